@@ -1,0 +1,139 @@
+# `make` builds build/gbqd_mpi and libgbqd. docs/install.md lists the targets and variables.
+
+VERSION := $(shell sed -n 's/^\#define GBQD_VERSION "\(.*\)"/\1/p' include/gbqd/gbqd.h)
+SONAME := libgbqd.so.$(firstword $(subst ., ,$(VERSION)))
+
+MPICC ?= mpicc
+OBJCOPY ?= objcopy
+PKG_CONFIG ?= pkg-config
+# Debian's own Python is the one that sees python3-h5py.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+CFLAGS ?= -O2 -g
+
+# The flags of the first of some packages that pkg-config knows. They are looked up when first
+# used, so that `make setup run` sees what `setup` installed.
+package = $(shell for name in $(2); do $(PKG_CONFIG) $(1) $$name 2>/dev/null && break; done)
+HDF5_CFLAGS ?= $(call package,--cflags,hdf5-openmpi hdf5)
+HDF5_LIBS ?= $(call package,--libs,hdf5-openmpi hdf5)
+SCALAPACK_LIBS ?= $(call package,--libs,scalapack-openmpi scalapack)
+LAPACK_CFLAGS ?= $(call package,--cflags,openblas)
+LAPACK_LIBS ?= $(call package,--libs,lapacke) $(call package,--libs,openblas)
+OTHER_CFLAGS ?= $(call package,--cflags,'inih zlib mpfr')
+OTHER_LIBS ?= $(call package,--libs,'inih zlib mpfr')
+once = $(eval $(1) := $(2))$($(1))
+INCLUDES = $(call once,INCLUDES,-Iinclude -Isrc $(patsubst -I%,-isystem %,\
+    $(call package,--cflags,ompi-c) $(HDF5_CFLAGS) $(LAPACK_CFLAGS) $(OTHER_CFLAGS)))
+LIBS = $(call once,LIBS,$(HDF5_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(OTHER_LIBS) -lm)
+
+BUILD ?= $(if $(SANITIZE),build/sanitize,build)
+LANGUAGE := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Wshadow -Wvla $(if $(CI),-Werror)
+SANITIZERS := $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined -fno-sanitize-recover=all)
+COMPILE = $(MPICC) $(LANGUAGE) $(INCLUDES) $(CPPFLAGS) $(CFLAGS) $(SANITIZERS) \
+    -fPIC -fvisibility=hidden -MMD -MP
+LINK = $(MPICC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS)
+
+# A *.simd.c file is compiled once for each instruction set; the processor chooses at run time.
+INSTRUCTION_SETS := portable $(if $(filter x86_64,$(shell uname -m)),avx2 avx512)
+FLAGS_avx2 := -mavx2 -mfma
+FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mfma
+
+SIMD_SOURCES := $(wildcard src/*/*.simd.c)
+APP_SOURCES := $(wildcard src/app/*.c)
+LIB_SOURCES := $(filter-out $(APP_SOURCES) $(SIMD_SOURCES),$(wildcard src/*/*.c))
+LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/%.o) \
+    $(foreach set,$(INSTRUCTION_SETS),$(SIMD_SOURCES:%.simd.c=$(BUILD)/%.$(set).o))
+
+.PHONY: all setup run test test-unit test-cli lint format clean
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all: $(BUILD)/gbqd_mpi $(BUILD)/libgbqd.a $(BUILD)/libgbqd.so
+
+setup:
+	@src/tools/setup.sh build test
+
+AFTER_SETUP := $(filter setup,$(MAKECMDGOALS))
+
+$(BUILD)/%.o: %.c | $(AFTER_SETUP)
+	@mkdir -p $(@D)
+	@echo "CC $<"
+	@$(COMPILE) $(if $(filter tests/%,$<),-Itests) -c $< -o $@
+
+define simd_rule
+$$(BUILD)/%.$(1).o: %.simd.c | $$(AFTER_SETUP)
+	@mkdir -p $$(@D)
+	@echo "CC $$< ($(1))"
+	@$$(COMPILE) $$(if $$(SANITIZE),,-O3) -ffp-contract=fast $$(FLAGS_$(1)) -c $$< -o $$@
+endef
+$(foreach set,$(INSTRUCTION_SETS),$(eval $(call simd_rule,$(set))))
+
+# One object with the internal names made local, so that they cannot clash with a user's.
+$(BUILD)/libgbqd.a: $(LIB_OBJECTS)
+	@$(LD) -r $^ -o $(BUILD)/gbqd.o
+	@$(OBJCOPY) --localize-hidden $(BUILD)/gbqd.o
+	$(AR) rcs $@ $(BUILD)/gbqd.o
+
+$(BUILD)/libgbqd.so: $(LIB_OBJECTS)
+	@echo "LINK $@"
+	@$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@.$(VERSION)
+	@ln -sf libgbqd.so.$(VERSION) $(BUILD)/$(SONAME)
+	@ln -sf $(SONAME) $@
+
+$(BUILD)/gbqd_mpi: $(APP_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/libgbqd.a
+	@echo "LINK $@"
+	@$(LINK) $^ $(LIBS) -o $@
+
+# Running. Containers are often root and short of cores; ob1 halves the start-up on one machine.
+export OMPI_ALLOW_RUN_AS_ROOT := 1
+export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
+export OMPI_MCA_pml ?= ob1
+
+run: $(BUILD)/gbqd_mpi
+	mpirun --oversubscribe -n 2 $< configs/example1.ini
+
+# Tests. They link the library with its internal names visible.
+UNIT_SOURCES ?= $(wildcard tests/*/test_*.c)
+
+$(BUILD)/internal.a: $(LIB_OBJECTS) $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
+	@rm -f $@
+	@$(AR) rcsT $@ $^
+
+$(BUILD)/tests/%: $(BUILD)/tests/%.o $(BUILD)/internal.a
+	@$(LINK) $^ $(LIBS) -lcunit -o $@
+
+# Open MPI leaks at exit and unloads its plug-ins first, so its leaks cannot be told from ours.
+test-unit test-cli: export ASAN_OPTIONS := detect_leaks=0:allocator_may_return_null=1
+test-unit test-cli: export OPENBLAS_NUM_THREADS := 1
+
+test-unit test-cli: export OMPI_MCA_mpi_yield_when_idle := 1
+
+test: all $(UNIT_SOURCES:%.c=$(BUILD)/%)
+	@$(MAKE) --no-print-directory test-unit
+	@$(MAKE) --no-print-directory test-cli
+
+test-unit: $(UNIT_SOURCES:%.c=$(BUILD)/%)
+	@tests/run_unit.sh $(BUILD) $(UNIT_SOURCES)
+
+test-cli: all
+	GBQD_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q -p no:cacheprovider tests $(PYTEST_FLAGS)
+
+# Lint. `make lint C_FILES=...` looks at some files only.
+C_FILES ?= $(shell find src include tests -name '*.[ch]')
+SHELL_FILES = .ci/run $(shell find src tests jobs -name '*.sh' -o -name '*.sbatch')
+
+lint:
+	@clang-format --dry-run --Werror $(C_FILES)
+	@echo $(filter %.c,$(C_FILES)) | xargs -r -n 1 -P "$$(nproc)" sh -c \
+	    'clang-tidy --quiet "$$0" -- $(LANGUAGE) -fno-caret-diagnostics $(INCLUDES) -Itests'
+	shellcheck -x $(SHELL_FILES)
+	$(PYTHON) -m flake8 src tests
+	$(if $(wildcard src/plot/*.py),$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir build/mypy src)
+
+format:
+	clang-format -i $(C_FILES)
+
+clean:
+	rm -rf build
+
+-include $(wildcard src/tools/*.mk tests/*/*.mk)
+-include $(wildcard $(BUILD)/*/*/*.d)

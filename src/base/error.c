@@ -1,0 +1,82 @@
+#include "base/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum {
+    ALIGNMENT = 64 /* a cache line, and the widest vector */
+};
+
+void error_record(gbqd_error *error, gbqd_status status, const char *format, ...)
+{
+    if (error->status != GBQD_OK) {
+        return;
+    }
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(error->message, sizeof error->message, format, arguments);
+    va_end(arguments);
+    error->status = status;
+}
+
+/* The bytes to ask for, never 0; or 0 when the request cannot be met. */
+static size_t checked_bytes(gbqd_index count, size_t size)
+{
+    size_t bytes = 0;
+    if (count < 0 || __builtin_mul_overflow((size_t)count, size, &bytes)) {
+        return 0;
+    }
+    /* The kernel grants more than it has and kills the process later, so refuse here. */
+    const size_t surely_present = (size_t)1 << 26;
+    if (bytes > surely_present && (double)bytes > memory_limit()) {
+        return 0;
+    }
+    return bytes > 0 ? bytes : 1;
+}
+
+static void *out_of_memory(gbqd_error *error, gbqd_index count, size_t size)
+{
+    error_record(error, GBQD_ERROR_SYSTEM, "out of memory: cannot allocate %.1f MB",
+                 (double)count * (double)size / 1e6);
+    return NULL;
+}
+
+void *allocate(gbqd_error *error, gbqd_index count, size_t size)
+{
+    size_t bytes = checked_bytes(count, size);
+    void *memory = NULL;
+    if (bytes == 0 || posix_memalign(&memory, ALIGNMENT, bytes) != 0) {
+        return out_of_memory(error, count, size);
+    }
+    return memset(memory, 0, bytes);
+}
+
+void *reallocate(gbqd_error *error, void *memory, gbqd_index count, size_t size)
+{
+    size_t bytes = checked_bytes(count, size);
+    void *grown = bytes > 0 ? realloc(memory, bytes) : NULL;
+    return grown ? grown : out_of_memory(error, count, size);
+}
+
+void *duplicate(gbqd_error *error, const void *memory, gbqd_index count, size_t size)
+{
+    void *copy = allocate(error, count, size);
+    if (copy && count > 0) {
+        memcpy(copy, memory, (size_t)count * size);
+    }
+    return copy;
+}
+
+double memory_limit(void)
+{
+    double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) == 0 && (double)limit.rlim_cur < bytes) {
+        return (double)limit.rlim_cur;
+    }
+    return bytes;
+}

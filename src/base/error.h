@@ -1,0 +1,42 @@
+/* Errors and checked allocation.
+ *
+ * Inside the library `error` is never NULL and is sticky: the first failure stays. A function can
+ * therefore make several allocations and test error->status once. */
+#ifndef GBQD_BASE_ERROR_H
+#define GBQD_BASE_ERROR_H
+
+#include <gbqd/gbqd.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Records a failure unless one is recorded already. */
+void error_record(gbqd_error *error, gbqd_status status, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Records a failure and yields `status`; a macro, so that static analysis sees the value. */
+#define fail(error, status, ...) (error_record(error, status, __VA_ARGS__), (status))
+
+/* `count` zeroed items, aligned for any vector unit; release them with free().
+ * NULL, with the failure recorded, when the size overflows or memory is short. */
+void *allocate(gbqd_error *error, gbqd_index count, size_t size);
+
+/* realloc() with the same checks. On failure `memory` stays valid. New items are not zeroed. */
+void *reallocate(gbqd_error *error, void *memory, gbqd_index count, size_t size);
+
+/* A copy of `count` items, as from allocate(). */
+void *duplicate(gbqd_error *error, const void *memory, gbqd_index count, size_t size);
+
+/* The physical memory of this machine in bytes, or the process's address-space limit if lower. */
+double memory_limit(void);
+
+static inline gbqd_index index_min(gbqd_index a, gbqd_index b)
+{
+    return a < b ? a : b;
+}
+
+static inline gbqd_index index_max(gbqd_index a, gbqd_index b)
+{
+    return a > b ? a : b;
+}
+
+#endif

@@ -1,0 +1,22 @@
+/* Multiplying out the factors of a lattice. */
+#ifndef GBQD_LATTICE_ASSEMBLE_H
+#define GBQD_LATTICE_ASSEMBLE_H
+
+#include "band/sparse.h"
+#include "lattice/lattice.h"
+
+/* The product A of the factors is 2^exponent D M D^-1, where D is 2^row_exponent[m] on block row m.
+ * A itself can overflow where its factors do not, so it is never formed. */
+typedef struct {
+    sparse matrix; /* M */
+    int exponent;
+    gbqd_index *row_exponent; /* n */
+} assembled;
+
+/* `whole` holds every row in whole blocks. Sums are carried in twice the working precision, so
+ * each entry is rounded once, however much cancels. */
+gbqd_status lattice_assemble(const lattice *whole, assembled *result, gbqd_error *error);
+
+void assembled_free(assembled *result);
+
+#endif

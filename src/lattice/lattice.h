@@ -1,0 +1,104 @@
+/* A product of block bidiagonal factors, or the block rows of it that one rank holds.
+ *
+ *   Toda-II:  J = L(0) ... L(theta-1) R      theta lower factors (e), one upper factor (q, b)
+ *   Toda-I:   K = B A(theta-1) ... A(0)      one lower factor (epsilon), theta upper ones (omega)
+ *
+ * Both are "the lower factors in rising order, then the upper factors in falling order", and the
+ * code calls the blocks of both e and q. Rows count from 0 here and from 1 in files and messages.
+ * Row m holds q_m, the e_m below it and the b_m to its right; in the last row those are zero. */
+#ifndef GBQD_LATTICE_LATTICE_H
+#define GBQD_LATTICE_LATTICE_H
+
+#include "base/team.h"
+#include "block/tile.h"
+
+typedef enum {
+    TODA_II,
+    TODA_I
+} lattice_kind;
+
+typedef struct {
+    lattice_kind kind;
+    int theta;
+    int p;
+    bool has_b; /* otherwise every b is the identity, as it always is in Toda-I */
+    gbqd_index n;
+} lattice_shape;
+
+typedef struct {
+    lattice_shape shape;
+    span rows; /* may be empty */
+    tile part; /* of each block, stored by columns */
+    double *data;
+} lattice;
+
+static inline int lattice_uppers(const lattice_shape *shape)
+{
+    return shape->kind == TODA_I ? shape->theta : 1;
+}
+
+static inline int lattice_lowers(const lattice_shape *shape)
+{
+    return shape->kind == TODA_I ? 1 : shape->theta;
+}
+
+/* The blocks of a row, in storage order: the q, the e, then b. */
+static inline int lattice_slots(const lattice_shape *shape)
+{
+    return shape->theta + 1 + shape->has_b;
+}
+
+static inline double *lattice_block(const lattice *factors, int slot, gbqd_index m)
+{
+    gbqd_index block = (m - factors->rows.first) * lattice_slots(&factors->shape) + slot;
+    return factors->data + block * tile_size(&factors->part);
+}
+
+static inline double *lattice_q(const lattice *factors, int i, gbqd_index m)
+{
+    return lattice_block(factors, i, m);
+}
+
+static inline double *lattice_e(const lattice *factors, int i, gbqd_index m)
+{
+    return lattice_block(factors, lattice_uppers(&factors->shape) + i, m);
+}
+
+/* NULL for the identity. */
+static inline double *lattice_b(const lattice *factors, gbqd_index m)
+{
+    return factors->shape.has_b ? lattice_block(factors, factors->shape.theta + 1, m) : NULL;
+}
+
+/* The numbers in `data`. */
+static inline gbqd_index lattice_size(const lattice *factors)
+{
+    return factors->rows.count * lattice_slots(&factors->shape) * tile_size(&factors->part);
+}
+
+/* Refuses, as bad input from `source`, sizes that are not positive, are past the limits, or would
+ * not fit in memory when shared among `ranks` ranks. */
+gbqd_status lattice_check_size(gbqd_index theta, gbqd_index n, gbqd_index p, int ranks,
+                               const char *source, gbqd_error *error);
+
+/* All blocks zero. */
+gbqd_status lattice_create(lattice *factors, const lattice_shape *shape, span rows, tile part,
+                           gbqd_error *error);
+
+/* This rank's even share of the rows, in whole blocks: how every input is held. Not collective. */
+gbqd_status lattice_create_share(lattice *factors, const lattice_shape *shape, const team *ranks,
+                                 gbqd_error *error);
+
+void lattice_free(lattice *factors);
+
+/* Fills each rank's `to` from the ranks' `from`, which hold every wanted number exactly once
+ * between them. Any rows and tiles will do. Collective; an earlier failure on one rank is agreed
+ * first, so `to` may be a lattice whose creation failed. */
+gbqd_status lattice_redistribute(const team *ranks, const lattice *from, lattice *to,
+                                 gbqd_error *error);
+
+/* Creates `slab` with whole blocks of the rows that this rank asks for. Collective. */
+gbqd_status lattice_fetch(const team *ranks, const lattice *from, span rows, lattice *slab,
+                          gbqd_error *error);
+
+#endif

@@ -1,0 +1,37 @@
+/* The matrix whose eigenvalues are wanted, as the user gave it. */
+#ifndef GBQD_LATTICE_PROBLEM_H
+#define GBQD_LATTICE_PROBLEM_H
+
+#include "band/sparse.h"
+#include "lattice/lattice.h"
+
+/* One form or both. Both come from moments, each rounded once from high precision; the checks
+ * then use the entries. */
+typedef struct {
+    lattice factors; /* as from lattice_create_share() */
+    sparse matrix;   /* whole, on every rank */
+} problem;
+
+static inline bool problem_has_lattice(const problem *input)
+{
+    return input->factors.shape.n > 0;
+}
+
+static inline bool problem_has_matrix(const problem *input)
+{
+    return input->matrix.order > 0;
+}
+
+static inline gbqd_index problem_order(const problem *input)
+{
+    return problem_has_matrix(input) ? input->matrix.order
+                                     : input->factors.shape.n * input->factors.shape.p;
+}
+
+static inline void problem_free(problem *input)
+{
+    lattice_free(&input->factors);
+    sparse_free(&input->matrix);
+}
+
+#endif

@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Usage: setup.sh SET...
+# Installs the Debian packages of each set that are missing, as root or through sudo.
+set -euo pipefail
+
+declare -A sets=(
+    [build]="build-essential pkg-config openmpi-bin libopenmpi-dev libscalapack-openmpi-dev
+        libhdf5-openmpi-dev libopenblas-dev liblapacke-dev libinih-dev zlib1g-dev libmpfr-dev"
+    [test]="libcunit1-dev git procps python3-pytest python3-h5py python3-scipy python3-mpmath
+        python3-matplotlib clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy"
+    [slurm]="slurmctld slurmd slurm-client munge"
+)
+
+if ! command -v dpkg-query >/dev/null; then
+    echo "setup: this is not Debian; install the libraries that docs/install.md lists" >&2
+    exit 1
+fi
+
+missing=()
+for set in "$@"; do
+    for package in ${sets[$set]}; do
+        state=$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null || true)
+        [ "$state" = installed ] || missing+=("$package")
+    done
+done
+[ ${#missing[@]} -gt 0 ] || exit 0
+
+apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q)
+[ "$(id -u)" -eq 0 ] || apt=(sudo "${apt[@]}")
+echo "setup: installing ${missing[*]}"
+"${apt[@]}" update
+"${apt[@]}" install -y --no-install-recommends "${missing[@]}"
