@@ -1,0 +1,11 @@
+/* The diagonal similarity that gives a band matrix its least Frobenius norm. */
+#ifndef GBQD_BAND_BALANCE_H
+#define GBQD_BAND_BALANCE_H
+
+#include "band/prepare.h"
+
+/* The balanced matrix has the entries a_ij 2^(scale[j] - scale[i]); the largest scale is 0.
+ * `matrix` is irreducible, or made of irreducible parts that no entry joins. */
+gbqd_status band_balance(const band *matrix, gbqd_index *scale, gbqd_error *error);
+
+#endif

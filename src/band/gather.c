@@ -1,0 +1,77 @@
+#include "band/gather.h"
+
+#include <inttypes.h>
+
+/* Balancing needs up to this many times the storage of a band, the band included: its links take
+ * three numbers and its Laplacian two for each place on the wider side. */
+static const double WORKING_COPIES = 6;
+
+static void fill_band(const sparse *matrix, const partition *groups, bool transposed, band *part)
+{
+    for (gbqd_index i = 0; i < part->order; i++) {
+        int32_t row = groups->rows[part->first + i];
+        for (gbqd_index k = matrix->start[row]; k < matrix->start[row + 1]; k++) {
+            if (groups->part[matrix->column[k]] == groups->part[row]) {
+                gbqd_index j = groups->place[matrix->column[k]] - part->first;
+                *(transposed ? band_at(part, j, i) : band_at(part, i, j)) = matrix->value[k];
+            }
+        }
+    }
+}
+
+static gbqd_status check_memory(const prepared *bands, gbqd_error *error)
+{
+    const band *largest = bands->parts;
+    for (const band *part = bands->parts; part < bands->parts + bands->count; part++) {
+        if (part->order * band_width(part) > largest->order * band_width(largest)) {
+            largest = part;
+        }
+    }
+    double working = (WORKING_COPIES - 1) * (double)largest->order *
+                     (double)index_max(largest->lower, largest->upper);
+    double bytes = ((double)bands->size + working) * sizeof(double);
+    if (bytes > memory_limit()) {
+        return fail(error, GBQD_ERROR_INPUT,
+                    "the matrix is too wide: a band of %" PRId64 " rows with %d diagonals below "
+                    "and %d above needs %.3g GB, but the memory holds %.3g GB",
+                    largest->order, largest->lower, largest->upper, bytes / 1e9,
+                    memory_limit() / 1e9);
+    }
+    return GBQD_OK;
+}
+
+gbqd_status gather_bands(const sparse *matrix, const partition *groups, bool may_transpose,
+                         prepared *result, gbqd_error *error)
+{
+    result->order = matrix->order;
+    result->count = groups->count;
+    result->parts = allocate(error, groups->count, sizeof *result->parts);
+    if (!result->parts) {
+        return GBQD_ERROR_SYSTEM;
+    }
+    for (gbqd_index k = 0; k < groups->count; k++) {
+        bandwidths widths = partition_bandwidths(matrix, groups, k);
+        band *part = &result->parts[k];
+        *part =
+            (band){groups->start[k], partition_order(groups, k), widths.lower, widths.upper, NULL};
+        result->size += part->order * band_width(part);
+    }
+    if (result->count > 0 && check_memory(result, error) != GBQD_OK) {
+        return GBQD_ERROR_INPUT;
+    }
+    result->entries = allocate(error, result->size, sizeof *result->entries);
+    if (!result->entries) {
+        return GBQD_ERROR_SYSTEM;
+    }
+    double *next = result->entries;
+    for (band *part = result->parts; part < result->parts + result->count; part++) {
+        bool transposed = may_transpose && part->lower > part->upper;
+        if (transposed) {
+            *part = (band){part->first, part->order, part->upper, part->lower, NULL};
+        }
+        part->entries = next;
+        next += part->order * band_width(part);
+        fill_band(matrix, groups, transposed, part);
+    }
+    return GBQD_OK;
+}

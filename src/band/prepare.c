@@ -1,0 +1,93 @@
+#include "band/prepare.h"
+
+#include "band/balance.h"
+#include "band/exponent.h"
+#include "band/gather.h"
+
+#include <stdlib.h>
+
+static void measure_given_band(const sparse *matrix, prepared *result)
+{
+    for (gbqd_index i = 0; i < matrix->order; i++) {
+        if (matrix->start[i] < matrix->start[i + 1]) {
+            gbqd_index first = matrix->column[matrix->start[i]];
+            gbqd_index last = matrix->column[matrix->start[i + 1] - 1];
+            result->given_lower = index_max(result->given_lower, i - first);
+            result->given_upper = index_max(result->given_upper, last - i);
+        }
+    }
+}
+
+/* The exponent of the largest entry that the scales would give. */
+static gbqd_index largest_exponent(const band *part, const gbqd_index *scale)
+{
+    gbqd_index largest = NO_EXPONENT;
+    for (gbqd_index i = 0; i < part->order; i++) {
+        span columns = band_columns(part, i);
+        for (gbqd_index j = columns.first; j < columns.first + columns.count; j++) {
+            double value = *band_at(part, i, j);
+            if (value != 0) {
+                largest = index_max(largest, exponent_of(value) + scale[j] - scale[i]);
+            }
+        }
+    }
+    return largest;
+}
+
+static void apply_scales(band *part, const gbqd_index *scale, int exponent)
+{
+    for (gbqd_index i = 0; i < part->order; i++) {
+        span columns = band_columns(part, i);
+        for (gbqd_index j = columns.first; j < columns.first + columns.count; j++) {
+            double *value = band_at(part, i, j);
+            *value = times_power_of_two(*value, scale[j] - scale[i] - exponent);
+        }
+    }
+}
+
+/* Each entry is scaled once, at the end, so nothing overflows or underflows on the way. */
+static gbqd_status balance_parts(prepared *result, gbqd_error *error)
+{
+    gbqd_index *scale = allocate(error, result->order, sizeof *scale);
+    gbqd_index largest = NO_EXPONENT;
+    for (gbqd_index k = 0; k < result->count && error->status == GBQD_OK; k++) {
+        const band *part = &result->parts[k];
+        band_balance(part, scale + part->first, error);
+        largest = index_max(largest, largest_exponent(part, scale + part->first));
+    }
+    result->exponent = largest == NO_EXPONENT ? 0 : (int)largest;
+    for (gbqd_index k = 0; k < result->count && error->status == GBQD_OK; k++) {
+        apply_scales(&result->parts[k], scale + result->parts[k].first, result->exponent);
+    }
+    free(scale);
+    return error->status;
+}
+
+gbqd_status prepare(const sparse *matrix, bool keep_order, prepared *result, gbqd_error *error)
+{
+    *result = (prepared){0};
+    measure_given_band(matrix, result);
+    partition groups;
+    if (partition_create(matrix, &groups, error) == GBQD_OK) {
+        if (keep_order) {
+            partition_join(&groups);
+        } else {
+            partition_narrow(matrix, &groups, &result->reordered, error);
+        }
+    }
+    if (error->status == GBQD_OK) {
+        gather_bands(matrix, &groups, !keep_order, result, error);
+    }
+    partition_free(&groups);
+    if (error->status != GBQD_OK || balance_parts(result, error) != GBQD_OK) {
+        prepared_free(result);
+    }
+    return error->status;
+}
+
+void prepared_free(prepared *result)
+{
+    free(result->parts);
+    free(result->entries);
+    *result = (prepared){0};
+}

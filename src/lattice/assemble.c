@@ -1,0 +1,198 @@
+#include "lattice/assemble.h"
+
+#include "lattice/row_scales.h"
+#include "lattice/wide_block.h"
+
+#include <stdlib.h>
+
+enum {
+    /* M's largest entry is just below 1, unless its smallest would then underflow. It then rises
+     * as far as this exponent, which leaves room for a sum over any row. */
+    HIGHEST_LIFT = 960,
+    SPARE_BLOCKS = 2
+};
+
+/* Block row m of the product of the factors so far. */
+typedef struct {
+    const lattice *factors;
+    wide_block *blocks; /* the spare ones, then the row */
+    gbqd_index origin;  /* the block column of the row's first block */
+    gbqd_index first;   /* the block columns reached so far */
+    gbqd_index last;
+} product_row;
+
+static wide_block *block_at(const product_row *row, gbqd_index column)
+{
+    return &row->blocks[SPARE_BLOCKS + column - row->origin];
+}
+
+/* A block of the row times one of a factor, in a spare block. */
+static wide_block *multiplied(const product_row *row, gbqd_index column, const double *factor)
+{
+    wide_load(&row->blocks[0], factor);
+    wide_multiply(&row->blocks[1], block_at(row, column), &row->blocks[0]);
+    return &row->blocks[1];
+}
+
+static void apply_lower(product_row *row, int i)
+{
+    if (row->first > 0) {
+        block_at(row, --row->first)->exponent = NO_EXPONENT;
+    }
+    for (gbqd_index j = row->first; j < row->last; j++) {
+        wide_add(block_at(row, j), multiplied(row, j + 1, lattice_e(row->factors, i, j)));
+    }
+}
+
+static void apply_upper(product_row *row, int i)
+{
+    gbqd_index old_last = row->last;
+    if (row->last + 1 < row->factors->shape.n) {
+        block_at(row, ++row->last)->exponent = NO_EXPONENT;
+    }
+    for (gbqd_index j = row->last; j >= row->first; j--) {
+        if (j <= old_last) {
+            wide_block *product = multiplied(row, j, lattice_q(row->factors, i, j));
+            wide_block old = *block_at(row, j);
+            *block_at(row, j) = *product;
+            *product = old;
+        }
+        if (j > row->first) {
+            const double *b = lattice_b(row->factors, j - 1);
+            wide_add(block_at(row, j), b ? multiplied(row, j - 1, b) : block_at(row, j - 1));
+        }
+    }
+}
+
+static void multiply_row(product_row *row, gbqd_index m)
+{
+    const lattice_shape *shape = &row->factors->shape;
+    row->origin = index_max(0, m - lattice_lowers(shape));
+    row->first = row->last = m;
+    wide_load(block_at(row, m), NULL);
+    for (int i = 0; i < lattice_lowers(shape); i++) {
+        apply_lower(row, i);
+    }
+    for (int i = lattice_uppers(shape) - 1; i >= 0; i--) {
+        apply_upper(row, i);
+    }
+}
+
+/* The entries are stored at the scale of their wide blocks. */
+static void store_row(const product_row *row, gbqd_index m, sparse *matrix, block_sizes *sizes)
+{
+    gbqd_index p = row->factors->shape.p;
+    gbqd_index stored = matrix->start[m * p];
+    for (gbqd_index i = 0; i < p; i++) {
+        for (gbqd_index column = row->first; column <= row->last; column++) {
+            const wide_block *block = block_at(row, column);
+            *block_size_at(sizes, m, column) = block->exponent;
+            for (gbqd_index j = 0; block->exponent != NO_EXPONENT && j < p; j++) {
+                matrix->column[stored] = (int32_t)(column * p + j);
+                matrix->value[stored] = block->high[i * block->stride + j];
+                stored += matrix->value[stored] != 0;
+            }
+        }
+        matrix->start[m * p + i + 1] = stored;
+    }
+}
+
+static gbqd_status multiply_out(const lattice *whole, sparse *matrix, block_sizes *sizes,
+                                gbqd_error *error)
+{
+    gbqd_index n = whole->shape.n;
+    gbqd_index p = whole->shape.p;
+    gbqd_index width = index_min(whole->shape.theta + 2, n);
+    product_row row = {.factors = whole};
+    row.blocks = allocate(error, SPARE_BLOCKS + width, sizeof *row.blocks);
+    if (!row.blocks) {
+        return GBQD_ERROR_SYSTEM;
+    }
+    sparse_create(matrix, n * p, n * width * p * p, error);
+    for (gbqd_index k = 0; k < SPARE_BLOCKS + width && error->status == GBQD_OK; k++) {
+        wide_create(&row.blocks[k], (int)p, error);
+    }
+    for (gbqd_index m = 0; m < n && error->status == GBQD_OK; m++) {
+        multiply_row(&row, m);
+        store_row(&row, m, matrix, sizes);
+    }
+    for (gbqd_index k = 0; k < SPARE_BLOCKS + width; k++) {
+        free(row.blocks[k].high);
+    }
+    free(row.blocks);
+    return error->status;
+}
+
+/* The exponent that takes a stored entry of block (m, column) to one of D^-1 A D. */
+static gbqd_index shift_of(const assembled *result, const block_sizes *sizes, int m, int column)
+{
+    return *block_size_at(sizes, m, column) - WIDE_TOP + result->row_exponent[column] -
+           result->row_exponent[m];
+}
+
+static int choose_exponent(const assembled *result, const block_sizes *sizes, int p)
+{
+    const sparse *matrix = &result->matrix;
+    gbqd_index largest = NO_EXPONENT;
+    gbqd_index smallest = -NO_EXPONENT;
+    for (int i = 0; i < matrix->order; i++) {
+        for (gbqd_index k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
+            gbqd_index exponent = exponent_of(matrix->value[k]) +
+                                  shift_of(result, sizes, i / p, matrix->column[k] / p);
+            largest = index_max(largest, exponent);
+            smallest = index_min(smallest, exponent);
+        }
+    }
+    if (largest == NO_EXPONENT) {
+        return 0;
+    }
+    return (int)index_max(largest - HIGHEST_LIFT, index_min(largest, smallest - DBL_MIN_EXP));
+}
+
+static void apply_scales(assembled *result, const block_sizes *sizes, int p)
+{
+    sparse *matrix = &result->matrix;
+    gbqd_index stored = 0;
+    gbqd_index k = 0;
+    for (int i = 0; i < matrix->order; i++) {
+        for (; k < matrix->start[i + 1]; k++) {
+            gbqd_index shift = shift_of(result, sizes, i / p, matrix->column[k] / p);
+            matrix->column[stored] = matrix->column[k];
+            matrix->value[stored] = times_power_of_two(matrix->value[k], shift - result->exponent);
+            stored += matrix->value[stored] != 0;
+        }
+        matrix->start[i + 1] = stored;
+    }
+}
+
+gbqd_status lattice_assemble(const lattice *whole, assembled *result, gbqd_error *error)
+{
+    const lattice_shape *shape = &whole->shape;
+    *result = (assembled){0};
+    for (gbqd_index k = 0; k < lattice_size(whole); k++) {
+        if (!isfinite(whole->data[k])) {
+            return fail(error, GBQD_ERROR_INPUT, "block row %d holds a number that is not finite",
+                        (int)(k / tile_size(&whole->part) / lattice_slots(shape)) + 1);
+        }
+    }
+    block_sizes sizes = {shape->n, lattice_lowers(shape), lattice_uppers(shape),
+                         allocate(error, shape->n * (shape->theta + 2), sizeof(gbqd_index))};
+    result->row_exponent = allocate(error, shape->n, sizeof *result->row_exponent);
+    if (error->status == GBQD_OK &&
+        multiply_out(whole, &result->matrix, &sizes, error) == GBQD_OK &&
+        choose_row_scales(&sizes, result->row_exponent, error) == GBQD_OK) {
+        result->exponent = choose_exponent(result, &sizes, shape->p);
+        apply_scales(result, &sizes, shape->p);
+    } else {
+        assembled_free(result);
+    }
+    free(sizes.exponents);
+    return error->status;
+}
+
+void assembled_free(assembled *result)
+{
+    sparse_free(&result->matrix);
+    free(result->row_exponent);
+    *result = (assembled){0};
+}
