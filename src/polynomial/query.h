@@ -1,0 +1,23 @@
+/* The computations behind the public functions on one polynomial, each a wide_task's `compute`. */
+#ifndef GBQD_POLYNOMIAL_QUERY_H
+#define GBQD_POLYNOMIAL_QUERY_H
+
+#include "polynomial/moment_lattice.h"
+
+typedef struct {
+    lattice_request of; /* shape.n is the degree, and shape.kind tells P from Q */
+    gbqd_index j;       /* of a recurrence coefficient */
+    const double *points;
+    gbqd_index point_count;
+    int parts; /* of a point and a value: 1 if real, 2 if complex */
+} query;
+
+void query_norm(wide_run *run, const void *request, mpfr_ptr results);
+void query_coefficients(wide_run *run, const void *request, mpfr_ptr results);
+void query_values(wide_run *run, const void *request, mpfr_ptr results);
+void query_recurrence(wide_run *run, const void *request, mpfr_ptr results);
+void query_christoffel(wide_run *run, const void *request, mpfr_ptr results);
+void query_geronimus(wide_run *run, const void *request, mpfr_ptr results);
+void query_lattice(wide_run *run, const void *request, mpfr_ptr results);
+
+#endif
