@@ -11,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 typedef struct {
     text_reader *reader;
@@ -111,7 +112,11 @@ static void apply(config_parser *parser, const setting_key *key, gbqd_error *cau
     text_buffer resolved = {0};
     text_append(&resolved, cause, "%.*s%s", beside && slash ? (int)(slash + 1 - path) : 0, path,
                 value);
-    if (resolved.text) {
+    /* Which letters the bytes of a code page mean cannot be told, unless a file has that name. */
+    if (resolved.text && !text_is_utf8(value) && access(resolved.text, F_OK) != 0) {
+        text_record(parser->reader, parser->reader->line,
+                    "%s: '%.60s' is not UTF-8; save this file as UTF-8", key->name, value);
+    } else if (resolved.text) {
         settings_set(parser->config, key->name, resolved.text, cause);
     }
     free(resolved.text);

@@ -118,8 +118,8 @@ static fields next_fields(text_reader *reader)
 
 static gbqd_status wrong_fields(const market *file, const fields *found, const char *expected)
 {
-    return text_fail(file->reader, "expected %s on this line%s", expected,
-                     found->has_comma ? ", separated by spaces and not by commas" : "");
+    return text_fail(file->reader, "the line that begins '%.40s' should hold %s%s", found->word[0],
+                     expected, found->has_comma ? ", separated by spaces and not by commas" : "");
 }
 
 static gbqd_status check_size(const market *file)
@@ -218,7 +218,7 @@ static gbqd_status read_coordinate(market *file, const fields *found)
 {
     if (found->count != (file->pattern ? 2 : 3)) {
         return wrong_fields(file, found,
-                            file->pattern ? "a row and a column, as the banner says pattern,"
+                            file->pattern ? "just a row and a column in a pattern matrix"
                                           : "a row, a column and a value");
     }
     gbqd_index row = 0;

@@ -16,12 +16,9 @@ static gbqd_status cannot_read(const char *path, int code, gbqd_error *error)
 {
     bool system = code == EIO || code == ENOMEM || code == EMFILE || code == ENFILE;
     char reason[128];
-    const char *hint = code == ENOENT && !text_is_utf8(path)
-                           ? " (the name is not UTF-8; save the file that gives it as UTF-8)"
-                           : "";
     error_record(error, system ? GBQD_ERROR_SYSTEM : GBQD_ERROR_INPUT,
-                 "%.1024s: cannot read the file: %s%s", path,
-                 strerror_r(code, reason, sizeof reason), hint);
+                 "%.1024s: cannot read the file: %s", path,
+                 strerror_r(code, reason, sizeof reason));
     text_make_printable(error->message);
     return error->status;
 }
