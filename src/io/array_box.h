@@ -6,6 +6,7 @@
 
 enum {
     MAX_AXES = 4,
+    ARRAY_NAME_SIZE = 64,   /* a group of ours and the name of a record's field */
     PIECE_NUMBERS = 1 << 17 /* 1 MB of doubles: a good size for a disk, and longer than any p */
 };
 

@@ -1,5 +1,6 @@
 #include "io/hdf5_array.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum {
@@ -138,6 +139,28 @@ bool hdf5_has(const hdf5_file *file, const char *name, gbqd_error *error)
         hdf5_fail(file, name, error);
     }
     return exists > 0;
+}
+
+gbqd_index hdf5_member_count(const hdf5_file *file, const char *group, gbqd_error *error)
+{
+    H5G_info_t info = {0};
+    if (hdf5_has(file, group, error) &&
+        H5Gget_info_by_name(file->id, group, &info, H5P_DEFAULT) < 0) {
+        hdf5_fail(file, group, error);
+    }
+    return (gbqd_index)info.nlinks;
+}
+
+gbqd_status hdf5_member_name(const hdf5_file *file, const char *group, gbqd_index index, char *name,
+                             gbqd_error *error)
+{
+    int length = snprintf(name, ARRAY_NAME_SIZE, "%s/", group);
+    if (error->status == GBQD_OK &&
+        H5Lget_name_by_idx(file->id, group, H5_INDEX_NAME, H5_ITER_INC, (hsize_t)index,
+                           name + length, (size_t)(ARRAY_NAME_SIZE - length), H5P_DEFAULT) < 0) {
+        hdf5_fail(file, group, error);
+    }
+    return error->status;
 }
 
 static void get_attribute(const hdf5_file *file, const char *name, hid_t type, void *value,

@@ -42,6 +42,12 @@ bool hdf5_has_attribute(const hdf5_file *file, const char *name, gbqd_error *err
 /* Whether the name exists, along with every group on the way. */
 bool hdf5_has(const hdf5_file *file, const char *name, gbqd_error *error);
 
+/* The number of members of a group, 0 if there is no such group, and the full name of one of them
+ * in ARRAY_NAME_SIZE characters. */
+gbqd_index hdf5_member_count(const hdf5_file *file, const char *group, gbqd_error *error);
+gbqd_status hdf5_member_name(const hdf5_file *file, const char *group, gbqd_index index, char *name,
+                             gbqd_error *error);
+
 /* A root attribute that holds one number; 0 after a failure. */
 int64_t hdf5_get_integer(const hdf5_file *file, const char *name, gbqd_error *error);
 uint64_t hdf5_get_bits(const hdf5_file *file, const char *name, gbqd_error *error);

@@ -88,9 +88,14 @@ static hid_t access_list(bool writing)
     return access;
 }
 
-static gbqd_status open_existing(hdf5_file *file, const char *path, gbqd_error *error)
+/* `sharing` is NULL for a file that this process opens alone. */
+static gbqd_status open_existing(hdf5_file *file, const char *path, const team *sharing,
+                                 gbqd_error *error)
 {
     hid_t access = access_list(file->writing);
+    if (sharing && sharing->size > 1) {
+        H5Pset_fapl_mpio(access, sharing->comm, MPI_INFO_NULL);
+    }
     file->id = H5Fopen(path, file->writing ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access);
     if (file->id < 0) {
         hdf5_fail(file, "the file", error);
@@ -102,7 +107,7 @@ static gbqd_status open_existing(hdf5_file *file, const char *path, gbqd_error *
 gbqd_status hdf5_open(hdf5_file *file, const char *path, gbqd_error *error)
 {
     *file = (hdf5_file){H5I_INVALID_HID, path, .handler = hdf5_silence()};
-    return error->status == GBQD_OK ? open_existing(file, path, error) : error->status;
+    return error->status == GBQD_OK ? open_existing(file, path, NULL, error) : error->status;
 }
 
 /* H5Fcreate() on disk would give up reserved space, so the empty file is made in memory. We take
@@ -132,13 +137,22 @@ static void write_empty_file(hdf5_file *file, gbqd_error *error)
 
 gbqd_status hdf5_create(hdf5_file *file, const char *path, gbqd_error *error)
 {
-    *file = (hdf5_file){H5I_INVALID_HID, path, .writing = true, .handler = hdf5_silence()};
+    *file = (hdf5_file){H5I_INVALID_HID, path, .writing = true, .created = true,
+                        .handler = hdf5_silence()};
     safe_file_open(&file->output, path, error);
     if (safe_file_reserve(&file->output, FIRST_RESERVE, error) == GBQD_OK) {
         write_empty_file(file, error);
     }
-    return error->status == GBQD_OK ? open_existing(file, file->output.temporary, error)
+    return error->status == GBQD_OK ? open_existing(file, file->output.temporary, NULL, error)
                                     : error->status;
+}
+
+gbqd_status hdf5_open_together(hdf5_file *file, const team *ranks, const char *temporary,
+                               const char *path, gbqd_error *error)
+{
+    *file = (hdf5_file){H5I_INVALID_HID, path, .writing = true, .handler = hdf5_silence()};
+    open_existing(file, temporary, ranks, error);
+    return team_agree(ranks, error);
 }
 
 /* Points HDF5's descriptor at a file in memory, where closing cannot fail as it might on disk. */
@@ -175,10 +189,10 @@ static void close_created(hdf5_file *file, gbqd_error *error)
 
 gbqd_status hdf5_close(hdf5_file *file, gbqd_error *error)
 {
-    if (file->writing && file->id >= 0) {
+    if (file->id >= 0 && file->created) {
         close_created(file, error);
-    } else {
-        hdf5_release(file->id);
+    } else if (file->id >= 0 && H5Fclose(file->id) < 0) {
+        hdf5_fail(file, "the file", error);
     }
     file->id = H5I_INVALID_HID;
     hdf5_restore(&file->handler);

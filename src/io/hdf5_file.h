@@ -1,4 +1,4 @@
-/* Opening and closing HDF5 files in one process. While a file is open HDF5 prints no errors; files
+/* Opening and closing HDF5 files. While a file is open HDF5 prints no errors; files
  * close in the reverse order of opening, which gives the caller's error handler back.
  *
  * To write a file: hdf5_create(), any hdf5_put_...() of "io/hdf5_array.h", then hdf5_commit().
@@ -6,6 +6,7 @@
 #ifndef GBQD_IO_HDF5_FILE_H
 #define GBQD_IO_HDF5_FILE_H
 
+#include "base/team.h"
 #include "io/safe_file.h"
 
 #include <hdf5.h>
@@ -21,8 +22,9 @@ typedef struct {
     hid_t id; /* negative when not open */
     const char *path;
     bool writing; /* failures then are the system's, otherwise the input's */
+    bool created; /* by hdf5_create(), which opened `output` */
     hdf5_handler handler;
-    safe_file output; /* of hdf5_create() */
+    safe_file output;
 } hdf5_file;
 
 hdf5_handler hdf5_silence(void);
@@ -34,6 +36,11 @@ gbqd_status hdf5_open(hdf5_file *file, const char *path, gbqd_error *error);
 /* A new file that will replace `path`. Whatever this returns, end with hdf5_commit(), or with
  * hdf5_close() and then a commit of `output`. */
 gbqd_status hdf5_create(hdf5_file *file, const char *path, gbqd_error *error);
+
+/* Opens `temporary`, which will become `path`, for writing into the datasets that it has. Uses
+ * parallel HDF5 in a team of several. Collective, as is the hdf5_close() that must follow. */
+gbqd_status hdf5_open_together(hdf5_file *file, const team *ranks, const char *temporary,
+                               const char *path, gbqd_error *error);
 
 gbqd_status hdf5_close(hdf5_file *file, gbqd_error *error);
 

@@ -5,10 +5,6 @@
 #include "io/array_box.h"
 #include "lattice/lattice.h"
 
-enum {
-    ARRAY_NAME_SIZE = 64
-};
-
 /* The axes of an array_box in such a dataset. */
 enum {
     AXIS_FACTOR,
