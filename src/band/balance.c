@@ -2,6 +2,8 @@
  * exp(log a_ij^2 + x_j - x_i). It is convex in x, and its Hessian is a Laplacian on the band. */
 #include "band/balance.h"
 
+#include "band/exponent.h"
+#include "band/gather.h"
 #include "band/laplacian.h"
 
 #include <math.h>
@@ -246,4 +248,19 @@ gbqd_status band_balance(const band *matrix, gbqd_index *scale, gbqd_error *erro
     free(state.x);
     free(state.step);
     return error->status;
+}
+
+gbqd_index band_top_exponent(const band *part, const gbqd_index *scale)
+{
+    gbqd_index largest = NO_EXPONENT;
+    for (gbqd_index i = 0; i < part->order; i++) {
+        span columns = band_columns(part, i);
+        for (gbqd_index j = columns.first; j < columns.first + columns.count; j++) {
+            double value = *band_at(part, i, j);
+            if (value != 0) {
+                largest = index_max(largest, exponent_of(value) + scale[j] - scale[i]);
+            }
+        }
+    }
+    return largest;
 }

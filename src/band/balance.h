@@ -8,4 +8,7 @@
  * `matrix` is irreducible, or made of irreducible parts that no entry joins. */
 gbqd_status band_balance(const band *matrix, gbqd_index *scale, gbqd_error *error);
 
+/* The exponent of the largest entry under these scales; NO_EXPONENT for the zero matrix. */
+gbqd_index band_top_exponent(const band *part, const gbqd_index *scale);
+
 #endif

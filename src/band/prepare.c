@@ -18,22 +18,6 @@ static void measure_given_band(const sparse *matrix, prepared *result)
     }
 }
 
-/* The exponent of the largest entry that the scales would give. */
-static gbqd_index largest_exponent(const band *part, const gbqd_index *scale)
-{
-    gbqd_index largest = NO_EXPONENT;
-    for (gbqd_index i = 0; i < part->order; i++) {
-        span columns = band_columns(part, i);
-        for (gbqd_index j = columns.first; j < columns.first + columns.count; j++) {
-            double value = *band_at(part, i, j);
-            if (value != 0) {
-                largest = index_max(largest, exponent_of(value) + scale[j] - scale[i]);
-            }
-        }
-    }
-    return largest;
-}
-
 static void apply_scales(band *part, const gbqd_index *scale, int exponent)
 {
     for (gbqd_index i = 0; i < part->order; i++) {
@@ -53,7 +37,7 @@ static gbqd_status balance_parts(prepared *result, gbqd_error *error)
     for (gbqd_index k = 0; k < result->count && error->status == GBQD_OK; k++) {
         const band *part = &result->parts[k];
         band_balance(part, scale + part->first, error);
-        largest = index_max(largest, largest_exponent(part, scale + part->first));
+        largest = index_max(largest, band_top_exponent(part, scale + part->first));
     }
     result->exponent = largest == NO_EXPONENT ? 0 : (int)largest;
     for (gbqd_index k = 0; k < result->count && error->status == GBQD_OK; k++) {

@@ -1,0 +1,137 @@
+#include "vectors/jobs.h"
+
+#include "vectors/ranged.h"
+
+#include <stdlib.h>
+
+/* Over the norm. Mixing the vectors of eigenvalues further apart would spoil their residuals,
+ * and their own shifts and starts tell them apart. */
+static const double WIDEST_RADIUS = 1e-12;
+
+/* The offset of a shift, in radii: enough to be about equally far from all of a cluster. */
+static const double OFFSET_RADII = 8;
+
+typedef struct {
+    double key;
+    gbqd_index index;
+} candidate;
+
+static int by_key(const void *a, const void *b)
+{
+    const candidate *left = a;
+    const candidate *right = b;
+    if (left->key != right->key) {
+        return left->key < right->key ? -1 : 1;
+    }
+    return (left->index > right->index) - (left->index < right->index);
+}
+
+static int ascending(const void *a, const void *b)
+{
+    gbqd_index left = *(const gbqd_index *)a;
+    gbqd_index right = *(const gbqd_index *)b;
+    return (left > right) - (left < right);
+}
+
+/* Low keys are chosen. */
+static double key_of(const vector_choice *choice, double complex value)
+{
+    switch (choice->rule) {
+    case VECTORS_SMALLEST:
+        return cabs(value);
+    case VECTORS_RIGHTMOST:
+        return -creal(value);
+    case VECTORS_NEAREST:
+        return cabs(value - choice->target);
+    default:
+        return 0; /* the spectrum has the largest first */
+    }
+}
+
+gbqd_status choose_eigenvalues(const spectrum *found, const vector_choice *choice,
+                               eigenvectors *result, gbqd_error *error)
+{
+    gbqd_index count = choice->rule == VECTORS_ALL ? found->order : choice->count;
+    result->count = index_max(0, index_min(count, found->order));
+    result->index = allocate(error, result->count, sizeof *result->index);
+    candidate *candidates = allocate(error, found->order, sizeof *candidates);
+    for (gbqd_index i = 0; i < found->order && error->status == GBQD_OK; i++) {
+        if (!isfinite(creal(found->values[i])) || !isfinite(cimag(found->values[i]))) {
+            error_record(error, GBQD_ERROR_INPUT, "no eigenvectors: eigenvalue %d is not finite",
+                         (int)i + 1);
+        }
+        candidates[i] = (candidate){key_of(choice, found->values[i]), i};
+    }
+    if (error->status == GBQD_OK) {
+        qsort(candidates, (size_t)found->order, sizeof *candidates, by_key);
+        for (gbqd_index k = 0; k < result->count; k++) {
+            result->index[k] = candidates[k].index;
+        }
+        qsort(result->index, (size_t)result->count, sizeof *result->index, ascending);
+    }
+    free(candidates);
+    return error->status;
+}
+
+/* How far from its estimate an eigenvalue may lie, as far as clusters are concerned. */
+static double radius_of(const spectrum *found, gbqd_index i, double norm)
+{
+    double radius = fmin(found->errors[i], WIDEST_RADIUS * norm);
+    return fmax(radius, 2 * DBL_EPSILON * rough_modulus(found->values[i]));
+}
+
+static double offset_of(const spectrum *found, gbqd_index i, double norm)
+{
+    double radius = radius_of(found, i, norm);
+    return radius > 0 ? OFFSET_RADII * radius : fmax(DBL_EPSILON * norm, DBL_MIN);
+}
+
+/* The last job so far of the cluster that job k belongs to. Real eigenvalues keep to themselves,
+ * so that their vectors stay real. */
+static gbqd_index find_cluster(const spectrum *found, const gbqd_index *index,
+                               const vector_job *jobs, gbqd_index k, double norm)
+{
+    double complex value = found->values[index[k]];
+    double radius = radius_of(found, index[k], norm);
+    for (gbqd_index j = k - 1; j >= 0; j--) {
+        double complex other = found->values[index[j]];
+        double distance = rough_modulus(other - value);
+        if (distance <= radius + 2 * WIDEST_RADIUS * norm && jobs[j].owner != NO_OWNER &&
+            (cimag(other) == 0) == (cimag(value) == 0) &&
+            distance <= radius + radius_of(found, index[j], norm)) {
+            while (jobs[j].next != NO_JOB) {
+                j = jobs[j].next;
+            }
+            return j;
+        }
+    }
+    return NO_JOB;
+}
+
+vector_job *plan_jobs(const spectrum *found, const eigenvectors *chosen, double norm, int ranks,
+                      gbqd_error *error)
+{
+    vector_job *jobs = allocate(error, chosen->count, sizeof *jobs);
+    const gbqd_index *index = chosen->index;
+    gbqd_index clusters = 0;
+    for (gbqd_index k = 0; jobs && k < chosen->count; k++) {
+        double complex value = found->values[index[k]];
+        jobs[k] = (vector_job){NO_OWNER, NO_JOB, NO_JOB, 0};
+        if (cimag(value) < 0 && k > 0 && found->values[index[k - 1]] == conj(value)) {
+            continue;
+        }
+        gbqd_index previous = find_cluster(found, index, jobs, k, norm);
+        jobs[k].previous = previous;
+        jobs[k].owner = previous == NO_JOB ? (int)(clusters++ % ranks) : jobs[previous].owner;
+        if (previous != NO_JOB) {
+            jobs[previous].next = k;
+            jobs[previous].offset = offset_of(found, index[previous], norm);
+        }
+        bool meets_conjugate =
+            cimag(value) != 0 && fabs(cimag(value)) <= radius_of(found, index[k], norm);
+        if (previous != NO_JOB || meets_conjugate) {
+            jobs[k].offset = offset_of(found, index[k], norm);
+        }
+    }
+    return jobs;
+}

@@ -1,0 +1,27 @@
+/* Which eigenvectors are wanted, which belong together, and which rank computes each. */
+#ifndef GBQD_VECTORS_JOBS_H
+#define GBQD_VECTORS_JOBS_H
+
+#include "vectors/vectors.h"
+
+enum {
+    NO_JOB = -1,
+    NO_OWNER = -1 /* the vector is the conjugate of the one before it */
+};
+
+typedef struct {
+    int owner;           /* the same throughout a cluster */
+    gbqd_index previous; /* the job before it in its cluster */
+    gbqd_index next;
+    double offset; /* as in vector_request */
+} vector_job;
+
+/* Sets result->count and result->index. Not collective. */
+gbqd_status choose_eigenvalues(const spectrum *found, const vector_choice *choice,
+                               eigenvectors *result, gbqd_error *error);
+
+/* One job for each chosen eigenvalue; release them with free(). `norm` is the matrix's. */
+vector_job *plan_jobs(const spectrum *found, const eigenvectors *chosen, double norm, int ranks,
+                      gbqd_error *error);
+
+#endif
