@@ -17,7 +17,7 @@ enum {
 };
 
 /* Weights run from 1 to exp(WEIGHT_RANGE), as laplacian.h allows. A link below that range, 1e-130
- * of the largest entry, is faint: it counts as 1 and asks only for symmetry. */
+ * of the largest entry, is faint: it counts as 1 and asks to stay as it is. */
 static const double WEIGHT_RANGE = 600;
 
 /* A step may raise the logarithm of the norm by this rounding noise, or weak pieces could not move
@@ -117,13 +117,8 @@ static void linearise(balancer *state, double length)
         double above = weight_of(power * (link->above + change) - top);
         double below = weight_of(power * (link->below - change) - top);
         sum += above + below;
-        if (above + below > 0) {
-            laplacian_link(&state->system, link->i, link->j, above + below,
-                           (below - above) / power);
-        } else {
-            laplacian_link(&state->system, link->i, link->j, 1,
-                           is_two_way(link) ? to_symmetry(link) - change : 0);
-        }
+        laplacian_link(&state->system, link->i, link->j, larger(above + below, 1),
+                       (below - above) / power);
     }
     state->top = top;
     state->log_norm = top + log(sum) - WEIGHT_RANGE;
