@@ -46,25 +46,27 @@ static gbqd_status answer(const call *made, wide_task task, double *results)
     return settle_into(&task, results, made->error);
 }
 
+/* A whole call that has no arguments of its own to check. */
+static gbqd_status ask(const gbqd_moments *moments, gbqd_polynomial which, gbqd_index least_n,
+                       wide_task task, double *results, gbqd_error *error)
+{
+    call made;
+    return begin_call(&made, moments, which, least_n, error) ? answer(&made, task, results)
+                                                             : GBQD_ERROR_INPUT;
+}
+
 gbqd_status gbqd_polynomial_norm(const gbqd_moments *moments, gbqd_polynomial which, double *block,
                                  gbqd_error *error)
 {
-    call made;
-    if (!begin_call(&made, moments, which, 0, error)) {
-        return GBQD_ERROR_INPUT;
-    }
-    return answer(&made, (wide_task){query_norm, NULL, 1, "the norm"}, block);
+    wide_task task = {query_norm, NULL, 1, "the norm"};
+    return ask(moments, which, 0, task, block, error);
 }
 
 gbqd_status gbqd_polynomial_coefficients(const gbqd_moments *moments, gbqd_polynomial which,
                                          double *coefficients, gbqd_error *error)
 {
-    call made;
-    if (!begin_call(&made, moments, which, 0, error)) {
-        return GBQD_ERROR_INPUT;
-    }
-    wide_task task = {query_coefficients, NULL, (double)(which.n + 1), "the polynomial"};
-    return answer(&made, task, coefficients);
+    wide_task task = {query_coefficients, NULL, (double)which.n + 1, "the polynomial"};
+    return ask(moments, which, 0, task, coefficients, error);
 }
 
 static gbqd_status evaluate(call *made, gbqd_index count, int parts, const double *points,
@@ -125,21 +127,15 @@ gbqd_status gbqd_polynomial_recurrence(const gbqd_moments *moments, gbqd_polynom
 gbqd_status gbqd_polynomial_christoffel(const gbqd_moments *moments, gbqd_polynomial which,
                                         double *block, gbqd_error *error)
 {
-    call made;
-    if (!begin_call(&made, moments, which, 0, error)) {
-        return GBQD_ERROR_INPUT;
-    }
-    return answer(&made, (wide_task){query_christoffel, NULL, 1, "the Christoffel step"}, block);
+    wide_task task = {query_christoffel, NULL, 1, "the Christoffel step"};
+    return ask(moments, which, 0, task, block, error);
 }
 
 gbqd_status gbqd_polynomial_geronimus(const gbqd_moments *moments, gbqd_polynomial which,
                                       double *block, gbqd_error *error)
 {
-    call made;
-    if (!begin_call(&made, moments, which, 1, error)) {
-        return GBQD_ERROR_INPUT;
-    }
-    return answer(&made, (wide_task){query_geronimus, NULL, 1, "the Geronimus step"}, block);
+    wide_task task = {query_geronimus, NULL, 1, "the Geronimus step"};
+    return ask(moments, which, 1, task, block, error);
 }
 
 gbqd_status gbqd_polynomial_lattice(const gbqd_moments *moments, gbqd_polynomial which,

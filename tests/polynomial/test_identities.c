@@ -159,7 +159,8 @@ static void check_recurrence(const measure *of, gbqd_side side, int up, int down
         block sum = value(of, side, n + up, 0);
         for (int j = n > down ? n - down : 0; j < n + up; j++) {
             block coefficient = {{0}};
-            gbqd_polynomial_recurrence(of->moments, member(of, side, n, 0), j, coefficient.at, NULL);
+            gbqd_polynomial_recurrence(of->moments, member(of, side, n, 0), j, coefficient.at,
+                                       NULL);
             sum = plus(sum, 1, times(coefficient, value(of, side, j, 0)));
         }
         ASSERT_AT_MOST(relative_distance(sum, scaled(pow(POINT, up), value(of, side, n, 0))),
@@ -187,8 +188,8 @@ static void check_steps(const measure *of, gbqd_side side, int christoffel, int 
                                          scaled(POINT, value(of, side, n, christoffel))),
                        TOLERANCE);
         step = block_of(gbqd_polynomial_geronimus, of, member(of, side, n + 1, 0));
-        block sum = plus(value(of, side, n + 1, geronimus), 1,
-                         times(step, value(of, side, n, geronimus)));
+        block sum =
+            plus(value(of, side, n + 1, geronimus), 1, times(step, value(of, side, n, geronimus)));
         ASSERT_AT_MOST(relative_distance(sum, next), TOLERANCE);
     }
 }
@@ -260,12 +261,14 @@ static void check_pass(const measure *of, gbqd_side side, int uppers, int lowers
     passed.upper[0][N - 1] = plus(passed.upper[0][N - 1], 1, dropped);
     for (int m = 0; m < N; m++) {
         for (int i = 0; i < uppers; i++) {
-            ASSERT_AT_MOST(relative_distance(passed.upper[(i + 1) % uppers][m], shifted.upper[i][m]),
-                           TOLERANCE);
+            ASSERT_AT_MOST(
+                relative_distance(passed.upper[(i + 1) % uppers][m], shifted.upper[i][m]),
+                TOLERANCE);
         }
         for (int i = 0; i < lowers && m + 1 < N; i++) {
-            ASSERT_AT_MOST(relative_distance(passed.lower[(i + 1) % lowers][m], shifted.lower[i][m]),
-                           TOLERANCE);
+            ASSERT_AT_MOST(
+                relative_distance(passed.lower[(i + 1) % lowers][m], shifted.lower[i][m]),
+                TOLERANCE);
         }
     }
 }

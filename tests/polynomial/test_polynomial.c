@@ -143,7 +143,8 @@ static void on_n_nodes_the_last_polynomial_and_norm_vanish(void)
     CU_ASSERT(refused(gbqd_polynomial_coefficients(moments, fourth, values, &error), &error,
                       "order n = 3, alpha = 0"));
     gbqd_polynomial negative = {GBQD_P, 1, -1};
-    CU_ASSERT(refused(gbqd_polynomial_norm(moments, negative, values, &error), &error, "node at 0"));
+    CU_ASSERT(
+        refused(gbqd_polynomial_norm(moments, negative, values, &error), &error, "node at 0"));
     gbqd_moments_free(moments);
 }
 
@@ -195,8 +196,8 @@ static void the_callers_mpfr_state_is_neither_used_nor_changed(void)
 
 static void bad_data_is_refused(void)
 {
-    const char *words[] = {"",   "1,5", "1/0",  "0/0",           "1/",
-                           "1 ", "nan", "0x10", "1e99999999999", "1e-99999999999999999999999",
+    const char *words[] = {"",   "1,5",   "1/0",  "0/0",           "1/",
+                           "1 ", "nan",   "0x10", "1e99999999999", "1e-99999999999999999999999",
                            "1e", "1/2/3", NULL};
     gbqd_moments *moments = NULL;
     gbqd_error error;
@@ -206,11 +207,14 @@ static void bad_data_is_refused(void)
     }
     const double one = 1;
     const double infinity = INFINITY;
-    const gbqd_moment_data bad[] = {
-        {0, 1, 1, {&one, NULL}, {NULL, NULL}},      {1, -1, 1, {&one, NULL}, {NULL, NULL}},
-        {1, 1, 0, {&one, NULL}, {NULL, NULL}},      {1, 1, 1, {NULL, NULL}, {NULL, NULL}},
-        {1, 1, 1, {&one, words}, {NULL, NULL}},     {1, 1, 1, {&one, NULL}, {&one, words}},
-        {1, 1, 1, {&one, NULL}, {&infinity, NULL}}, {1, 30000, 1000000, {&one, NULL}, {NULL, NULL}}};
+    const gbqd_moment_data bad[] = {{0, 1, 1, {&one, NULL}, {NULL, NULL}},
+                                    {1, -1, 1, {&one, NULL}, {NULL, NULL}},
+                                    {1, 1, 0, {&one, NULL}, {NULL, NULL}},
+                                    {1, 1, 1, {NULL, NULL}, {NULL, NULL}},
+                                    {1, 1, 1, {&one, words}, {NULL, NULL}},
+                                    {1, 1, 1, {&one, NULL}, {&one, words}},
+                                    {1, 1, 1, {&one, NULL}, {&infinity, NULL}},
+                                    {1, 30000, 1000000, {&one, NULL}, {NULL, NULL}}};
     for (size_t k = 0; k < sizeof bad / sizeof *bad; k++) {
         CU_ASSERT_EQUAL(gbqd_moments_create(bad + k, &moments, NULL), GBQD_ERROR_INPUT);
         CU_ASSERT_PTR_NULL(moments);
@@ -233,8 +237,8 @@ static void bad_requests_are_refused(void)
     double x = NAN;
     gbqd_error error;
     for (size_t k = 0; k < sizeof bad / sizeof *bad; k++) {
-        CU_ASSERT(refused(gbqd_polynomial_norm(moments, bad[k].which, &x, &error), &error,
-                          bad[k].cause));
+        CU_ASSERT(
+            refused(gbqd_polynomial_norm(moments, bad[k].which, &x, &error), &error, bad[k].cause));
     }
     gbqd_polynomial first = {GBQD_Q, 0, 0};
     gbqd_polynomial huge = {GBQD_Q, 1000000, 0};
