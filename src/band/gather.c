@@ -2,9 +2,9 @@
 
 #include <inttypes.h>
 
-/* Balancing needs up to this many times the storage of a band, the band included: its links take
- * three numbers and its Laplacian two for each place on the wider side. */
-static const double WORKING_COPIES = 6;
+/* For each place on the wider side of a band, balancing needs three numbers for its links and two
+ * for its Laplacian. */
+static const double BALANCING_NUMBERS = 5;
 
 static void fill_band(const sparse *matrix, const partition *groups, bool transposed, band *part)
 {
@@ -27,7 +27,7 @@ static gbqd_status check_memory(const prepared *bands, gbqd_error *error)
             largest = part;
         }
     }
-    double working = (WORKING_COPIES - 1) * (double)largest->order *
+    double working = BALANCING_NUMBERS * (double)largest->order *
                      (double)index_max(largest->lower, largest->upper);
     double bytes = ((double)bands->size + working) * sizeof(double);
     if (bytes > memory_limit()) {

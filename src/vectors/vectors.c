@@ -43,6 +43,21 @@ static gbqd_status make_room(campaign *run, gbqd_error *error)
     return error->status;
 }
 
+static gbqd_status plan_campaign(campaign *run, const subject *source, const vector_choice *choice,
+                                 gbqd_error *error)
+{
+    gbqd_status status = choose_eigenvalues(run->found, choice, run->result, error);
+    if (status != GBQD_OK) {
+        return status;
+    }
+    double norm = fmin(times_power_of_two(source->user_norm, source->user_exponent), DBL_MAX);
+    run->jobs = plan_jobs(run->found, run->result, norm, run->ranks->size, error);
+    if (!run->jobs || make_room(run, error) != GBQD_OK) {
+        return GBQD_ERROR_SYSTEM;
+    }
+    return inverse_create(source, &run->work, error);
+}
+
 static void do_job(campaign *run, gbqd_index k)
 {
     gbqd_index index = run->result->index[k];
@@ -116,15 +131,12 @@ gbqd_status eigenvectors_compute(const team *ranks, const problem *input, const 
     }
     campaign run = {.ranks = ranks, .found = found, .result = result};
     subject source;
-    if (subject_create(ranks, input, &source, error) == GBQD_OK &&
-        choose_eigenvalues(found, choice, result, error) == GBQD_OK) {
-        double norm = fmin(times_power_of_two(source.user_norm, source.user_exponent), DBL_MAX);
-        run.jobs = plan_jobs(found, result, norm, ranks->size, error);
-        if (run.jobs && make_room(&run, error) == GBQD_OK) {
-            inverse_create(&source, &run.work, error);
-        }
+    gbqd_status status = subject_create(ranks, input, &source, error);
+    if (status == GBQD_OK) {
+        gbqd_status mine = plan_campaign(&run, &source, choice, error);
+        gbqd_status agreed = team_agree(ranks, error);
+        status = agreed != GBQD_OK ? agreed : mine;
     }
-    gbqd_status status = team_agree(ranks, error);
     if (status == GBQD_OK && !do_all_jobs(&run, watch)) {
         status = GBQD_UNFINISHED;
     }

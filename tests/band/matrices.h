@@ -2,7 +2,7 @@
 #ifndef GBQD_TESTS_BAND_MATRICES_H
 #define GBQD_TESTS_BAND_MATRICES_H
 
-#include "band/sparse.h"
+#include "band/prepare.h"
 #include "base/random.h"
 #include "support/harness.h"
 
@@ -37,6 +37,16 @@ static inline sparse matrix_of(entry_list *list, gbqd_index order)
     free(list->items);
     *list = (entry_list){0};
     return matrix;
+}
+
+static inline prepared prepare_list(entry_list *list, gbqd_index order, bool keep_order)
+{
+    gbqd_error error = {0};
+    prepared result;
+    sparse matrix = matrix_of(list, order);
+    REQUIRE_OK(prepare(&matrix, keep_order, &result, &error), &error);
+    sparse_free(&matrix);
+    return result;
 }
 
 static inline void put_toeplitz(entry_list *list, span rows, double below, double diagonal,

@@ -5,16 +5,6 @@
 /* Rounding two scales changes an entry by up to a factor 2; a little more is left to the solver. */
 static const double ROUNDING = 2.1;
 
-static prepared balanced(entry_list *list, gbqd_index order)
-{
-    gbqd_error error = {0};
-    prepared result;
-    sparse matrix = matrix_of(list, order);
-    REQUIRE_OK(prepare(&matrix, true, &result, &error), &error);
-    sparse_free(&matrix);
-    return result;
-}
-
 /* At the minimum, the entries that cross a cut between two rows have the same norm above the
  * diagonal as below it. This is the largest ratio of the two, where either exceeds `least`. */
 static double worst_cut(const band *matrix, double least)
@@ -39,7 +29,7 @@ static double worst_cut(const band *matrix, double least)
 
 static void assert_balanced(entry_list *list, gbqd_index order, double least)
 {
-    prepared bands = balanced(list, order);
+    prepared bands = prepare_list(list, order, true);
     ASSERT_AT_MOST(worst_cut(bands.parts, least), ROUNDING * ROUNDING);
     prepared_free(&bands);
 }
@@ -61,7 +51,7 @@ static void the_similarity_is_exact(void)
         put(&list, i - 1, i, i);
         put(&list, i, i - 1, order - i);
     }
-    prepared bands = balanced(&list, order);
+    prepared bands = prepare_list(&list, order, true);
     for (int i = 1; i < order; i++) {
         double product = *band_at(bands.parts, i - 1, i) * *band_at(bands.parts, i, i - 1);
         CU_ASSERT_EQUAL(ldexp(product, 2 * bands.exponent), i * (order - i));
@@ -91,7 +81,7 @@ static void a_one_way_ring_ends_with_equal_entries(void)
     for (int i = 0; i < order; i++) {
         put(&list, i, (i + 1) % order, pow(10, 300 * sin(2 * M_PI * i / order)));
     }
-    prepared bands = balanced(&list, order);
+    prepared bands = prepare_list(&list, order, true);
     for (int i = 0; i < order; i++) {
         double value = ldexp(*band_at(bands.parts, i, (i + 1) % order), bands.exponent);
         ASSERT_AT_MOST(fmax(value, 1 / value), ROUNDING);

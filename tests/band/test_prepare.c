@@ -1,16 +1,6 @@
 #include "band/gather.h"
 #include "band/matrices.h"
 
-static prepared prepare_list(entry_list *list, gbqd_index order, bool keep_order)
-{
-    gbqd_error error = {0};
-    prepared result;
-    sparse matrix = matrix_of(list, order);
-    REQUIRE_OK(prepare(&matrix, keep_order, &result, &error), &error);
-    sparse_free(&matrix);
-    return result;
-}
-
 /* The parts side by side, on the scale of the given matrix. Checks the layout on the way. */
 static sparse rejoin(const prepared *bands)
 {

@@ -1,6 +1,6 @@
 // ranks: 1 3
 #include "io/problem_file.h"
-#include "lattice/dense_product.h"
+#include "vectors/residual.h"
 #include "vectors/vectors.h"
 
 #include <stdio.h>
@@ -74,55 +74,6 @@ static eigenvectors vectors_of(team ranks, const example *given, vector_choice c
         &error);
     CU_ASSERT_EQUAL(result.vectors != NULL, ranks.rank == 0);
     return result;
-}
-
-/* The nonzero entries of the user's matrix, in a range that needs no scaling. */
-typedef struct {
-    gbqd_index row;
-    gbqd_index column;
-    long double value;
-} term;
-
-/* The list ends with a zero. */
-static term *terms_of(const problem *input)
-{
-    gbqd_index order = problem_order(input);
-    const sparse *matrix = &input->matrix;
-    if (problem_has_matrix(input)) {
-        term *terms = test_memory(matrix->start[order] + 1, sizeof *terms);
-        for (gbqd_index i = 0; i < order; i++) {
-            for (gbqd_index k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
-                terms[k] = (term){i, matrix->column[k], matrix->value[k]};
-            }
-        }
-        return terms;
-    }
-    long double *product = dense_product(&input->factors, false);
-    term *terms = test_memory(order * order + 1, sizeof *terms);
-    for (gbqd_index k = 0, count = 0; k < order * order; k++) {
-        terms[count] = (term){k / order, k % order, product[k]};
-        count += product[k] != 0;
-    }
-    free(product);
-    return terms;
-}
-
-static double residual_of(const term *terms, gbqd_index order, double complex value,
-                          const double complex *x)
-{
-    long double complex *sum = test_memory(order, sizeof *sum);
-    long double norm = 0;
-    long double squares = 0;
-    for (const term *item = terms; item->value != 0; item++) {
-        sum[item->row] += item->value * x[item->column];
-        norm += item->value * item->value;
-    }
-    for (gbqd_index i = 0; i < order; i++) {
-        sum[i] -= (long double complex)value * x[i];
-        squares += creall(sum[i] * conjl(sum[i]));
-    }
-    free(sum);
-    return squares == 0 ? 0 : (double)sqrtl(squares / norm);
 }
 
 static double complex overlap(const double complex *a, const double complex *b, gbqd_index order)
@@ -291,6 +242,24 @@ static void a_square_grid_gets_independent_vectors(void)
     check(given, ALL, true);
 }
 
+static void a_double_eigenvalue_split_into_a_pair_gets_two_directions(void)
+{
+    entry_list list = {0};
+    put_toeplitz(&list, (span){0, 2}, 1, 2, 1);
+    put(&list, 2, 2, 3);
+    example given = listed(&list, 3);
+    given.found.values[0] = 3 + 1e-17 * I;
+    given.found.values[1] = 3 - 1e-17 * I;
+    given.found.values[2] = 1;
+    eigenvectors result = vectors_of(team_alone(), &given, ALL);
+    ASSERT_AT_MOST(cabs(overlap(result.vectors, result.vectors + 3, 3)), 0.99);
+    for (int i = 0; i < 3; i++) {
+        CU_ASSERT(result.vectors[3 + i] == conj(result.vectors[i]));
+    }
+    eigenvectors_free(&result);
+    check(given, ALL, false);
+}
+
 static void a_defective_eigenvalue_repeats_its_one_vector(void)
 {
     entry_list list = {0};
@@ -394,6 +363,7 @@ TESTS(TEST(the_reference_cases_have_small_residuals),
       TEST(shuffled_and_reducible_matrices_get_vectors_in_their_own_order),
       TEST(exactly_multiple_eigenvalues_get_orthogonal_vectors),
       TEST(a_square_grid_gets_independent_vectors),
+      TEST(a_double_eigenvalue_split_into_a_pair_gets_two_directions),
       TEST(a_defective_eigenvalue_repeats_its_one_vector),
       TEST(a_lattice_whose_product_overflows_gets_vectors), TEST(each_rule_chooses_its_eigenvalues),
       TEST(any_rank_count_gives_the_same_bits), TEST(the_watch_can_abandon_the_work))
