@@ -83,6 +83,22 @@ static hid_t dataset_creation_list(void)
     return creation;
 }
 
+/* The groups that HDF5 would make by itself carry the time, and equal content should give equal
+ * files. */
+static void make_groups_for(hdf5_file *file, const char *name, gbqd_error *error)
+{
+    hid_t creation = H5Pcreate(H5P_GROUP_CREATE);
+    H5Pset_obj_track_times(creation, false);
+    for (const char *slash = name; (slash = strchr(slash + 1, '/'));) {
+        char group[PATH_MAX];
+        path_format(group, "%.*s", (int)(slash - name), name);
+        if (!hdf5_has(file, group, error)) {
+            hdf5_release(H5Gcreate2(file->id, group, H5P_DEFAULT, creation, H5P_DEFAULT));
+        }
+    }
+    hdf5_release(creation);
+}
+
 void hdf5_put_array(hdf5_file *file, const char *name, number_type type, array_shape shape,
                     const void *numbers, gbqd_error *error)
 {
@@ -91,18 +107,17 @@ void hdf5_put_array(hdf5_file *file, const char *name, number_type type, array_s
     hid_t held = create_type(type, false);
     hid_t space = create_space(&whole, shape.axes);
     hid_t creation = dataset_creation_list();
-    hid_t linking = H5Pcreate(H5P_LINK_CREATE);
-    H5Pset_create_intermediate_group(linking, true);
     gbqd_index bytes = box_size(&whole) * (gbqd_index)H5Tget_size(stored);
     if (safe_file_reserve(&file->output, bytes + OBJECT_BYTES, error) == GBQD_OK) {
-        hid_t dataset = H5Dcreate2(file->id, name, stored, space, linking, creation, H5P_DEFAULT);
+        make_groups_for(file, name, error);
+        hid_t dataset =
+            H5Dcreate2(file->id, name, stored, space, H5P_DEFAULT, creation, H5P_DEFAULT);
         if (dataset < 0 || (numbers && bytes > 0 &&
                             H5Dwrite(dataset, held, H5S_ALL, H5S_ALL, H5P_DEFAULT, numbers) < 0)) {
             hdf5_fail(file, name, error);
         }
         hdf5_release(dataset);
     }
-    hdf5_release(linking);
     hdf5_release(creation);
     hdf5_release(space);
     hdf5_release(held);
