@@ -166,6 +166,8 @@ static void abandon(const hdf5_file *file)
         }
         close(sink);
     }
+    /* A failed flush leaves the cache unfit to be closed until another flush has gone through. */
+    H5Fflush(file->id, H5F_SCOPE_LOCAL);
 }
 
 static void close_created(hdf5_file *file, gbqd_error *error)

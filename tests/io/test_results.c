@@ -2,8 +2,10 @@
 #include "io/results.h"
 #include "support/stored.h"
 
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static gbqd_error error;
 static double complex values[] = {0.1 + 2 * I, 0.1 - 2 * I, -0.5};
@@ -122,8 +124,31 @@ static void a_full_disk_at_any_point_keeps_the_old_result(void)
     CU_ASSERT_EQUAL(H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_FILE), 0);
 }
 
+/* A descriptor that only reads stands in for a disk that breaks after the space was reserved. */
+static void a_disk_that_fails_under_hdf5_leaves_the_library_usable(void)
+{
+    const char *path = path_in_new_folder("broken", "result");
+    for (int at_close = 0; at_close <= 1; at_close++) {
+        hdf5_file file;
+        int *descriptor = NULL;
+        REQUIRE_OK(hdf5_create(&file, path, &error), &error);
+        hdf5_put_text(&file, "status", "converged", &error);
+        H5Fget_vfd_handle(file.id, H5P_DEFAULT, (void **)&descriptor);
+        int read_only = open(file.output.temporary, O_RDONLY);
+        dup2(read_only, *descriptor);
+        close(read_only);
+        hdf5_put_array(&file, "/error", NUMBER_DOUBLE, (array_shape){1, {3}},
+                       at_close ? NULL : errors, &error);
+        ASSERT_FAILS_WITH(hdf5_commit(&file, &error), &error, GBQD_ERROR_SYSTEM,
+                          "Bad file descriptor");
+        CU_ASSERT_EQUAL(files_beside(path), 0);
+        CU_ASSERT_EQUAL(H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_FILE), 0);
+    }
+}
+
 TESTS(TEST(the_csv_has_a_header_and_seventeen_digits),
       TEST(a_csv_longer_than_the_buffer_is_complete),
       TEST(the_history_has_a_line_for_each_sweep_and_row),
       TEST(the_hdf5_result_holds_values_vectors_and_attributes),
-      TEST(a_full_disk_at_any_point_keeps_the_old_result))
+      TEST(a_full_disk_at_any_point_keeps_the_old_result),
+      TEST(a_disk_that_fails_under_hdf5_leaves_the_library_usable))
