@@ -63,7 +63,7 @@ define simd_rule
 $$(BUILD)/%.$(1).o: %.simd.c | $$(AFTER_SETUP)
 	@mkdir -p $$(@D)
 	@echo "CC $$< ($(1))"
-	@$$(COMPILE) $$(if $$(SANITIZE),,-O3) -ffp-contract=fast $$(FLAGS_$(1)) -c $$< -o $$@
+	@$$(COMPILE) $$(if $$(SANITIZE),,-O3) -ffp-contract=fast -DSIMD_$(1) $$(FLAGS_$(1)) -c $$< -o $$@
 endef
 $(foreach set,$(INSTRUCTION_SETS),$(eval $(call simd_rule,$(set))))
 

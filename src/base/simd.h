@@ -1,0 +1,138 @@
+/* The vector type of a *.simd.c file, which is compiled once for each instruction set. */
+#ifndef GBQD_BASE_SIMD_H
+#define GBQD_BASE_SIMD_H
+
+#include <stdint.h>
+#include <string.h>
+
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
+#if defined(SIMD_avx512)
+#define SIMD_NAME(name) name##_avx512
+#define LANES 8
+#elif defined(SIMD_avx2)
+#define SIMD_NAME(name) name##_avx2
+#define LANES 4
+#else
+#define SIMD_NAME(name) name##_portable
+#define LANES 2
+#endif
+
+/* Forced inlining is how one kernel is specialised for constant sizes. */
+#define KERNEL static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+
+typedef double vec __attribute__((vector_size(LANES * sizeof(double))));
+
+/* Also the result of a comparison: all ones in a lane where it holds. */
+typedef int64_t vec_bits __attribute__((vector_size(LANES * sizeof(double))));
+
+KERNEL vec vec_all(double value)
+{
+    return value - (vec){0};
+}
+
+KERNEL vec vec_load(const double *from)
+{
+    vec value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+KERNEL void vec_store(double *to, vec value)
+{
+    memcpy(to, &value, sizeof value);
+}
+
+KERNEL vec_bits vec_lane_numbers(void)
+{
+    static const int64_t numbers[8] = {0, 1, 2, 3, 4, 5, 6, 7};
+    vec_bits value;
+    memcpy(&value, numbers, sizeof value);
+    return value;
+}
+
+/* The first `count` lanes, which may be fewer than none or more than all; zero in the rest. */
+KERNEL vec vec_load_some(const double *from, int count)
+{
+    if (count >= LANES) {
+        return vec_load(from);
+    }
+#if LANES == 8
+    return _mm512_maskz_loadu_pd(count > 0 ? (__mmask8)((1U << count) - 1) : 0, from);
+#elif LANES == 4
+    return _mm256_maskload_pd(from, (__m256i)(vec_lane_numbers() < count));
+#else
+    return (vec){count > 0 ? from[0] : 0, 0};
+#endif
+}
+
+KERNEL void vec_store_some(double *to, vec value, int count)
+{
+    if (count >= LANES) {
+        vec_store(to, value);
+    } else if (count > 0) {
+#if LANES == 8
+        _mm512_mask_storeu_pd(to, (__mmask8)((1U << count) - 1), value);
+#elif LANES == 4
+        _mm256_maskstore_pd(to, (__m256i)(vec_lane_numbers() < count), value);
+#else
+        to[0] = value[0];
+#endif
+    }
+}
+
+KERNEL vec vec_select(vec_bits condition, vec yes, vec no)
+{
+#if LANES == 8
+    const int first_chooses = 0xca; /* the truth table of a ? b : c */
+    return (vec)_mm512_ternarylogic_epi64((__m512i)condition, (__m512i)yes, (__m512i)no,
+                                          first_chooses);
+#elif LANES == 4
+    return _mm256_blendv_pd(no, yes, (vec)condition);
+#else
+    return (vec)((condition & (vec_bits)yes) | (~condition & (vec_bits)no));
+#endif
+}
+
+KERNEL vec vec_abs(vec value)
+{
+    return (vec)((vec_bits)value & INT64_MAX);
+}
+
+KERNEL vec vec_max(vec a, vec b)
+{
+#if LANES == 8
+    return _mm512_max_pd(a, b);
+#elif LANES == 4
+    return _mm256_max_pd(a, b);
+#else
+    return vec_select(a > b, a, b);
+#endif
+}
+
+/* Denormal numbers can cost a hundred cycles each and carry nothing that a kernel needs. Returns
+ * the mode to give back to denormals_restore() before the kernel returns. */
+KERNEL unsigned denormals_off(void)
+{
+#ifdef __x86_64__
+    unsigned mode = _mm_getcsr();
+    _mm_setcsr(mode | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+    return mode;
+#else
+    return 0;
+#endif
+}
+
+KERNEL void denormals_restore(unsigned mode)
+{
+#ifdef __x86_64__
+    _mm_setcsr(mode);
+#else
+    (void)mode;
+#endif
+}
+
+#endif
