@@ -1,0 +1,15 @@
+/* Which ranks own which block rows. Group g is ranks g size ... (g + 1) size - 1. */
+#ifndef GBQD_SWEEP_LAYOUT_H
+#define GBQD_SWEEP_LAYOUT_H
+
+#include "lattice/lattice.h"
+
+typedef struct {
+    int groups;
+    int group_size;
+} group_layout;
+
+/* `group_size` is the user's, or 0 or less to choose. Ranks past the last group idle. */
+group_layout layout_choose(const lattice_shape *shape, int ranks, gbqd_index group_size);
+
+#endif

@@ -1,0 +1,236 @@
+#include "sweep/wavefront.h"
+
+#include "sweep/pass.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    WORK_BLOCKS = 9, /* five in row_work and two for each neighbour */
+    /* Flops between two reductions, which hides their cost on small lattices. */
+    FLOPS_A_VOTE = 1 << 22
+};
+
+/* What the ranks agree on while the pipeline runs. */
+typedef struct {
+    MPI_Request request;
+    unsigned mine;
+    unsigned all;
+} vote;
+
+enum {
+    VOTE_BUSY = 8, /* after the WISH_ bits */
+    VOTE_BROKEN = 16
+};
+
+static bool is_active(const wavefront *front)
+{
+    return front->ranks.rank < front->layout.groups * front->layout.group_size;
+}
+
+static team make_group(const wavefront *front)
+{
+    if (front->layout.group_size == 1) {
+        return team_alone();
+    }
+    MPI_Comm comm = MPI_COMM_NULL;
+    int colour = is_active(front) ? front->ranks.rank / front->layout.group_size : MPI_UNDEFINED;
+    MPI_Comm_split(front->ranks.comm, colour, front->ranks.rank, &comm);
+    return is_active(front) ? team_of(comm) : team_alone();
+}
+
+static void create_work(wavefront *front, gbqd_error *error)
+{
+    gbqd_index size = is_active(front) ? (front->space.size + 7) / 8 * 8 : 0;
+    double *blocks = allocate(error, WORK_BLOCKS * size, sizeof(double));
+    front->joined = allocate(error, front->factors.rows.count, sizeof(bool));
+    if (!blocks) {
+        return;
+    }
+    front->work = (row_work){
+        blocks, blocks + size, blocks + 2 * size, {blocks + 3 * size, blocks + 4 * size}};
+    int step = front->layout.group_size;
+    front->neighbours = (links){.comm = front->ranks.comm, .size = (int)front->space.size};
+    front->neighbours.left = (neighbour){false,
+                                         front->ranks.rank - step,
+                                         blocks + 5 * size,
+                                         blocks + 6 * size,
+                                         MPI_REQUEST_NULL,
+                                         MPI_REQUEST_NULL};
+    front->neighbours.right = (neighbour){false,
+                                          front->ranks.rank + step,
+                                          blocks + 7 * size,
+                                          blocks + 8 * size,
+                                          MPI_REQUEST_NULL,
+                                          MPI_REQUEST_NULL};
+}
+
+static gbqd_index joined_rows(const wavefront *front)
+{
+    gbqd_index count = 0;
+    for (gbqd_index k = 0; k < front->factors.rows.count; k++) {
+        count += front->joined[k];
+    }
+    return count;
+}
+
+static void count_coupled(wavefront *front)
+{
+    gbqd_index mine = front->space.group.rank == 0 ? joined_rows(front) : 0;
+    front->coupled = (gbqd_index)team_sum_bits(&front->ranks, (uint64_t)mine);
+}
+
+/* A boundary whose e are all zero has split, in this run or in one before it. */
+static void find_joined_rows(wavefront *front)
+{
+    const lattice *factors = &front->factors;
+    links *neighbours = &front->neighbours;
+    for (gbqd_index k = 0; k < factors->rows.count; k++) {
+        gbqd_index m = factors->rows.first + k;
+        for (int i = 0; i < lattice_lowers(&factors->shape) && m + 1 < factors->shape.n; i++) {
+            front->joined[k] |= block_norm(&front->space, lattice_e(factors, i, m)) != 0;
+        }
+    }
+    if (is_active(front) && front->layout.groups > 1) {
+        bool at_end = factors->rows.first + factors->rows.count == factors->shape.n;
+        neighbours->right.open = front->joined[factors->rows.count - 1];
+        MPI_Sendrecv(&neighbours->right.open, 1, MPI_C_BOOL,
+                     at_end ? MPI_PROC_NULL : neighbours->right.rank, 0, &neighbours->left.open, 1,
+                     MPI_C_BOOL, factors->rows.first == 0 ? MPI_PROC_NULL : neighbours->left.rank,
+                     0, front->ranks.comm, MPI_STATUS_IGNORE);
+    }
+    count_coupled(front);
+}
+
+gbqd_status wavefront_create(wavefront *front, const team *ranks, const lattice *source,
+                             gbqd_index sweep, const wavefront_options *options, gbqd_error *error)
+{
+    const lattice_shape *shape = &source->shape;
+    *front = (wavefront){.ranks = *ranks, .options = *options, .sweep = sweep, .last_busy = sweep};
+    front->layout = layout_choose(shape, ranks->size, options->group_size);
+    team group = make_group(front);
+    span rows = {0, 0};
+    front->options.blocks.p = 1; /* all that an idle rank needs */
+    if (is_active(front)) {
+        rows = even_share(shape->n, front->layout.groups, ranks->rank / front->layout.group_size);
+        front->options.blocks.p = shape->p;
+    }
+    block_space_create(&front->space, &group, &front->options.blocks, error);
+    lattice_create(&front->factors, shape, rows, front->space.part, error);
+    create_work(front, error);
+    if (lattice_redistribute(ranks, source, &front->factors, error) == GBQD_OK) {
+        find_joined_rows(front);
+    }
+    return error->status;
+}
+
+/* Group 0 is up to one pass ahead for each other group, so a vote cast this many sweeps ago has
+ * been cast by all, and counting it holds nobody up. */
+static gbqd_index sweeps_between_votes(const wavefront *front)
+{
+    const lattice_shape *shape = &front->factors.shape;
+    double p = shape->p + 4; /* small blocks cost more than their flops */
+    double flops = 5 * p * p * p * shape->theta * (double)shape->n / front->layout.groups;
+    gbqd_index lag = (front->layout.groups + shape->theta - 1) / shape->theta;
+    return index_max(lag, (gbqd_index)fmin(FLOPS_A_VOTE / flops, 64));
+}
+
+static unsigned count_vote(vote *ballot)
+{
+    if (ballot->request != MPI_REQUEST_NULL) {
+        MPI_Wait(&ballot->request, MPI_STATUS_IGNORE);
+    }
+    return ballot->all;
+}
+
+static void cast_vote(wavefront *front, vote *ballot, pace *clock)
+{
+    clock->now.done = (double)front->sweep;
+    ballot->mine = pace_wishes(clock) | (joined_rows(front) > 0 ? VOTE_BUSY : 0) |
+                   (front->broken.sweep > 0 ? VOTE_BROKEN : 0);
+    ballot->all = ballot->mine;
+    if (front->ranks.size > 1) {
+        MPI_Iallreduce(&ballot->mine, &ballot->all, 1, MPI_UNSIGNED, MPI_BOR, front->ranks.comm,
+                       &ballot->request);
+    }
+}
+
+/* The earliest breakdown is the cause, and the others follow from it. */
+static void agree_on_outcome(wavefront *front)
+{
+    breakdown *broken = &front->broken;
+    double latest[2] = {(double)front->last_busy,
+                        broken->sweep > 0 ? -(double)broken->sweep : -INFINITY};
+    team_max(&front->ranks, latest, 2);
+    if (isfinite(latest[1])) {
+        bool earliest = (double)broken->sweep == -latest[1];
+        double place = earliest ? -(double)(2 * broken->row + broken->overflow) : -INFINITY;
+        team_max(&front->ranks, &place, 1);
+        *broken = (breakdown){(gbqd_index)-latest[1], (gbqd_index)-place / 2, fmod(place, 2) != 0};
+    }
+    count_coupled(front);
+    if (front->coupled == 0) {
+        front->sweep = (gbqd_index)latest[0]; /* the sweeps since then did nothing */
+    }
+    history_gather(&front->norms, &front->ranks, broken->sweep ? broken->sweep - 1 : front->sweep);
+}
+
+unsigned wavefront_run(wavefront *front, gbqd_index goal, pace *clock)
+{
+    const gbqd_index interval = sweeps_between_votes(front);
+    vote ballot = {MPI_REQUEST_NULL, 0, VOTE_BUSY};
+    history_sample(&front->norms, &front->space, &front->factors, front->sweep, false);
+    passes_begin(front);
+    for (gbqd_index done = 1; front->sweep < goal && front->coupled > 0; done++) {
+        run_sweep(front);
+        front->sweep++;
+        history_sample(&front->norms, &front->space, &front->factors, front->sweep, false);
+        if (done % interval == 0) {
+            if (count_vote(&ballot) != VOTE_BUSY) {
+                break;
+            }
+            cast_vote(front, &ballot, clock);
+        }
+    }
+    passes_end(front);
+    count_vote(&ballot);
+    cast_vote(front, &ballot, clock);
+    unsigned wishes = count_vote(&ballot) & (WISH_SAVE | WISH_STOP);
+    agree_on_outcome(front);
+    return wishes;
+}
+
+void wavefront_couplings(wavefront *front, double *couplings)
+{
+    const lattice *factors = &front->factors;
+    for (gbqd_index m = 0; m + 1 < factors->shape.n; m++) {
+        couplings[m] = 0;
+    }
+    passes_begin(front);
+    double *beyond = passes_end(front);
+    for (gbqd_index k = 0; k < factors->rows.count; k++) {
+        if (front->joined[k]) {
+            gbqd_index m = factors->rows.first + k;
+            lattice_row row = {lattice_q(factors, 0, m), lattice_e(factors, 0, m),
+                               lattice_b(factors, m),
+                               k + 1 < factors->rows.count ? lattice_q(factors, 0, m + 1) : beyond};
+            double coupling = row_coupling(&front->space, &row, lattice_lowers(&factors->shape));
+            couplings[m] = front->space.group.rank == 0 ? coupling : 0;
+        }
+    }
+    team_merge(&front->ranks, couplings, factors->shape.n - 1);
+}
+
+void wavefront_free(wavefront *front)
+{
+    team group = front->space.group;
+    block_space_free(&front->space);
+    if (group.size > 1) {
+        MPI_Comm_free(&group.comm);
+    }
+    lattice_free(&front->factors);
+    history_free(&front->norms);
+    free(front->work.carry);
+    free(front->joined);
+    *front = (wavefront){0};
+}

@@ -1,0 +1,56 @@
+/* Sweeps over a lattice whose rows are dealt out to groups of ranks. Group g runs pass t while
+ * group g + 1 runs pass t - 1. Every function is collective. */
+#ifndef GBQD_SWEEP_WAVEFRONT_H
+#define GBQD_SWEEP_WAVEFRONT_H
+
+#include "base/pace.h"
+#include "sweep/history.h"
+#include "sweep/layout.h"
+#include "sweep/links.h"
+#include "sweep/recurrence.h"
+
+typedef struct {
+    gbqd_index group_size;
+    block_request blocks;
+    bool change_basis; /* needs a Toda-II lattice that has b */
+    double negligible; /* the row_coupling() at which the lattice splits */
+} wavefront_options;
+
+typedef struct {
+    gbqd_index sweep; /* from 1; 0 when nothing broke */
+    gbqd_index row;
+    bool overflow; /* otherwise q was singular */
+} breakdown;
+
+typedef struct {
+    team ranks;
+    wavefront_options options;
+    group_layout layout;
+    block_space space;
+    lattice factors; /* this rank's tiles of its group's rows */
+    gbqd_index sweep;
+    gbqd_index coupled; /* boundaries between rows that have not split, on all ranks */
+    breakdown broken;
+    history norms; /* the caller opens it to have it kept */
+    links neighbours;
+    double passes; /* row steps that this group has done */
+
+    row_work work;
+    bool *joined; /* for each own row: its e is not zero */
+    gbqd_index last_busy;
+} wavefront;
+
+/* Copies `source`, which is at `sweep`, into the groups. Free the wavefront after a failure too. */
+gbqd_status wavefront_create(wavefront *front, const team *ranks, const lattice *source,
+                             gbqd_index sweep, const wavefront_options *options, gbqd_error *error);
+
+/* Sweeps until `goal`, until every boundary has split, until a breakdown, or until a rank has a
+ * wish, and drains the pipeline. Returns the wishes, for pace_act(). */
+unsigned wavefront_run(wavefront *front, gbqd_index goal, pace *clock);
+
+/* Sets the n - 1 values of row_coupling() on every rank; they are 0 where the lattice has split. */
+void wavefront_couplings(wavefront *front, double *couplings);
+
+void wavefront_free(wavefront *front);
+
+#endif
