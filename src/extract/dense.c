@@ -1,0 +1,257 @@
+#include "extract/dense.h"
+
+#include "band/exponent.h"
+#include "block/scalapack.h"
+
+#include <complex.h>
+#include <lapacke.h>
+#include <stdlib.h>
+
+enum {
+    SMALLEST_SHARED_ORDER = 1000, /* below it ScaLAPACK's messages cost what it saves */
+    HESSENBERG_RUN = 32,
+    WORK_A_ROW = 96, /* enough for LAPACK's blocked reduction and its QR sweeps */
+    WORK_BESIDES = 65 * 64
+};
+
+typedef struct {
+    int order;
+    double *matrix;
+    double *left; /* eigenvectors, as LAPACK packs them */
+    double *right;
+    double *real;
+    double *imag;
+    double *work;
+    int work_size;
+    int exponent; /* the matrix has been divided by 2^exponent */
+    double norm;  /* the root mean square of its singular values */
+} dense_work;
+
+double dense_seconds(gbqd_index order, bool conditions)
+{
+    const double n = (double)order;
+    if ((conditions ? 3 : 1) * n * n * sizeof(double) > 0.75 * memory_limit()) {
+        return INFINITY;
+    }
+    /* Fitted to one core from order 16 to 4096. */
+    return (conditions ? 1.6 : 1) * n * n * (5e-8 + 3e-7 * n / (n + 200) + 2e-10 * n);
+}
+
+bool dense_is_shared(gbqd_index order, double other_seconds, int ranks)
+{
+    return ranks > 1 && order >= SMALLEST_SHARED_ORDER &&
+           dense_seconds(order, false) * (ranks - 1) > other_seconds;
+}
+
+static void measure_matrix(const dense_request *request, dense_work *dense)
+{
+    const band *matrix = request->matrix;
+    const double *entries = matrix->entries + request->rows.first * band_width(matrix);
+    const gbqd_index count = request->rows.count * band_width(matrix);
+    double largest = 0;
+    for (gbqd_index k = 0; k < count; k++) {
+        largest = fabs(entries[k]) > largest ? fabs(entries[k]) : largest;
+    }
+    dense->exponent = largest > 0 ? (int)exponent_of(largest) : 0;
+    double sum = 0;
+    for (gbqd_index k = 0; k < count; k++) {
+        double value = times_power_of_two(entries[k], -dense->exponent);
+        sum += value * value;
+    }
+    dense->order = (int)request->rows.count;
+    dense->norm = sqrt(sum / dense->order);
+}
+
+static void fill_tile(const dense_request *request, int exponent, const tile *part, double *to)
+{
+    const band *matrix = request->matrix;
+    const gbqd_index first = request->rows.first;
+    for (int local = 0; local < part->columns.count; local++, to += part->rows.count) {
+        int j = tile_global(&part->columns, local);
+        int end = (int)index_min(request->rows.count, j + matrix->lower + 1);
+        for (int i = (int)index_max(0, j - matrix->upper); i < end; i++) {
+            int row = tile_is_whole(part) ? i : tile_local(&part->rows, i);
+            if (row >= 0) {
+                to[row] = times_power_of_two(*band_at(matrix, first + i, first + j), -exponent);
+            }
+        }
+    }
+}
+
+static gbqd_status create_work(dense_work *dense, bool vectors, gbqd_error *error)
+{
+    const gbqd_index n = dense->order;
+    dense->work_size = (int)(WORK_A_ROW * n + WORK_BESIDES);
+    dense->real = allocate(error, 2 * n + dense->work_size, sizeof(double));
+    dense->left = allocate(error, vectors ? 2 * n * n : 0, sizeof(double));
+    if (!dense->real || !dense->left) {
+        return GBQD_ERROR_SYSTEM;
+    }
+    dense->imag = dense->real + n;
+    dense->work = dense->imag + n;
+    dense->right = vectors ? dense->left + n * n : NULL;
+    return GBQD_OK;
+}
+
+/* Sets the sensitivity and the share of the eigenvalue, or pair, in column k. */
+static void weigh(const dense_work *dense, span core, int k, dense_value *value)
+{
+    const gbqd_index n = dense->order;
+    const double *x = dense->right + k * n;
+    const double *y = dense->left + k * n;
+    const bool pair = dense->imag[k] != 0;
+    double complex inner[2] = {0, 0}; /* outside and inside the core */
+    double x_squared = 0;
+    double y_squared = 0;
+    for (gbqd_index i = 0; i < n; i++) {
+        double x_imag = pair ? x[i + n] : 0;
+        double y_imag = pair ? y[i + n] : 0;
+        inner[i >= core.first && i < core.first + core.count] +=
+            y[i] * x[i] + y_imag * x_imag + (y[i] * x_imag - y_imag * x[i]) * I;
+        x_squared += x[i] * x[i] + x_imag * x_imag;
+        y_squared += y[i] * y[i] + y_imag * y_imag;
+    }
+    double complex total = inner[0] + inner[1];
+    double condition = fmin(sqrt(x_squared * y_squared) / cabs(total), 1 / DBL_EPSILON);
+    double size = fmax(dense->norm, hypot(dense->real[k], dense->imag[k]));
+    value->sensitivity = ldexp(DBL_EPSILON * condition * size, dense->exponent);
+    value->share = total != 0 ? creal(inner[1] / total) : 0;
+}
+
+static void collect(const dense_work *dense, span core, dense_value *values)
+{
+    for (int k = 0; k < dense->order; k++) {
+        if (dense->imag[k] < 0) {
+            values[k] = values[k - 1];
+            values[k].imag = -values[k].imag;
+            continue;
+        }
+        values[k] = (dense_value){ldexp(dense->real[k], dense->exponent),
+                                  ldexp(dense->imag[k], dense->exponent), 0, 1};
+        if (dense->right) {
+            weigh(dense, core, k, &values[k]);
+        }
+    }
+}
+
+/* Condition numbers are the same for the Schur form, so its vectors are not transformed back. */
+static void solve_hessenberg(dense_work *dense)
+{
+    const int n = dense->order;
+    int found = 0;
+    for (gbqd_index j = 0; j + 2 < n; j++) {
+        memset(dense->matrix + j * n + j + 2, 0, (size_t)(n - j - 2) * sizeof(double));
+    }
+    LAPACKE_dhseqr_work(LAPACK_COL_MAJOR, dense->right ? 'S' : 'E', 'N', n, 1, n, dense->matrix, n,
+                        dense->real, dense->imag, NULL, 1, dense->work, dense->work_size);
+    if (dense->right) {
+        LAPACKE_dtrevc_work(LAPACK_COL_MAJOR, 'B', 'A', NULL, n, dense->matrix, n, dense->left, n,
+                            dense->right, n, n, &found, dense->work);
+    }
+}
+
+static void free_work(dense_work *dense)
+{
+    free(dense->matrix);
+    free(dense->real);
+    free(dense->left);
+}
+
+gbqd_status dense_eigenvalues(const dense_request *request, dense_value *values, gbqd_error *error)
+{
+    dense_work dense = {0};
+    measure_matrix(request, &dense);
+    const int n = dense.order;
+    const tile whole = tile_whole(n);
+    dense.matrix = allocate(error, (gbqd_index)n * n, sizeof(double));
+    if (dense.matrix &&
+        create_work(&dense, request->conditions || request->core.count > 0, error) == GBQD_OK) {
+        fill_tile(request, dense.exponent, &whole, dense.matrix);
+        if (request->core.count > 0) {
+            LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'V', 'V', n, dense.matrix, n, dense.real,
+                               dense.imag, dense.left, n, dense.right, n, dense.work,
+                               dense.work_size);
+        } else {
+            LAPACKE_dgehrd_work(LAPACK_COL_MAJOR, n, 1, n, dense.matrix, n, dense.work,
+                                dense.work + n, dense.work_size - n);
+            solve_hessenberg(&dense);
+        }
+        collect(&dense, request->core, values);
+    }
+    free_work(&dense);
+    return error->status;
+}
+
+static gbqd_status reduce_together(const team *ranks, const process_grid *grid, int n,
+                                   double *local, gbqd_error *error)
+{
+    const int one = 1;
+    int work_size = -1;
+    int info = 0;
+    double wanted = 0;
+    pdgehrd_(&n, &one, &n, local, &one, &one, grid->descriptor, &wanted, &wanted, &work_size,
+             &info);
+    work_size = (int)wanted;
+    double *tau = allocate(error, (gbqd_index)n + work_size, sizeof(double));
+    if (team_agree(ranks, error) == GBQD_OK) {
+        pdgehrd_(&n, &one, &n, local, &one, &one, grid->descriptor, tau, tau + n, &work_size,
+                 &info);
+    }
+    free(tau);
+    return error->status;
+}
+
+/* Gives rank 0 the whole matrix, a run of columns at a time. */
+static gbqd_status gather(const team *ranks, const tile *part, const double *local,
+                          dense_work *dense, gbqd_error *error)
+{
+    const gbqd_index n = dense->order;
+    double *panel = allocate(error, n * HESSENBERG_RUN, sizeof(double));
+    if (ranks->rank == 0) {
+        dense->matrix = allocate(error, n * n, sizeof(double));
+    }
+    for (int first = 0; team_agree(ranks, error) == GBQD_OK && first < n; first += HESSENBERG_RUN) {
+        gbqd_index count = index_min(HESSENBERG_RUN, n - first);
+        memset(panel, 0, (size_t)(count * n) * sizeof(double));
+        for (int j = 0; j < count; j++) {
+            gbqd_index column = tile_local(&part->columns, first + j);
+            for (int i = 0; column >= 0 && i < part->rows.count; i++) {
+                panel[tile_global(&part->rows, i) + j * n] = local[i + column * part->rows.count];
+            }
+        }
+        team_merge(ranks, panel, count * n);
+        if (dense->matrix) {
+            memcpy(dense->matrix + first * n, panel, (size_t)(count * n) * sizeof(double));
+        }
+    }
+    free(panel);
+    return error->status;
+}
+
+/* ScaLAPACK 2.2.1's own QR iteration, pdhseqr, returns wrong eigenvalues or hangs, and is slower
+ * than LAPACK's on one rank. */
+gbqd_status dense_eigenvalues_together(const team *ranks, const dense_request *request,
+                                       dense_value *values, gbqd_error *error)
+{
+    dense_work dense = {0};
+    measure_matrix(request, &dense);
+    process_grid grid = process_grid_open(ranks, dense.order, HESSENBERG_RUN);
+    double *local = allocate(error, tile_size(&grid.part), sizeof(double));
+    if (team_agree(ranks, error) == GBQD_OK) {
+        fill_tile(request, dense.exponent, &grid.part, local);
+        reduce_together(ranks, &grid, dense.order, local, error);
+        gather(ranks, &grid.part, local, &dense, error);
+    }
+    free(local);
+    process_grid_close(&grid);
+    if (error->status == GBQD_OK && dense.matrix &&
+        create_work(&dense, request->conditions, error) == GBQD_OK) {
+        solve_hessenberg(&dense);
+        collect(&dense, (span){0, 0}, values);
+    }
+    if (team_agree(ranks, error) == GBQD_OK) {
+        team_broadcast(ranks, values, (size_t)dense.order * sizeof *values, 0);
+    }
+    free_work(&dense);
+    return error->status;
+}

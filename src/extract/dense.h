@@ -1,0 +1,40 @@
+/* Eigenvalues of a piece of a band by dense QR. */
+#ifndef GBQD_EXTRACT_DENSE_H
+#define GBQD_EXTRACT_DENSE_H
+
+#include "band/prepare.h"
+
+typedef struct {
+    const band *matrix;
+    span rows;       /* of the principal submatrix */
+    bool conditions; /* find the sensitivities */
+    span core;       /* if not empty, find the shares of these rows, and the sensitivities */
+} dense_request;
+
+/* A pair comes as two of these, the upper one first. */
+typedef struct {
+    double real;
+    double imag;
+    double sensitivity; /* the error that one rounding of the matrix is likely to cause */
+    double share;       /* sum of x_i y_i over the core, with left and right vectors y^T x = 1 */
+} dense_value;
+
+enum {
+    DENSE_NUMBERS = sizeof(dense_value) / sizeof(double)
+};
+
+/* The values are starting values or get checked, so a QR iteration that fails is no error. */
+gbqd_status dense_eigenvalues(const dense_request *request, dense_value *values, gbqd_error *error);
+
+/* The same with ScaLAPACK reducing to Hessenberg form, for a request with no core. Every rank has
+ * the band, and gets the values. Collective. */
+gbqd_status dense_eigenvalues_together(const team *ranks, const dense_request *request,
+                                       dense_value *values, gbqd_error *error);
+
+/* The model's time on one rank, infinite if the memory would not hold it. */
+double dense_seconds(gbqd_index order, bool conditions);
+
+/* Whether a matrix is worth all ranks, when there is `other_seconds` of other dense work. */
+bool dense_is_shared(gbqd_index order, double other_seconds, int ranks);
+
+#endif

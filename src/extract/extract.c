@@ -1,0 +1,248 @@
+#include "extract/extract.h"
+
+#include "base/random.h"
+#include "base/shared_job.h"
+#include "extract/select.h"
+#include "lattice/assemble.h"
+
+#include <stdlib.h>
+
+enum {
+    /* In block rows. Once the eigenvectors are local, a wider margin adds no accuracy. */
+    CORE_ROWS = 4,
+    MARGIN_ROWS = 3,
+    WINDOW_ROWS = CORE_ROWS + 2 * MARGIN_ROWS,
+    BUNDLES_A_RANK = 8
+};
+
+static const double LONGEST_BUNDLE = 0.2; /* seconds */
+
+/* One dense problem: a whole segment, or a window. */
+typedef struct {
+    span segment;
+    span rows;
+    span core;
+    gbqd_index offset; /* of its values among the candidates */
+    bool shared;       /* by all ranks */
+} piece;
+
+/* Consecutive pieces are fetched and solved as one bundle. */
+typedef struct {
+    const extraction *job;
+    piece *pieces;
+    gbqd_index piece_count;
+    gbqd_index *bundles; /* the first piece of each, and then the piece count */
+    gbqd_index *offsets; /* of each bundle's numbers */
+    gbqd_index bundle_count;
+    double seconds;
+    lattice slab;
+} extractor;
+
+double windows_seconds(gbqd_index n, int p)
+{
+    const double with_vectors = 1.5;
+    return with_vectors * dense_seconds(index_min(n, WINDOW_ROWS) * p, true) *
+           ceil((double)n / CORE_ROWS);
+}
+
+static void add_pieces(extractor *work, span segment)
+{
+    const gbqd_index end = segment.first + segment.count;
+    const bool cut = work->job->windows && segment.count > WINDOW_ROWS;
+    const gbqd_index step = cut ? CORE_ROWS : segment.count;
+    for (gbqd_index core = segment.first; core < end; core += step) {
+        gbqd_index first = index_max(segment.first, core - MARGIN_ROWS);
+        span rows = {first, index_min(end, core + step + MARGIN_ROWS) - first};
+        piece *next = &work->pieces[work->piece_count++];
+        *next = (piece){
+            segment, rows, {core, cut ? index_min(step, end - core) : 0}, next->offset, false};
+        next[1].offset = next->offset + rows.count * work->job->factors->shape.p;
+    }
+}
+
+static double piece_seconds(const extractor *work, const piece *task)
+{
+    return dense_seconds(task[1].offset - task->offset, work->job->conditions);
+}
+
+static void plan_pieces(extractor *work)
+{
+    const gbqd_index n = work->job->factors->shape.n;
+    const int ranks = work->job->clock->ranks.size;
+    for (gbqd_index first = 0, m = 0; m < n; m++) {
+        if (m + 1 == n || work->job->couplings[m] == 0) {
+            add_pieces(work, (span){first, m + 1 - first});
+            first = m + 1;
+        }
+    }
+    for (gbqd_index k = 0; k < work->piece_count; k++) {
+        work->seconds += piece_seconds(work, &work->pieces[k]);
+    }
+    const double target = fmin(LONGEST_BUNDLE, work->seconds / (BUNDLES_A_RANK * ranks));
+    double filled = INFINITY;
+    for (gbqd_index k = 0; k <= work->piece_count; k++) {
+        piece *task = &work->pieces[k];
+        double seconds = k < work->piece_count ? piece_seconds(work, task) : INFINITY;
+        task->shared =
+            k < work->piece_count && task->core.count == 0 &&
+            dense_is_shared(task[1].offset - task->offset, work->seconds - seconds, ranks);
+        if (!(filled + seconds <= target)) {
+            work->offsets[work->bundle_count] = task->offset * DENSE_NUMBERS;
+            work->bundles[work->bundle_count++] = k;
+            filled = 0;
+        }
+        filled += seconds;
+    }
+    work->bundle_count--; /* the last entry only marks the end */
+}
+
+/* The rows are taken as a lattice of their own, multiplied out and balanced. */
+static void solve_piece(const extractor *work, const piece *task, dense_value *values,
+                        gbqd_error *error)
+{
+    const int p = work->slab.shape.p;
+    const team *ranks = &work->job->clock->ranks;
+    lattice part = work->slab;
+    part.data = lattice_block(&work->slab, 0, task->rows.first);
+    part.rows = (span){0, part.shape.n = task->rows.count};
+    assembled product = {0};
+    prepared balanced = {0};
+    if (lattice_assemble(&part, &product, error) == GBQD_OK) {
+        prepare(&product.matrix, true, &balanced, error);
+    }
+    if ((task->shared ? team_agree(ranks, error) : error->status) == GBQD_OK) {
+        dense_request request = {balanced.parts,
+                                 {0, balanced.order},
+                                 work->job->conditions,
+                                 {(task->core.first - task->rows.first) * p, task->core.count * p}};
+        if (task->shared) {
+            dense_eigenvalues_together(ranks, &request, values, error);
+        } else {
+            dense_eigenvalues(&request, values, error);
+        }
+    }
+    const int exponent = product.exponent + balanced.exponent;
+    for (dense_value *value = values; value < values + balanced.order; value++) {
+        *value = (dense_value){ldexp(value->real, exponent), ldexp(value->imag, exponent),
+                               ldexp(value->sensitivity, exponent), value->share};
+    }
+    assembled_free(&product);
+    prepared_free(&balanced);
+}
+
+static gbqd_status fetch_rows(extractor *work, span rows, gbqd_error *error)
+{
+    lattice_free(&work->slab);
+    return lattice_fetch(&work->job->clock->ranks, work->job->factors, rows, &work->slab, error);
+}
+
+static gbqd_status fetch_bundle(void *context, gbqd_index item, gbqd_error *error)
+{
+    extractor *work = context;
+    span rows = {0, 0};
+    if (item >= 0 && !work->pieces[work->bundles[item]].shared) {
+        const span last = work->pieces[work->bundles[item + 1] - 1].rows;
+        rows.first = work->pieces[work->bundles[item]].rows.first;
+        rows.count = last.first + last.count - rows.first;
+    }
+    return fetch_rows(work, rows, error);
+}
+
+static void run_bundle(void *context, gbqd_index item, double *result, gbqd_error *error)
+{
+    const extractor *work = context;
+    const piece *first = &work->pieces[work->bundles[item]];
+    for (const piece *task = first; task < &work->pieces[work->bundles[item + 1]]; task++) {
+        if (!task->shared && error->status == GBQD_OK) {
+            solve_piece(work, task, (dense_value *)result + (task->offset - first->offset), error);
+        }
+    }
+}
+
+/* A coupling c that was dropped moves two eigenvalues of size s by c s^2 / gap, or at most
+ * s sqrt c. The two move opposite ways, so a distant probe would not notice. */
+static void allow_for_split(dense_value *above, gbqd_index above_count, gbqd_index below_count,
+                            double negligible)
+{
+    dense_value *below = above + above_count;
+    for (dense_value *a = above; a < below; a++) {
+        const double size = fabs(a->real) + fabs(a->imag);
+        for (dense_value *b = below; size > 0 && b < below + below_count; b++) {
+            double gap = (fabs(a->real - b->real) + fabs(a->imag - b->imag)) / size;
+            double moved = size * negligible / fmax(gap, sqrt(negligible)) / 4;
+            a->sensitivity = fmax(a->sensitivity, moved);
+            b->sensitivity = fmax(b->sensitivity, moved);
+        }
+    }
+}
+
+static void gather_segments(const extractor *work, dense_value *candidates, dense_value *values)
+{
+    const int p = work->job->factors->shape.p;
+    span before = {0, 0};
+    for (gbqd_index k = 0, next = 0; k < work->piece_count; k = next) {
+        const piece *task = &work->pieces[k];
+        const span segment = task->segment;
+        while (next < work->piece_count && work->pieces[next].segment.first == segment.first) {
+            next++;
+        }
+        gbqd_index count = work->pieces[next].offset - task->offset;
+        if (task->core.count > 0) {
+            select_by_share(candidates + task->offset, count, values + segment.first * p,
+                            segment.count * p);
+        } else {
+            memcpy(values + segment.first * p, candidates + task->offset,
+                   (size_t)count * sizeof *values);
+        }
+        if (work->job->conditions) {
+            allow_for_split(values + before.first * p, before.count * p, segment.count * p,
+                            work->job->negligible);
+        }
+        before = segment;
+    }
+}
+
+static gbqd_status solve_pieces(extractor *work, dense_value *candidates, gbqd_error *error)
+{
+    const extraction *job = work->job;
+    shared_job bundles = {.count = work->bundle_count,
+                          .offsets = work->offsets,
+                          .seconds = work->seconds,
+                          .key = random_key(job->key, 2 * job->clock->ranks.size + job->conditions),
+                          .context = work,
+                          .run = run_bundle,
+                          .fetch = fetch_bundle};
+    gbqd_status status = shared_job_run(job->clock, &bundles, (double *)candidates, error);
+    for (const piece *task = work->pieces; task < work->pieces + work->piece_count; task++) {
+        if (task->shared && status == GBQD_OK && fetch_rows(work, task->rows, error) == GBQD_OK) {
+            solve_piece(work, task, candidates + task->offset, error);
+        }
+        status = error->status;
+    }
+    return status;
+}
+
+gbqd_status extract(const extraction *job, dense_value *values, gbqd_error *error)
+{
+    const gbqd_index n = job->factors->shape.n;
+    extractor work = {.job = job};
+    dense_value *candidates = NULL;
+    pace_stage(job->clock, 0, "extraction");
+    work.pieces = allocate(error, n + 1, sizeof *work.pieces);
+    work.bundles = allocate(error, n + 1, sizeof *work.bundles);
+    work.offsets = allocate(error, n + 1, sizeof *work.offsets);
+    if (work.pieces && work.bundles && work.offsets) {
+        plan_pieces(&work);
+        candidates = allocate(error, work.pieces[work.piece_count].offset, sizeof *candidates);
+    }
+    if (team_agree(&job->clock->ranks, error) == GBQD_OK &&
+        solve_pieces(&work, candidates, error) == GBQD_OK) {
+        gather_segments(&work, candidates, values);
+    }
+    lattice_free(&work.slab);
+    free(work.pieces);
+    free(work.bundles);
+    free(work.offsets);
+    free(candidates);
+    return error->status;
+}
