@@ -1,0 +1,21 @@
+/* Finding estimates that lie close together. */
+#ifndef GBQD_REFINE_CLUSTERS_H
+#define GBQD_REFINE_CLUSTERS_H
+
+#include "refine/estimates.h"
+
+typedef struct {
+    gbqd_index root;   /* the slot whose entry describes the cluster; the rest is valid there */
+    gbqd_index weight; /* its eigenvalues, with the conjugates if it touches the real axis */
+    bool on_axis;
+    double complex sum;
+    double complex low; /* corners of the box around it */
+    double complex high;
+} cluster;
+
+/* Joins two estimates, or a pair and its conjugate, when either reaches the other. One with a
+ * negative reach is joined to none. `items` has no empty slot. Returns an entry for each. */
+cluster *clusters_find(const estimate *items, gbqd_index count, const double *reach,
+                       gbqd_error *error);
+
+#endif

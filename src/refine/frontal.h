@@ -1,0 +1,28 @@
+/* det(A - z I) of a wide band, by blocked LU with partial pivoting through LAPACK.
+ * A is asked for a few rows at a time, and only the front is kept. */
+#ifndef GBQD_REFINE_FRONTAL_H
+#define GBQD_REFINE_FRONTAL_H
+
+#include "band/prepare.h"
+#include "refine/scaled.h"
+
+typedef struct {
+    gbqd_index order;
+    int step;   /* columns eliminated at once */
+    int below;  /* further rows that have entries in those columns */
+    int beyond; /* further columns in which all these rows have entries */
+    void *context;
+    /* Writes the entries of some rows, from `column` on, into a zeroed panel whose columns are
+     * rows.count apart. Rows are asked for in order, `step` at a time. */
+    gbqd_status (*fill)(void *context, span rows, span columns, double *panel, gbqd_error *error);
+} row_source;
+
+/* Multiplies each f[k] by det(A - z[k] I). The source is read once, whatever the count. */
+gbqd_status frontal_multiply(const row_source *source, const double complex *z, int count,
+                             scaled *f, gbqd_error *error);
+
+/* The same for the principal submatrix of a band on `rows`. */
+gbqd_status frontal_multiply_band(const band *matrix, span rows, const double complex *z, int count,
+                                  scaled *f, gbqd_error *error);
+
+#endif
