@@ -1,0 +1,181 @@
+#include "solve/run.h"
+
+#include "lattice/assemble.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    /* The factors are evaluated in SIMD lanes only, which larger blocks drive out of the cache. */
+    LARGEST_FACTORED_P = 32
+};
+
+void run_note(const solve_run *run, const char *format, ...)
+{
+    char text[GBQD_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    if (run->task->note) {
+        run->task->note(run->task->context, text);
+    }
+}
+
+void run_fails(solve_run *run, solve_outcome outcome, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(run->result->reason, sizeof run->result->reason, format, arguments);
+    va_end(arguments);
+    run->result->outcome = outcome;
+}
+
+void run_time(solve_run *run, solve_timer timer, double started)
+{
+    run->result->counters.seconds[timer] += clock_seconds() - started;
+}
+
+double run_number(const solve_run *run, const char *name, double otherwise)
+{
+    return record_number(&run->clock->state, name, otherwise);
+}
+
+void run_remember(solve_run *run, const char *name, double value, gbqd_error *error)
+{
+    record_put(&run->clock->state, name, &value, 1, error);
+}
+
+gbqd_status run_enter(solve_run *run, solve_step step, gbqd_error *error)
+{
+    run_remember(run, "step", step, error);
+    return estimates_store(run->clock, run->items, step == STEP_START ? 0 : run->order, error);
+}
+
+void run_scale_estimates(solve_run *run, int exponent)
+{
+    for (estimate *item = run->items; item < run->items + run->order; item++) {
+        double imag = ldexp(item->imag, exponent);
+        item->real = ldexp(item->real, exponent);
+        item->imag = imag == 0 && item->imag != 0 ? 0x1p-1074 : imag; /* a pair stays a pair */
+        item->error = ldexp(item->error, exponent);
+    }
+}
+
+void run_take_values(estimate *items, const dense_value *values, gbqd_index count)
+{
+    for (gbqd_index k = 0; k < count; k++) {
+        items[k] = (estimate){0};
+        if (!(values[k].imag < 0)) {
+            items[k] = estimate_at(complex_of(values[k].real, values[k].imag), SLOT_MOVING);
+            items[k].error = values[k].sensitivity;
+        }
+    }
+}
+
+double run_error_limit(const solve_run *run)
+{
+    return run->options->tolerance * estimates_radius(run->items, run->order);
+}
+
+static void note_band(const solve_run *run)
+{
+    const prepared *matrix = &run->matrix;
+    int lower = 0;
+    int upper = 0;
+    for (const band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
+        lower = (int)index_max(lower, part->lower);
+        upper = (int)index_max(upper, part->upper);
+    }
+    char parts[64] = "";
+    if (matrix->count > 1) {
+        snprintf(parts, sizeof parts, ", %lld irreducible parts", (long long)matrix->count);
+    }
+    if (matrix->reordered) {
+        run_note(run, "band: %lld below and %lld above the diagonal, reordered to a band of %d%s",
+                 (long long)matrix->given_lower, (long long)matrix->given_upper,
+                 (int)index_max(lower, upper), parts);
+    } else {
+        run_note(run, "band: %lld below and %lld above the diagonal%s",
+                 (long long)matrix->given_lower, (long long)matrix->given_upper, parts);
+    }
+}
+
+gbqd_status run_prepare(solve_run *run, gbqd_error *error)
+{
+    if (run->matrix.order > 0) {
+        return GBQD_OK;
+    }
+    const double started = clock_seconds();
+    const problem *input = run->task->input;
+    const lattice_shape *shape = &input->factors.shape;
+    const team *ranks = &run->clock->ranks;
+    assembled product = {0};
+    if (problem_has_lattice(input) &&
+        lattice_fetch(ranks, &input->factors, (span){0, shape->n}, &run->whole, error) == GBQD_OK &&
+        !problem_has_matrix(input)) {
+        lattice_assemble(&run->whole, &product, error);
+    }
+    if (shape->kind != TODA_II || shape->p > LARGEST_FACTORED_P) {
+        lattice_free(&run->whole);
+    }
+    /* Algorithm 1 on the user's own blocks needs the user's own order. */
+    bool keep_order =
+        run->positive || (run->options->method == METHOD_QD && run->options->block_size > 0);
+    if (error->status == GBQD_OK) {
+        prepare(problem_has_matrix(input) ? &input->matrix : &product.matrix, keep_order,
+                &run->matrix, error);
+    }
+    run->exponent = product.exponent + run->matrix.exponent;
+    assembled_free(&product);
+    if (team_agree(ranks, error) == GBQD_OK) {
+        note_band(run);
+    }
+    run_time(run, TIMER_PREPARATION, started);
+    return error->status;
+}
+
+static bool is_positive(const team *ranks, const lattice *factors)
+{
+    if (factors->shape.kind != TODA_II || factors->shape.p != 1) {
+        return false;
+    }
+    uint64_t negative = 0;
+    for (gbqd_index k = 0; k < lattice_size(factors); k++) {
+        bool is_q = k % lattice_slots(&factors->shape) == 0;
+        negative += factors->data[k] < 0 || (is_q && factors->data[k] == 0);
+    }
+    return team_sum_bits(ranks, negative) == 0;
+}
+
+gbqd_status run_plan(solve_run *run, gbqd_error *error)
+{
+    const problem *input = run->task->input;
+    const bool has_lattice = problem_has_lattice(input);
+    run->positive = has_lattice && is_positive(&run->clock->ranks, &input->factors);
+    if (has_lattice || run_prepare(run, error) == GBQD_OK) {
+        run->costs =
+            plan_make(has_lattice ? &input->factors.shape : NULL, has_lattice ? NULL : &run->matrix,
+                      run->options, run->clock->ranks.size, run->clock->save != NULL);
+    }
+    if (run->positive) {
+        /* The other routes lose the small eigenvalues. */
+        run->costs.best = ROUTE_HALVING;
+        run->costs.sweep = INFINITY;
+    }
+    return error->status;
+}
+
+void run_free(solve_run *run)
+{
+    free(run->items);
+    prepared_free(&run->matrix);
+    lattice_free(&run->whole);
+}
+
+const char *route_name(solve_route route)
+{
+    static const char *const names[ROUTE_COUNT] = {"auto", "split", "windows", "halving", "dense"};
+    return names[route];
+}

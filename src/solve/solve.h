@@ -1,0 +1,68 @@
+/* All eigenvalues of a problem, checked against it. */
+#ifndef GBQD_SOLVE_SOLVE_H
+#define GBQD_SOLVE_SOLVE_H
+
+#include "base/pace.h"
+#include "base/text_buffer.h"
+#include "solve/options.h"
+#include "sweep/wavefront.h"
+#include "vectors/vectors.h"
+
+typedef enum {
+    OUTCOME_CONVERGED,
+    OUTCOME_ILL_CONDITIONED,
+    OUTCOME_NOT_CONVERGED,
+    OUTCOME_BREAKDOWN
+} solve_outcome;
+
+typedef enum {
+    TIMER_PREPARATION,
+    TIMER_SWEEPS,
+    TIMER_EXTRACTION,
+    TIMER_PROBES,
+    TIMER_REFINEMENT,
+    TIMER_COUNT
+} solve_timer;
+
+/* What this run did, summed over the ranks. */
+typedef struct {
+    double seconds[TIMER_COUNT];
+    double row_steps;
+    double messages;
+    double bytes;
+    double evaluations; /* of f at one point, weighted by the share of the rows */
+} solve_counters;
+
+typedef struct {
+    solve_outcome outcome;
+    spectrum found; /* order 0 when there are no estimates */
+    solve_route route;
+    bool checked_each;
+    gbqd_index sweeps;
+    gbqd_index inaccurate;          /* eigenvalues whose error exceeds the tolerance */
+    char reason[GBQD_MESSAGE_SIZE]; /* why it did not converge */
+    solve_counters counters;
+} solution;
+
+typedef struct {
+    const problem *input;
+    const solve_options *options;
+    pace *clock;
+    bool keep_history;
+    lattice *resumed; /* a checkpoint's lattice, freed once it has been copied; or NULL */
+    gbqd_index sweep; /* the sweeps done so far */
+    void (*note)(void *context, const char *text); /* lines for the log; may be NULL */
+    void *context;
+    wavefront *front; /* set while there is a lattice for checkpoints to hold */
+} solve_task;
+
+/* Goes on from the clock's state. Not converging is an outcome, and no failure. Release the
+ * result's arrays with free(). Collective. */
+gbqd_status solve(solve_task *task, solution *result, gbqd_error *error);
+
+/* What solve() would do, without doing it. Collective. */
+gbqd_status solve_describe(const solve_task *task, text_buffer *out, gbqd_error *error);
+
+const char *route_name(solve_route route);
+
+#endif
