@@ -1,0 +1,205 @@
+/* Making a solver, setting it up, and asking it for results. */
+#include "api/handle.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *gbqd_version(void)
+{
+    return GBQD_VERSION;
+}
+
+gbqd_status hand_over(const gbqd_error *own, gbqd_error *error)
+{
+    if (error) {
+        *error = *own;
+    }
+    return own->status;
+}
+
+gbqd_status gbqd_solver_create(MPI_Comm comm, gbqd_solver **solver, gbqd_error *error)
+{
+    gbqd_error own = {0};
+    team ranks = comm == MPI_COMM_NULL ? team_alone() : team_of(comm);
+    *solver = allocate(&own, 1, sizeof **solver);
+    if (team_agree(&ranks, &own) != GBQD_OK) {
+        free(*solver);
+        *solver = NULL;
+        return hand_over(&own, error);
+    }
+    /* Our messages must not meet the caller's. */
+    ranks.comm = MPI_COMM_NULL;
+    if (ranks.size > 1) {
+        MPI_Comm_dup(comm, &ranks.comm);
+    }
+    (*solver)->ranks = ranks;
+    settings_init(&(*solver)->config);
+    forget_results(*solver);
+    return hand_over(&own, error);
+}
+
+void forget_results(gbqd_solver *solver)
+{
+    free(solver->result.found.values);
+    free(solver->result.found.errors);
+    free(solver->summary.text);
+    eigenvectors_free(&solver->vectors);
+    solver->status = "";
+    solver->result = (solution){0};
+    solver->summary = (text_buffer){0};
+    solver->seconds_reading = solver->seconds_saving = solver->seconds_vectors = 0;
+    solver->checkpoints = 0;
+}
+
+void gbqd_solver_destroy(gbqd_solver *solver)
+{
+    if (!solver) {
+        return;
+    }
+    forget_results(solver);
+    settings_free(&solver->config);
+    problem_free(&solver->given);
+    free(solver->listing.text);
+    if (solver->ranks.size > 1) {
+        MPI_Comm_free(&solver->ranks.comm);
+    }
+    free(solver);
+}
+
+gbqd_status gbqd_solver_set(gbqd_solver *solver, const char *key, const char *value,
+                            gbqd_error *error)
+{
+    gbqd_error own = {0};
+    if (!key || !value) {
+        error_record(&own, GBQD_ERROR_INPUT, "a key or a value is NULL");
+    } else {
+        settings_set(&solver->config, key, value, &own);
+    }
+    team_agree(&solver->ranks, &own);
+    return hand_over(&own, error);
+}
+
+gbqd_status gbqd_solver_read(gbqd_solver *solver, const char *path, gbqd_error *error)
+{
+    gbqd_error own = {0};
+    if (!path) {
+        error_record(&own, GBQD_ERROR_INPUT, "the path is NULL");
+    }
+    if (team_agree(&solver->ranks, &own) == GBQD_OK) {
+        settings_read(&solver->ranks, path, &solver->config, &own);
+    }
+    return hand_over(&own, error);
+}
+
+void gbqd_solver_set_monitor(gbqd_solver *solver, gbqd_monitor *monitor, void *context)
+{
+    solver->monitor = monitor;
+    solver->context = context;
+}
+
+void announce(gbqd_solver *solver, gbqd_event_kind kind, const char *format, ...)
+{
+    char text[2 * GBQD_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    if (kind == GBQD_EVENT_NOTE) {
+        text_append(&solver->summary, &(gbqd_error){0}, "%s\n", text);
+    }
+    if (solver->monitor) {
+        solver->monitor(solver->context, &(gbqd_event){kind, text, 0, 0, 0});
+    }
+}
+
+const char *gbqd_solver_text(gbqd_solver *solver, const char *name)
+{
+    const bool solved = solver->result.found.order > 0;
+    const char *const texts[][2] = {
+        {"status", solver->status},
+        {"checked", solver->result.checked_each ? "each"
+                    : solved                    ? "probes"
+                                                : ""},
+        {"route", solved ? route_name(solver->result.route) : ""},
+        {"summary", solver->summary.text ? solver->summary.text : ""},
+    };
+    for (size_t k = 0; k < sizeof texts / sizeof *texts; k++) {
+        if (strcmp(name, texts[k][0]) == 0) {
+            return texts[k][1];
+        }
+    }
+    gbqd_error error = {0};
+    solver->listing.length = 0;
+    if (strcmp(name, "settings") == 0) {
+        settings_echo(&solver->config, &solver->listing, &error);
+    } else if (strcmp(name, "keys") == 0) {
+        settings_help(&solver->listing, &error);
+    }
+    return solver->listing.length > 0 && error.status == GBQD_OK ? solver->listing.text : NULL;
+}
+
+double gbqd_solver_number(const gbqd_solver *solver, const char *name)
+{
+    const solve_counters *counters = &solver->result.counters;
+    const struct {
+        const char *name;
+        double value;
+    } numbers[] = {
+        {"sweeps", (double)solver->result.sweeps},
+        {"inaccurate", (double)solver->result.inaccurate},
+        {"eigenvectors", (double)solver->vectors.count},
+        {"result_files", (solver->config.csv_file != NULL) + (solver->config.hdf5_file != NULL)},
+        {"checkpoints", solver->checkpoints},
+        {"row_steps", counters->row_steps},
+        {"messages", counters->messages},
+        {"bytes", counters->bytes},
+        {"evaluations", counters->evaluations},
+        {"seconds.reading", solver->seconds_reading},
+        {"seconds.preparation", counters->seconds[TIMER_PREPARATION]},
+        {"seconds.sweeps", counters->seconds[TIMER_SWEEPS]},
+        {"seconds.extraction", counters->seconds[TIMER_EXTRACTION]},
+        {"seconds.probes", counters->seconds[TIMER_PROBES]},
+        {"seconds.refinement", counters->seconds[TIMER_REFINEMENT]},
+        {"seconds.eigenvectors", solver->seconds_vectors},
+        {"seconds.checkpoints", solver->seconds_saving},
+    };
+    for (size_t k = 0; k < sizeof numbers / sizeof *numbers; k++) {
+        if (strcmp(name, numbers[k].name) == 0) {
+            return numbers[k].value;
+        }
+    }
+    return NAN;
+}
+
+gbqd_index gbqd_solver_eigenvalues(const gbqd_solver *solver, const gbqd_spectrum *out)
+{
+    const spectrum *found = &solver->result.found;
+    for (gbqd_index k = 0; out && k < found->order; k++) {
+        out->real[k] = creal(found->values[k]);
+        out->imag[k] = cimag(found->values[k]);
+        if (out->error) {
+            out->error[k] = found->errors[k];
+        }
+    }
+    return found->order;
+}
+
+gbqd_index gbqd_solver_eigenvector(const gbqd_solver *solver, gbqd_index k, double *vector,
+                                   double *residual)
+{
+    const eigenvectors *all = &solver->vectors;
+    const gbqd_index order = solver->result.found.order;
+    if (k < 0 || k >= all->count) {
+        return -1;
+    }
+    if (vector && solver->ranks.rank == 0) {
+        memcpy(vector, all->vectors + k * order, (size_t)order * sizeof *all->vectors);
+    }
+    if (residual) {
+        *residual = all->residual[k];
+    }
+    return all->index[k];
+}

@@ -1,0 +1,38 @@
+/* What a gbqd_solver holds. */
+#ifndef GBQD_API_HANDLE_H
+#define GBQD_API_HANDLE_H
+
+#include "io/settings.h"
+#include "solve/solve.h"
+
+#include <gbqd/solver.h>
+
+struct gbqd_solver {
+    team ranks;
+    settings config;
+    problem given; /* from memory */
+    gbqd_monitor *monitor;
+    void *context;
+
+    /* Of the last solve. */
+    const char *status;
+    solution result;
+    eigenvectors vectors;
+    text_buffer summary;
+    text_buffer listing; /* the last list of keys that was asked for */
+    double seconds_reading;
+    double seconds_saving;
+    double seconds_vectors;
+    double checkpoints;
+};
+
+/* Passes a failure on to the caller's `error`, which may be NULL, and returns its status. */
+gbqd_status hand_over(const gbqd_error *own, gbqd_error *error);
+
+void forget_results(gbqd_solver *solver);
+
+/* Tells the monitor. A note also becomes a line of the summary. */
+void announce(gbqd_solver *solver, gbqd_event_kind kind, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+#endif

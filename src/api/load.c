@@ -1,0 +1,134 @@
+#include "api/load.h"
+
+#include "io/output_paths.h"
+#include "io/problem_file.h"
+#include "polynomial/moment_problem.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+static bool is_set(const problem *input)
+{
+    return problem_has_lattice(input) || problem_has_matrix(input);
+}
+
+static bool is_missing(const team *ranks, const char *path)
+{
+    bool missing = ranks->rank == 0 && access(path, F_OK) != 0 && errno == ENOENT;
+    team_broadcast(ranks, &missing, sizeof missing, 0);
+    return missing;
+}
+
+static gbqd_status read_problem(const gbqd_solver *solver, loaded *found, gbqd_error *error)
+{
+    const settings *config = &solver->config;
+    if (problem_read(&solver->ranks, config->problem_file, &found->own, &found->moments, error) !=
+            GBQD_OK ||
+        found->moments.n == 0) {
+        return error->status;
+    }
+    gbqd_error conversion = {0};
+    if (problem_from_moments(&solver->ranks, &found->moments, config->moment_lattice, &found->own,
+                             &conversion) != GBQD_OK) {
+        error_record(error, conversion.status, "%s: %s", config->problem_file, conversion.message);
+    }
+    return error->status;
+}
+
+/* A run that was restarted and has saved since then goes on from the later checkpoint. */
+static const char *checkpoint_to_resume(const gbqd_solver *solver)
+{
+    const settings *config = &solver->config;
+    bool resuming = config->resume && checkpoint_exists(&solver->ranks, config->checkpoint_file);
+    return resuming ? config->checkpoint_file : config->restart_file;
+}
+
+static gbqd_status find_problem(gbqd_solver *solver, bool resuming, loaded *found,
+                                gbqd_error *error)
+{
+    const settings *config = &solver->config;
+    if (is_set(&solver->given)) {
+        found->input = &solver->given;
+    } else if (config->generator.name) {
+        found->input = &found->own;
+        problem_generate(&solver->ranks, &config->generator, &found->own, error);
+    } else if (config->problem_file &&
+               !(resuming && is_missing(&solver->ranks, config->problem_file))) {
+        found->input = &found->own;
+        read_problem(solver, found, error);
+    }
+    if (found->input && config->polynomials_file && found->moments.n == 0) {
+        error_record(error, GBQD_ERROR_INPUT,
+                     "output.polynomials needs moments or a measure as the problem");
+    }
+    return error->status;
+}
+
+static void note_problem(gbqd_solver *solver, const problem *input)
+{
+    const lattice_shape *shape = &input->factors.shape;
+    if (problem_has_lattice(input)) {
+        announce(solver, GBQD_EVENT_NOTE,
+                 "problem: %s lattice with theta = %d, n = %lld, p = %d; %lld eigenvalues",
+                 shape->kind == TODA_I ? "Toda-I" : "Toda-II", shape->theta, (long long)shape->n,
+                 shape->p, (long long)problem_order(input));
+    } else {
+        announce(solver, GBQD_EVENT_NOTE, "problem: matrix of order %lld with %lld entries",
+                 (long long)input->matrix.order,
+                 (long long)input->matrix.start[input->matrix.order]);
+    }
+}
+
+static gbqd_status resume(gbqd_solver *solver, const char *path, loaded *found, gbqd_error *error)
+{
+    if (checkpoint_read(&solver->ranks, path, found->input, &found->saved, error) != GBQD_OK) {
+        return error->status;
+    }
+    if (found->saved.warning[0]) {
+        announce(solver, GBQD_EVENT_WARNING, "%s", found->saved.warning);
+    }
+    if (found->input) {
+        problem_free(&found->saved.input);
+    } else {
+        found->input = &found->saved.input;
+    }
+    found->resumed = true;
+    return GBQD_OK;
+}
+
+gbqd_status load(gbqd_solver *solver, loaded *found, gbqd_error *error)
+{
+    const settings *config = &solver->config;
+    const team *ranks = &solver->ranks;
+    *found = (loaded){0};
+    if (settings_check(config, is_set(&solver->given), error) == GBQD_OK && ranks->rank == 0) {
+        output_paths_check(config, error);
+    }
+    if (team_agree(ranks, error) != GBQD_OK) {
+        return error->status;
+    }
+    const char *path = checkpoint_to_resume(solver);
+    if (find_problem(solver, path != NULL, found, error) != GBQD_OK ||
+        (path && resume(solver, path, found, error) != GBQD_OK)) {
+        return error->status;
+    }
+    if (!found->input) {
+        return fail(error, GBQD_ERROR_INPUT, "no problem is named, and there is no checkpoint");
+    }
+    note_problem(solver, found->input);
+    if (path) {
+        announce(solver, GBQD_EVENT_NOTE, "resumed: from %s at sweep %lld", path,
+                 (long long)found->saved.sweep);
+    }
+    if (config->checkpoint_file) {
+        checkpoint_check_target(ranks, config->checkpoint_file, found->input, error);
+    }
+    return error->status;
+}
+
+void loaded_free(loaded *found)
+{
+    problem_free(&found->own);
+    moment_text_free(&found->moments);
+    checkpoint_free(&found->saved);
+}

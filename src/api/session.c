@@ -1,0 +1,243 @@
+/* One solve from end to end: load, solve, eigenvectors, outputs. */
+#include "api/load.h"
+#include "io/polynomial_file.h"
+#include "io/results.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const double LARGEST_RESIDUAL = 1e-10; /* of an eigenvector, without a warning */
+
+typedef struct {
+    gbqd_solver *solver;
+    loaded found;
+    solve_options options;
+    pace clock;
+    solve_task task;
+} session;
+
+static bool report(void *context, const progress *now)
+{
+    const session *run = context;
+    const gbqd_solver *solver = run->solver;
+    gbqd_event event = {GBQD_EVENT_PROGRESS, now->stage, now->done, now->total,
+                        run->clock.save != NULL};
+    return solver->monitor && solver->monitor(solver->context, &event) != 0;
+}
+
+static void note(void *context, const char *text)
+{
+    announce(((session *)context)->solver, GBQD_EVENT_NOTE, "%s", text);
+}
+
+/* A failed checkpoint costs nothing yet, so the run goes on; but a stop cannot do without one. */
+static gbqd_status save(void *context, bool stopping, gbqd_error *error)
+{
+    session *run = context;
+    gbqd_solver *solver = run->solver;
+    const wavefront *front = run->task.front;
+    const double started = clock_seconds();
+    gbqd_error trouble = {0};
+    if (front) {
+        history_store(&front->norms, &run->clock.state, &trouble);
+    }
+    checkpoint_view content = {run->found.input, front ? &front->factors : NULL, run->task.sweep,
+                               &run->clock.state};
+    if (team_agree(&solver->ranks, &trouble) == GBQD_OK) {
+        checkpoint_write(&solver->ranks, solver->config.checkpoint_file, &content, &trouble);
+    }
+    solver->seconds_saving += clock_seconds() - started;
+    if (trouble.status == GBQD_OK) {
+        solver->checkpoints++;
+    } else if (stopping) {
+        return fail(error, GBQD_ERROR_SYSTEM, "stopped without a new checkpoint: %s",
+                    trouble.message);
+    } else {
+        announce(solver, GBQD_EVENT_WARNING,
+                 "no checkpoint was written: %s; any earlier one is kept, and the run goes on",
+                 trouble.message);
+    }
+    return GBQD_OK;
+}
+
+static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *error)
+{
+    const settings *config = &solver->config;
+    const double started = clock_seconds();
+    forget_results(solver);
+    *run = (session){.solver = solver, .options = config->solve};
+    run->clock = (pace){.ranks = solver->ranks,
+                        .context = run,
+                        .report = report,
+                        .save = config->checkpoint_file ? save : NULL,
+                        .started = started,
+                        .wall_limit = config->solve.wall_limit,
+                        .every_seconds = config->solve.every_seconds,
+                        .last_saved = started};
+    /* Neighbours repeat each other's arithmetic, so all must use the same instructions. */
+    double narrowest = -(double)instructions_available(config->solve.instructions);
+    team_max(&solver->ranks, &narrowest, 1);
+    run->options.instructions = (instruction_set)-narrowest;
+    checkpoint *saved = &run->found.saved;
+    if (load(solver, &run->found, error) == GBQD_OK) {
+        pace_resume(&run->clock, &saved->state, error);
+    }
+    run->task = (solve_task){.input = run->found.input,
+                             .options = &run->options,
+                             .clock = &run->clock,
+                             .keep_history = config->history_file != NULL,
+                             .resumed = saved->current.shape.n > 0 ? &saved->current : NULL,
+                             .sweep = saved->sweep,
+                             .note = note,
+                             .context = run};
+    solver->seconds_reading = clock_seconds() - started;
+    return error->status;
+}
+
+static void close_session(session *run)
+{
+    pace_free(&run->clock);
+    loaded_free(&run->found);
+}
+
+typedef struct {
+    pace *clock;
+    gbqd_error *error;
+} vector_pacing;
+
+static bool stop_vectors(void *context, gbqd_index done, gbqd_index total)
+{
+    const vector_pacing *pacing = context;
+    pace_stage(pacing->clock, (double)total, "eigenvectors");
+    pacing->clock->now.done = (double)done;
+    return done > 0 && pace_poll(pacing->clock, pacing->error) != GBQD_OK;
+}
+
+static void find_vectors(session *run, gbqd_error *error)
+{
+    gbqd_solver *solver = run->solver;
+    const double started = clock_seconds();
+    gbqd_error stopped = {0};
+    vector_watch watch = {stop_vectors, &(vector_pacing){&run->clock, &stopped}};
+    eigenvectors_compute(&solver->ranks, run->found.input, &solver->result.found,
+                         &solver->config.vectors, &watch, &solver->vectors, error);
+    if (stopped.status != GBQD_OK) {
+        *error = stopped;
+    }
+    gbqd_index poor = 0;
+    for (gbqd_index k = 0; error->status == GBQD_OK && k < solver->vectors.count; k++) {
+        poor += !(solver->vectors.residual[k] <= LARGEST_RESIDUAL);
+    }
+    if (poor > 0) {
+        announce(solver, GBQD_EVENT_WARNING, "%lld eigenvectors have a residual above %g",
+                 (long long)poor, LARGEST_RESIDUAL);
+    }
+    solver->seconds_vectors = clock_seconds() - started;
+}
+
+static void keep_first(gbqd_error *first, gbqd_error *latest)
+{
+    *first = first->status == GBQD_OK ? *latest : *first;
+    *latest = (gbqd_error){0};
+}
+
+/* One output that fails does not keep the others from being written. */
+static void write_outputs(session *run, bool finished, gbqd_error *error)
+{
+    gbqd_solver *solver = run->solver;
+    const settings *config = &solver->config;
+    gbqd_error latest = {0};
+    if (finished && config->csv_file) {
+        result_write_csv(config->csv_file, &solver->result.found, &latest);
+        keep_first(error, &latest);
+    }
+    if (finished && config->hdf5_file) {
+        const char *echo = gbqd_solver_text(solver, "settings");
+        result_view view = {&solver->result.found, &solver->vectors,
+                            solver->status,        solver->result.checked_each ? "each" : "probes",
+                            solver->result.sweeps, echo ? echo : ""};
+        result_write_hdf5(config->hdf5_file, &view, &latest);
+        keep_first(error, &latest);
+    }
+    if (config->history_file) {
+        history norms = history_in(&run->clock.state);
+        history_write_csv(config->history_file, &norms.shape, norms.samples, norms.count, &latest);
+        keep_first(error, &latest);
+    }
+}
+
+/* The polynomials do not wait for the eigenvalues, so a restart without the moments has them. */
+static gbqd_status write_polynomials(const session *run, gbqd_error *error)
+{
+    const gbqd_solver *solver = run->solver;
+    if (solver->config.polynomials_file && run->found.moments.n > 0 && solver->ranks.rank == 0) {
+        polynomials_write(solver->config.polynomials_file, &run->found.moments,
+                          solver->config.moment_lattice, error);
+    }
+    return team_agree(&solver->ranks, error);
+}
+
+static void sum_up(gbqd_solver *solver, gbqd_error *error)
+{
+    static const char *const names[] = {"converged", "ill_conditioned", "not_converged",
+                                        "breakdown"};
+    const solution *result = &solver->result;
+    const solve_options *options = &solver->config.solve;
+    solver->status = error->status == GBQD_OK ? names[result->outcome] : "stopped";
+    if (result->found.order > 0) {
+        announce(solver, GBQD_EVENT_NOTE, "route: %s, %lld sweeps, checked: %s",
+                 options->method == METHOD_QD ? "qd" : route_name(result->route),
+                 (long long)result->sweeps, result->checked_each ? "each" : "probes");
+    }
+    announce(solver, GBQD_EVENT_NOTE, "status: %s", solver->status);
+    if (error->status == GBQD_OK && result->outcome == OUTCOME_ILL_CONDITIONED) {
+        double largest = 0;
+        for (gbqd_index k = 0; k < result->found.order; k++) {
+            largest = fmax(largest, result->found.errors[k]);
+        }
+        announce(solver, GBQD_EVENT_WARNING,
+                 "%lld of %lld eigenvalues are too ill-conditioned for the tolerance %g; the "
+                 "largest error estimate is %.1e, and the spectral radius %.1e",
+                 (long long)result->inaccurate, (long long)result->found.order, options->tolerance,
+                 largest, cabs(result->found.values[0]));
+    }
+    if (result->outcome >= OUTCOME_NOT_CONVERGED) {
+        error_record(error, GBQD_UNFINISHED, "%s", result->reason);
+    }
+}
+
+gbqd_status gbqd_solver_solve(gbqd_solver *solver, gbqd_error *error)
+{
+    gbqd_error own = {0};
+    session run;
+    if (open_session(solver, &run, &own) == GBQD_OK && write_polynomials(&run, &own) == GBQD_OK &&
+        solve(&run.task, &solver->result, &own) == GBQD_OK &&
+        solver->result.outcome < OUTCOME_NOT_CONVERGED &&
+        solver->config.vectors.rule != VECTORS_NONE) {
+        find_vectors(&run, &own);
+    }
+    /* Eigenvalues are written even when their vectors have failed. */
+    const bool finished = own.status == GBQD_OK || solver->result.found.order > 0;
+    if (finished || own.status == GBQD_UNFINISHED) {
+        gbqd_error verdict = own.status == GBQD_UNFINISHED ? own : (gbqd_error){0};
+        gbqd_error writing = own.status == GBQD_UNFINISHED ? (gbqd_error){0} : own;
+        sum_up(solver, &verdict);
+        if (solver->ranks.rank == 0) {
+            write_outputs(&run, finished && own.status != GBQD_UNFINISHED, &writing);
+        }
+        own = team_agree(&solver->ranks, &writing) != GBQD_OK ? writing : verdict;
+    }
+    close_session(&run);
+    return hand_over(&own, error);
+}
+
+gbqd_status gbqd_solver_plan(gbqd_solver *solver, gbqd_error *error)
+{
+    gbqd_error own = {0};
+    session run;
+    if (open_session(solver, &run, &own) == GBQD_OK) {
+        solve_describe(&run.task, &solver->summary, &own);
+    }
+    close_session(&run);
+    return hand_over(&own, error);
+}

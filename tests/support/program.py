@@ -1,0 +1,116 @@
+"""Running gbqd_mpi as a user does, and judging what it returns."""
+import io
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("GBQD_BUILD", ROOT / "build"))
+PROGRAM = BUILD / "gbqd_mpi"
+CASES = ROOT / "tests" / "cases"
+FIXTURES = ROOT / "tests" / "fixtures"
+# Public matrices with reference spectra, which are not ours to ship.
+MATRICES = Path(os.environ.get("GBQD_MATRICES", ROOT.parent / "shared" / "matrices"))
+EPS = np.finfo(float).eps
+
+ENVIRONMENT = {
+    **os.environ,
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_ess_singleton_isolated": "1",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    # Otherwise mpirun waits a second or two after every exit code other than 0.
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def table(self):
+        return np.loadtxt(io.StringIO(self.out), ndmin=2)
+
+    @property
+    def values(self):
+        return self.table[:, 0] + 1j * self.table[:, 1]
+
+    @property
+    def errors(self):
+        return self.table[:, 2]
+
+    @property
+    def complaints(self):
+        return [line for line in self.err.splitlines() if line.startswith("gbqd: error: ")]
+
+    def figure(self, name):
+        """A number from the timings and counts; those that are zero are not printed."""
+        for line in self.err.splitlines():
+            if line.startswith(("gbqd: seconds: ", "gbqd: counts: ")):
+                kind, items = line.split(": ")[1:]
+                for item in items.split(", "):
+                    if f"{kind}.{item.split()[0]}" == name:
+                        return float(item.split()[1])
+        return 0.0
+
+
+def command(*words, ranks=1, **keys):
+    """A key such as solver__method="qd" becomes --set solver.method=qd."""
+    line = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
+    line += [str(PROGRAM), *map(str, words)]
+    for key, value in keys.items():
+        line += ["--set", f"{key.replace('__', '.')}={value}"]
+    return line
+
+
+def gbqd(*words, ranks=1, code=0, **keys):
+    """Runs the program and insists on the exit code, unless that is None."""
+    done = subprocess.run(command(*words, ranks=ranks, **keys), env=ENVIRONMENT, text=True,
+                          stdin=subprocess.DEVNULL, capture_output=True, timeout=600)
+    assert code is None or done.returncode == code, done.stdout[:2000] + done.stderr
+    return Run(done.returncode, done.stdout, done.stderr)
+
+
+def generated(name, n, p=1, theta=1, seed=1):
+    """The keys of a built-in problem."""
+    return dict(problem__generator=name, problem__n=n, problem__p=p, problem__theta=theta,
+                problem__seed=seed)
+
+
+def reference(path):
+    table = np.loadtxt(Path(path).with_suffix(".eig"), ndmin=2)
+    return table[:, 0] + 1j * table[:, 1]
+
+
+def matched(found, exact, scale=1.0):
+    """`exact`, reordered to match `found` one to one; distances count in units of `scale`."""
+    assert len(found) == len(exact)
+    distances = np.abs(found[:, None] - exact[None, :]) / np.reshape(scale, (-1, 1))
+    return exact[linear_sum_assignment(np.minimum(distances, 1e150) ** 2)[1]]
+
+
+def error_of(found, exact):
+    """The largest error over the spectral radius."""
+    radius = np.abs(exact).max() or 1.0
+    return np.abs(found - matched(found, exact, radius)).max() / radius
+
+
+def relative_error_of(found, exact):
+    """The largest error over each eigenvalue's own modulus."""
+    paired = matched(found, exact, np.abs(found))
+    return (np.abs(found - paired) / np.abs(paired)).max()
+
+
+def cosine_spectrum(n, p):
+    """The closed form for the generator `cosine`."""
+    block = 1 + np.exp(2j * np.pi * np.arange(p) / p) / 4
+    return np.outer(block, 4 * np.cos(np.arange(1, n + 1) * np.pi / (2 * n + 1)) ** 2).ravel()
