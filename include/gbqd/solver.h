@@ -24,14 +24,15 @@ GBQD_API gbqd_status gbqd_solver_create(MPI_Comm comm, gbqd_solver **solver, gbq
 /* Collective. Accepts NULL. */
 GBQD_API void gbqd_solver_destroy(gbqd_solver *solver);
 
-/* Sets a config key, such as "solver.tolerance" to "1e-10". Collective. */
+/* Sets a config key, such as "solver.tolerance" to "1e-10", the same on all ranks. Collective. */
 GBQD_API gbqd_status gbqd_solver_set(gbqd_solver *solver, const char *key, const char *value,
                                      gbqd_error *error);
 
 /* Applies a config file, or takes a problem file as problem.file. Collective. */
 GBQD_API gbqd_status gbqd_solver_read(gbqd_solver *solver, const char *path, gbqd_error *error);
 
-/* Three ways to give the problem from memory. Each is collective, and copies what it is given. */
+/* Three ways to give the problem from memory. Each is collective, and copies what it is given.
+ * The problem given last, here or as problem.file or problem.generator, is the one solved. */
 
 /* Rank 0's matrix is taken; the other ranks may pass NULL. */
 GBQD_API gbqd_status gbqd_solver_set_band(gbqd_solver *solver, const gbqd_band *matrix,

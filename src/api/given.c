@@ -60,7 +60,7 @@ static gbqd_status list_entries(const gbqd_entries *matrix, entry_list *list, gb
 static gbqd_status take_matrix(gbqd_solver *solver, gbqd_index order, entry_list *list,
                                gbqd_error *own, gbqd_error *error)
 {
-    problem_free(&solver->given);
+    forget_problem(solver);
     if (solver->ranks.rank == 0 && own->status == GBQD_OK) {
         sparse_from_entries(&solver->given.matrix, order, list, own);
     }
@@ -147,7 +147,7 @@ static void copy_blocks(lattice *own, int slot, const double *from, gbqd_index c
             if (!isfinite(*from)) {
                 error_record(error, GBQD_ERROR_INPUT,
                              "block row %lld has a number that is not finite",
-                             (long long)(own->rows.first + k + 1));
+                             (long long)own->rows.first + k + 1);
             }
         }
     }
@@ -160,7 +160,7 @@ gbqd_status gbqd_solver_set_lattice(gbqd_solver *solver, const gbqd_lattice *fac
     lattice_shape shape = {0};
     lattice local = {0};
     const span mine = {rows > 0 ? first : 0, rows};
-    problem_free(&solver->given);
+    forget_problem(solver);
     if (agree_on_shape(&solver->ranks, factors, mine, &shape, &own) != GBQD_OK || !factors) {
         return hand_over(&own, error);
     }

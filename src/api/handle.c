@@ -1,6 +1,9 @@
 /* Making a solver, setting it up, and asking it for results. */
 #include "api/handle.h"
 
+#include "base/random.h"
+#include "io/setting_keys.h"
+
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -20,10 +23,25 @@ gbqd_status hand_over(const gbqd_error *own, gbqd_error *error)
     return own->status;
 }
 
+static bool mpi_is_running(void)
+{
+    int started = 0;
+    int ended = 0;
+    MPI_Initialized(&started);
+    MPI_Finalized(&ended);
+    return started && !ended;
+}
+
 gbqd_status gbqd_solver_create(MPI_Comm comm, gbqd_solver **solver, gbqd_error *error)
 {
     gbqd_error own = {0};
-    team ranks = comm == MPI_COMM_NULL ? team_alone() : team_of(comm);
+    team ranks = team_alone();
+    if (comm != MPI_COMM_NULL && mpi_is_running()) {
+        ranks = team_of(comm);
+    } else if (comm != MPI_COMM_NULL) {
+        error_record(&own, GBQD_ERROR_INPUT,
+                     "MPI is not running; call MPI_Init first, or pass MPI_COMM_NULL");
+    }
     *solver = allocate(&own, 1, sizeof **solver);
     if (team_agree(&ranks, &own) != GBQD_OK) {
         free(*solver);
@@ -69,17 +87,64 @@ void gbqd_solver_destroy(gbqd_solver *solver)
     free(solver);
 }
 
+void forget_problem(gbqd_solver *solver)
+{
+    problem_free(&solver->given);
+    settings_set(&solver->config, "problem.file", "none", &(gbqd_error){0});
+    settings_set(&solver->config, "problem.generator", "none", &(gbqd_error){0});
+}
+
+/* The problem that was given last is the one to solve, from memory or not. */
+static void yield_to_named_problem(gbqd_solver *solver)
+{
+    if (solver->config.problem_file || solver->config.generator.name) {
+        problem_free(&solver->given);
+    }
+}
+
+static uint64_t digest_of(uint64_t digest, const char *text)
+{
+    for (; *text; text++) {
+        digest = random_key(digest, (unsigned char)*text);
+    }
+    return random_key(digest, 0);
+}
+
 gbqd_status gbqd_solver_set(gbqd_solver *solver, const char *key, const char *value,
                             gbqd_error *error)
 {
     gbqd_error own = {0};
+    /* Ranks with different settings would wait for each other for ever. */
+    const uint64_t digest = key && value ? digest_of(digest_of(0, key), value) : 0;
+    const uint64_t total = team_sum_bits(&solver->ranks, digest);
     if (!key || !value) {
         error_record(&own, GBQD_ERROR_INPUT, "a key or a value is NULL");
-    } else {
-        settings_set(&solver->config, key, value, &own);
+    } else if (total != digest * (uint64_t)solver->ranks.size) {
+        error_record(&own, GBQD_ERROR_INPUT, "the ranks give different keys or values for %s", key);
     }
-    team_agree(&solver->ranks, &own);
+    if (team_agree(&solver->ranks, &own) == GBQD_OK) {
+        settings_set(&solver->config, key, value, &own);
+        team_agree(&solver->ranks, &own);
+        yield_to_named_problem(solver);
+    }
     return hand_over(&own, error);
+}
+
+static void own_string(char **text, gbqd_error *error)
+{
+    *text = *text ? duplicate(error, *text, (gbqd_index)strlen(*text) + 1, 1) : NULL;
+}
+
+static settings copy_of(const settings *config, gbqd_error *error)
+{
+    settings copy = *config;
+    own_string(&copy.config_file, error);
+    for (int k = 0; k < SETTING_KEYS; k++) {
+        if (setting_is_string(&SETTING_TABLE[k])) {
+            own_string(setting_field(&copy, &SETTING_TABLE[k]), error);
+        }
+    }
+    return copy;
 }
 
 gbqd_status gbqd_solver_read(gbqd_solver *solver, const char *path, gbqd_error *error)
@@ -88,9 +153,16 @@ gbqd_status gbqd_solver_read(gbqd_solver *solver, const char *path, gbqd_error *
     if (!path) {
         error_record(&own, GBQD_ERROR_INPUT, "the path is NULL");
     }
-    if (team_agree(&solver->ranks, &own) == GBQD_OK) {
-        settings_read(&solver->ranks, path, &solver->config, &own);
+    /* A file refused halfway would leave its first keys on rank 0 alone. */
+    settings spare = copy_of(&solver->config, &own);
+    if (team_agree(&solver->ranks, &own) == GBQD_OK &&
+        settings_read(&solver->ranks, path, &spare, &own) == GBQD_OK) {
+        const settings earlier = solver->config;
+        solver->config = spare;
+        spare = earlier;
+        yield_to_named_problem(solver);
     }
+    settings_free(&spare);
     return hand_over(&own, error);
 }
 
@@ -117,6 +189,9 @@ void announce(gbqd_solver *solver, gbqd_event_kind kind, const char *format, ...
 
 const char *gbqd_solver_text(gbqd_solver *solver, const char *name)
 {
+    if (!name) {
+        return NULL;
+    }
     const bool solved = solver->result.found.order > 0;
     const char *const texts[][2] = {
         {"status", solver->status},
@@ -166,7 +241,7 @@ double gbqd_solver_number(const gbqd_solver *solver, const char *name)
         {"seconds.eigenvectors", solver->seconds_vectors},
         {"seconds.checkpoints", solver->seconds_saving},
     };
-    for (size_t k = 0; k < sizeof numbers / sizeof *numbers; k++) {
+    for (size_t k = 0; name && k < sizeof numbers / sizeof *numbers; k++) {
         if (strcmp(name, numbers[k].name) == 0) {
             return numbers[k].value;
         }

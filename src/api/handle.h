@@ -31,6 +31,9 @@ gbqd_status hand_over(const gbqd_error *own, gbqd_error *error);
 
 void forget_results(gbqd_solver *solver);
 
+/* Drops the problem, whether it was given in memory or named in the settings. */
+void forget_problem(gbqd_solver *solver);
+
 /* Tells the monitor. A note also becomes a line of the summary. */
 void announce(gbqd_solver *solver, gbqd_event_kind kind, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
