@@ -24,7 +24,6 @@ try:
     import h5py
     import numpy as np
     from matplotlib import colormaps, ticker
-    from matplotlib.collections import LineCollection
     from matplotlib.colors import ListedColormap, Normalize
     from matplotlib.figure import Figure
     from numpy.typing import NDArray
@@ -36,11 +35,12 @@ FORMATS = (".png", ".svg", ".pdf")
 RESULT_VERSION = 1
 HISTORY_HEADER = re.compile(r"sweep,m,(q(,e\d+)+|(omega\d+,)+epsilon)")
 SYMBOLS = {"q": "q", "e": "e", "omega": r"\omega", "epsilon": r"\epsilon"}
-DOTS_PER_INCH = 150
+DOTS_PER_INCH = 120
 MOST_VECTOR_POINTS = 10000  # beyond this SVG and PDF get a bitmap, or they take megabytes
-MOST_NAMED_ROWS = 10  # the colours of matplotlib's default cycle
+MOST_CURVES = 10  # the colours of matplotlib's default cycle
 MOST_PANELS = 4  # side by side, and still legible
 FEWEST_DECADES = 2  # of a logarithmic scale, which has ticks at whole powers only
+MOST_LINEAR_DECADES = 3  # a linear axis is a few hundred dots high
 LARGEST_EXPONENT = 100  # matplotlib's limits overflow or collapse near the ends of double
 # Without its palest yellow, which vanishes on white.
 COLOURS = ListedColormap(colormaps["viridis"](np.linspace(0, 0.92, 32)))
@@ -127,6 +127,11 @@ def decade_range(powers: NDArray[np.float64]) -> tuple[float, float]:
     return float(low), float(max(high, low + FEWEST_DECADES))
 
 
+def padded(low: float, high: float) -> tuple[float, float]:
+    margin = (high - low) / 40
+    return low - margin, high + margin
+
+
 def mark_decades(axis: Any) -> None:
     axis.set_major_locator(ticker.MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(lambda power, _: f"$10^{{{round(power)}}}$")
@@ -181,9 +186,7 @@ def draw_plane(figure: Figure, values: NDArray[np.complex128], errors: Any) -> A
 def draw_moduli(figure: Figure, values: NDArray[np.complex128], errors: Any) -> Any:
     axes = figure.subplots()
     powers = decades(np.abs(values))
-    low, high = decade_range(powers)
-    margin = (high - low) / 40
-    axes.set(xlabel=r"$|\lambda|$", xlim=(low - margin, high + margin),
+    axes.set(xlabel=r"$|\lambda|$", xlim=padded(*decade_range(powers)),
              ylabel=r"arg $\lambda$, degrees", ylim=(-195, 195), yticks=range(-180, 181, 90))
     mark_decades(axes.xaxis)
     return scatter(axes, powers, np.angle(values, deg=True), errors)
@@ -217,39 +220,33 @@ def panels_of(history: History) -> Iterator[tuple[str, NDArray[np.float64], bool
                    if name.rstrip("0123456789") == letter and norms.size > 0}
         decays = letter.startswith("e")
         if len(columns) >= MOST_PANELS:
-            yield rf"$\max_i \|{symbol}_m^{{(i)}}\|_F$", np.max([*columns.values()], axis=0), decays
+            largest = np.max([*columns.values()], axis=0)
+            yield rf"$\max_i \Vert {symbol}_m^{{(i)}} \Vert_F$", largest, decays
             continue
         for i, norms in columns.items():
-            yield rf"$\|{symbol}_m{f'^{{({i})}}' if i else ''}\|_F$", norms, decays
+            yield rf"$\Vert {symbol}_m{f'^{{({i})}}' if i else ''} \Vert_F$", norms, decays
 
 
-def draw_curves(axes: Any, sweeps: NDArray[np.float64], heights: Any, n: int) -> Any:
-    """A curve for each block row. Returns what a colour bar needs, if there are too many to name."""
-    rows = np.arange(1, heights.shape[1] + 1)
+def draw_curves(axes: Any, sweeps: NDArray[np.float64], norms: NDArray[np.float64],
+                logarithmic: bool) -> None:
+    """A curve for each column. Small ranges are linear, unless `logarithmic`."""
+    low, high = decade_range(decades(norms))
+    logarithmic = logarithmic or high - low > MOST_LINEAR_DECADES or abs(high) > LARGEST_EXPONENT
+    for curve in norms.T:
+        heights = decades(curve) if logarithmic else curve
+        line, = axes.plot(sweeps, heights, linewidth=1.2, marker="." if len(sweeps) == 1 else "")
+        if logarithmic:
+            # This scale has no place for 0, so a dot marks the last norm before it.
+            last = np.flatnonzero((curve[:-1] > 0) & (curve[1:] == 0))
+            axes.scatter(sweeps[last], heights[last], 16, color=line.get_color(), zorder=3)
+    if logarithmic:
+        axes.set_ylim(padded(low, high))
+        mark_decades(axes.yaxis)
     axes.grid(color="0.92")
-    axes.set_axisbelow(True)
-    if n <= MOST_NAMED_ROWS:
-        for m, curve in zip(rows, heights.T):
-            axes.plot(sweeps, curve, label=f"m = {m}", marker="." if len(sweeps) < 20 else "")
-        return None
-    curves = LineCollection(np.stack(np.broadcast_arrays(sweeps, heights.T), axis=2), array=rows,
-                            cmap=COLOURS, norm=Normalize(1, n), linewidths=max(0.3, 4 / n ** 0.5),
-                            rasterized=heights.size > MOST_VECTOR_POINTS)
-    axes.add_collection(curves)
-    axes.autoscale()
-    return curves
-
-
-def mark_splits(axes: Any, sweeps: NDArray[np.float64], norms: NDArray[np.float64], n: int) -> None:
-    """A log scale has no place for 0, so a dot marks the last norm before it."""
-    sample, row = np.nonzero((norms[:-1] > 0) & (norms[1:] == 0))
-    named = n <= MOST_NAMED_ROWS
-    axes.scatter(sweeps[sample], decades(norms[sample, row]), 20 if named else 3,
-                 [f"C{m}" for m in row] if named else "black", linewidths=0, zorder=3)
 
 
 def draw_map(axes: Any, sweeps: NDArray[np.float64], powers: NDArray[np.float64]) -> None:
-    """Many curves hide each other; a map shows which rows are slow."""
+    """All the rows, where there are too many for curves. A norm of 0 is left white."""
     mesh = axes.pcolormesh(sweeps, np.arange(1, powers.shape[1] + 1), powers.T, shading="nearest",
                            cmap="cividis", norm=Normalize(*decade_range(powers)), rasterized=True)
     mark_decades(axes.figure.colorbar(mesh, ax=axes, location="bottom").ax.xaxis)
@@ -260,29 +257,21 @@ def draw_map(axes: Any, sweeps: NDArray[np.float64], powers: NDArray[np.float64]
 def draw_history(history: History, logarithmic: bool) -> tuple[Figure, str]:
     panels = list(panels_of(history))
     n = panels[0][1].shape[1]
-    many = n > MOST_NAMED_ROWS
+    many = n > MOST_CURVES
+    # Row n has no lower blocks, so it is no good as a sample.
+    rows = np.linspace(0, n - 2, MOST_CURVES).round().astype(int) if many else np.arange(n)
     figure = Figure((1 + 3.8 * len(panels), 7.6 if many else 4), layout="constrained")
     grid = figure.subplots(1 + many, len(panels), sharex=True, squeeze=False)
     for column, (label, norms, decays) in zip(grid.T, panels):
-        powers = decades(norms)
-        low, high = decade_range(powers)
-        linear = not (decays or logarithmic) and high - low <= FEWEST_DECADES + 1 and \
-            abs(high) < LARGEST_EXPONENT
-        curves = draw_curves(column[0], history.sweeps, norms if linear else powers, n)
-        if not linear:
-            column[0].set_ylim(low - (high - low) / 40, high + (high - low) / 40)
-            mark_decades(column[0].yaxis)
-            mark_splits(column[0], history.sweeps, norms, n)
+        draw_curves(column[0], history.sweeps, norms[:, rows[rows < norms.shape[1]]],
+                    decays or logarithmic)
         if many:
-            draw_map(column[1], history.sweeps, powers)
+            draw_map(column[1], history.sweeps, decades(norms))
         column[0].set_title(label + ("" if norms.any() else " = 0"))
         column[-1].set_xlabel("sweep")
         mark_counts(column[-1].xaxis)
-    if many:
-        figure.colorbar(curves, ax=grid[0, -1], label="block row m")
-    else:
-        grid[0, -1].legend(*grid[0, 0].get_legend_handles_labels(), loc="center left",
-                           bbox_to_anchor=(1, 0.5), frameon=False)
+    grid[0, -1].legend(grid[0, 0].lines, [f"m = {row + 1}" for row in rows], loc="center left",
+                       bbox_to_anchor=(1, 0.5), frameon=False)
     return figure, f"n = {n:,}, {history.sweeps[-1]:,.0f} sweeps"
 
 
