@@ -38,9 +38,9 @@ place_tree() {
 
 pkg_config_file() {
     # The loader searches /usr/lib by itself, and distributions forbid a run path to it.
-    local text name RUN_PATH="-Wl,-rpath,\${libdir}"
-    [ "$prefix" != /usr ] || RUN_PATH=
-    local PREFIX=${prefix// /\\ } LIBDIR=${libdir// /\\ }
+    local text name run_path="-Wl,-rpath,\${libdir}"
+    [ "$prefix" != /usr ] || run_path=
+    local -x PREFIX=${prefix// /\\ } LIBDIR=${libdir// /\\ } RUN_PATH=$run_path
     text=$(<src/tools/gbqd.pc.in)
     for name in PREFIX LIBDIR VERSION RUN_PATH MPI_CFLAGS MPI_LIBS LIBS; do
         text=${text//@$name@/"${!name}"}

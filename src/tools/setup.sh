@@ -6,8 +6,9 @@ set -euo pipefail
 declare -A sets=(
     [build]="build-essential pkg-config openmpi-bin libopenmpi-dev libscalapack-openmpi-dev
         libhdf5-openmpi-dev libopenblas-dev liblapacke-dev libinih-dev zlib1g-dev libmpfr-dev"
-    [test]="libcunit1-dev git procps python3-pytest python3-h5py python3-scipy python3-mpmath
-        python3-matplotlib clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy"
+    [test]="libcunit1-dev git procps groff-base python3-pytest python3-h5py python3-scipy
+        python3-mpmath python3-matplotlib clang libclang-rt-dev clang-format clang-tidy shellcheck
+        flake8 mypy"
     [slurm]="slurmctld slurmd slurm-client munge"
 )
 

@@ -1,0 +1,47 @@
+"""The built libraries against their manual."""
+import re
+
+import pytest
+
+from manual import ON_PATH, check_library_examples, listings, page, shell
+from program import BUILD, ROOT
+
+SANITIZED = "libasan" in shell(f"ldd '{BUILD}/gbqd_mpi'")
+FLAGS = (f"-Wall -Wextra -Wpedantic -Werror -I'{ROOT}/include' -L'{BUILD}' -Wl,-rpath,'{BUILD}' "
+         f"-lgbqd {'-fsanitize=address,undefined' * SANITIZED} -o prog")
+
+
+def documented_functions():
+    solvers = re.findall(r"^\| `(gbqd_\w+)\(", page("library.md"), re.MULTILINE)
+    paper = page("paper.md").replace("…_", "gbqd_polynomial_")
+    headers = "".join(path.read_text() for path in (ROOT / "include" / "gbqd").iterdir())
+    types = re.findall(r"(gbqd_\w+);", headers)
+    return {*solvers, *re.findall(r"(gbqd_\w+)[`(]", paper)} - {*types, "gbqd_mpi"}
+
+
+@pytest.mark.parametrize("library", ["--dynamic libgbqd.so", "--extern-only libgbqd.a"])
+def test_exports_are_the_documented_functions(library):
+    listed = shell(f"nm --defined-only --just-symbols {library}", folder=BUILD).split()
+    exports = {name for name in listed if not (SANITIZED and name.startswith("__odr_asan"))}
+    assert exports == documented_functions()
+
+
+@pytest.mark.parametrize("compiler", ["mpicc -std=c99", "mpicxx -x c++ -std=c++11"])
+def test_programs_of_the_manual_work(compiler):
+    check_library_examples(f"{compiler} prog.c {FLAGS}", ON_PATH)
+
+
+def test_polynomial_program_of_the_manual_works(tmp_path):
+    (tmp_path / "prog.c").write_text(listings("paper.md", "c")[0])
+    assert shell(f"mpicc prog.c {FLAGS}; ./prog") == "-0.333333 + 0 x + 1 x^2\n"
+
+
+def test_names_of_texts_and_numbers_are_those_documented():
+    def documented(heading):
+        table = page("library.md").split(f"### {heading}\n")[1].split("###")[0]
+        return set(re.findall(r"`(.*?)`", "".join(re.findall(r"^\|(.*?)\|", table, re.MULTILINE))))
+
+    source = (ROOT / "src" / "api" / "handle.c").read_text()
+    texts, numbers = source.split("*gbqd_solver_text(")[1].split(" gbqd_solver_number(")
+    assert set(re.findall(r'(?:\{|name, )"([\w.]+)"', texts)) == documented("Texts")
+    assert set(re.findall(r'\{"([\w.]+)"', numbers)) == documented("Numbers")
