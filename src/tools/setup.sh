@@ -26,8 +26,19 @@ for set in "$@"; do
 done
 [ ${#missing[@]} -gt 0 ] || exit 0
 
-apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q)
-[ "$(id -u)" -eq 0 ] || apt=(sudo "${apt[@]}")
+as_root=(env DEBIAN_FRONTEND=noninteractive)
+[ "$(id -u)" -eq 0 ] || as_root=(sudo "${as_root[@]}")
+apt=("${as_root[@]}" apt-get -q)
 echo "setup: installing ${missing[*]}"
 "${apt[@]}" update
 "${apt[@]}" install -y --no-install-recommends "${missing[@]}"
+
+# Debian starts a daemon on installing it, and at every boot. The tests run private ones instead.
+for package in "${missing[@]}"; do
+    case $package in
+    munge | slurmctld | slurmd)
+        "${as_root[@]}" invoke-rc.d "$package" stop
+        "${as_root[@]}" update-rc.d "$package" disable
+        ;;
+    esac
+done
