@@ -14,7 +14,7 @@
 
 # This comes first, because without it the warning would end the script.
 warned=false
-trap 'warned=true; echo "job: Slurm has sent its warning"' USR1
+trap 'warned=true; echo "job: warned by Slurm"' USR1
 
 # module load openmpi hdf5 openblas scalapack # EDIT: the modules that gbqd was built with
 

@@ -1,0 +1,78 @@
+"""SIGKILL at random moments never costs the checkpoint, nor changes the answer."""
+import contextlib
+import os
+import random
+import signal
+import time
+
+import pytest
+
+from processes import Job, wait_until
+from program import command, cosine_spectrum, error_of, gbqd, generated
+from stops import AGREEMENT, CHECKPOINT, PREVIOUS, RESUMING, temporary_files, warnings_of
+
+KILLS = int(os.environ.get("GBQD_KILLS", 12))
+SEED = int(os.environ.get("GBQD_SEED", 1))
+RANK_COUNTS = (1, 2, 3, 4)
+PROBLEMS = {
+    "qd": dict(generated("separated", 120, 8, theta=2), checkpoint__every_sweeps=4),
+    "auto": dict(generated("cosine", 300, 3), checkpoint__every_seconds=0.005),
+}
+
+
+def unfinished_writes():
+    """The files that are being written; the check of a path at start-up makes only empty ones."""
+    found = set()
+    for path in temporary_files():
+        with contextlib.suppress(FileNotFoundError):
+            if path.stat().st_size > 0:
+                found.add(path)
+    return found
+
+
+def run_and_kill(line, delay, from_a_write):
+    """The run, and whether the kill left a write unfinished."""
+    old = unfinished_writes()
+    with Job(line) as job:
+        if from_a_write:
+            wait_until(lambda: unfinished_writes() - old or job.ended(), pause=0.0002)
+        deadline = time.monotonic() + delay
+        wait_until(lambda: time.monotonic() >= deadline or job.ended(), pause=0.0002)
+    return job.so_far(), bool(unfinished_writes() - old)
+
+
+@pytest.mark.parametrize("method", PROBLEMS)
+def test_every_resume_after_a_kill_works_and_every_answer_is_right(method):
+    chance = random.Random(f"{SEED} {method}")
+    keys = dict(PROBLEMS[method], **RESUMING, solver__method=method)
+    started = time.monotonic()
+    unbroken = gbqd(ranks=2, **keys)
+    whole_run = time.monotonic() - started
+    one_write = unbroken.figure("seconds.checkpoints") / unbroken.figure("counts.checkpoints")
+    exact = cosine_spectrum(300, 3) if method == "auto" else unbroken.values
+
+    def accept(run, resumes):
+        assert run.code == 0 and ("# resumed: " in run.out) == resumes, run.err
+        assert error_of(run.values, exact) <= AGREEMENT
+        assert not temporary_files()
+        for path in CHECKPOINT, PREVIOUS:
+            path.unlink(missing_ok=True)
+
+    accept(unbroken, resumes=False)
+    ranks, kills, in_writes, answers = 2, 0, 0, 1
+    while kills < KILLS / len(PROBLEMS) or in_writes == 0:
+        ranks = chance.choice([count for count in RANK_COUNTS if count != ranks])
+        resumes, aimed = CHECKPOINT.exists(), chance.random() < 0.4
+        delay = chance.uniform(0, one_write if aimed else whole_run)
+        run, in_write = run_and_kill(command(ranks=ranks, **keys), delay, aimed)
+        assert not warnings_of(run) and not run.complaints, run.err
+        assert CHECKPOINT.exists() or not resumes
+        if run.code != -signal.SIGKILL:
+            accept(run, resumes)
+            answers += 1
+        else:
+            kills += 1
+            in_writes += in_write
+    resumes = CHECKPOINT.exists()
+    accept(gbqd(ranks=3, **keys), resumes)
+    print(f"seed {SEED}, {method}: {kills} kills, {in_writes} in a write, {answers} right answers")

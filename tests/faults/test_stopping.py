@@ -1,0 +1,116 @@
+"""SIGUSR1 and the wall limit stop every stage, and no stop changes the answer."""
+import itertools
+import os
+import signal
+
+import h5py
+import numpy as np
+import pytest
+
+from processes import Job, named_pipe
+from program import command, cosine_spectrum, error_of, gbqd, generated
+from stops import (AGREEMENT, AT_ONCE, CHECKPOINT, RESUMING, STOPPED, stage_of, stop_early,
+                   warnings_of)
+
+MOST_STOPS = 400  # several times what the longest case needs
+# The sweeps would need billions of steps to separate this spectrum.
+ENDLESS = dict(generated("cosine", 20000), solver__method="qd", solver__max_sweeps=10**9)
+
+ROUTES = {
+    "qd": (dict(generated("separated", 6, 2), solver__method="qd"),
+           {"sweeps", "extraction", "refinement"}),
+    "split": (dict(generated("separated", 40, 2), solver__route="split"),
+              {"sweeps", "extraction", "refinement"}),
+    "windows": (dict(generated("cosine", 40, 2), solver__route="windows"),
+                {"sweeps", "extraction", "refinement"}),
+    "halving": (dict(generated("cosine", 80, 2), solver__route="halving"),
+                {"dense QR", "halving", "refinement"}),
+    "dense": (dict(generated("cosine", 40, 2), solver__route="dense"), {"dense QR", "refinement"}),
+    "probes": (dict(generated("convection", 20, 2), solver__route="dense", solver__check="probes"),
+               {"dense QR", "probes"}),
+}
+
+
+def stop_by_signal(code, **keys):
+    """The signal comes while the program waits for its config, and so before any work."""
+    with Job(command(named_pipe("config"), **RESUMING, **keys)) as job:
+        with job.reading("config", "[solver]\ntolerance = 1e-12\n"):
+            job.process.send_signal(signal.SIGUSR1)
+        return job.finish(code)
+
+
+def stops_until_done(stop, keys, ranks=(1,)):
+    """The stages in which the runs stopped, and the run that finished."""
+    stages = set()
+    for count in itertools.islice(itertools.cycle(ranks), MOST_STOPS):
+        run = stop(code=None, ranks=count, **keys)
+        assert not warnings_of(run)
+        if run.code != STOPPED:
+            assert run.code == 0, run.err
+            return stages, run
+        assert "# status: stopped" in run.out and not run.complaints
+        stages.add(stage_of(run))
+    pytest.fail(f"no end after {MOST_STOPS} stops, the last in: {run.err}")
+
+
+@pytest.mark.parametrize("stop", [stop_early, stop_by_signal])
+@pytest.mark.parametrize("route", ROUTES)
+def test_stopping_at_every_chance_gives_the_unbroken_answer(route, stop):
+    keys, expected_stages = ROUTES[route]
+    stages, run = stops_until_done(stop, keys)
+    assert stages >= expected_stages
+    assert np.array_equal(run.table, gbqd(**keys).table)
+
+
+@pytest.mark.parametrize("route", ["qd", "windows"])
+def test_stops_on_changing_rank_counts_make_progress(route):
+    keys, expected_stages = ROUTES[route]
+    stages, run = stops_until_done(stop_early, keys, ranks=(3, 1, 2, 1))
+    assert stages >= expected_stages
+    assert error_of(run.values, gbqd(**keys).values) <= AGREEMENT
+
+
+@pytest.mark.parametrize("stop", [stop_early, stop_by_signal])
+def test_a_stop_among_the_eigenvectors_keeps_the_eigenvalues(stop):
+    n, p = 50, 16  # enough vectors to outlast the quarter of a second between two looks
+    keys = dict(generated("cosine", n, p, theta=4), **RESUMING)
+    gbqd(**keys, checkpoint__every_seconds=AT_ONCE)
+    keys = dict(generated("cosine", n, p, theta=4), output__hdf5="result.h5",
+                output__eigenvectors="all")
+    assert any(stage_of(stop(code=STOPPED, **keys)) == "eigenvectors" for _ in range(MOST_STOPS))
+    assert not os.path.exists("result.h5")
+    assert gbqd(**keys, **RESUMING).figure("counts.evaluations") == 0
+    with h5py.File("result.h5") as result:
+        assert error_of(result["eigenvalues"][:], cosine_spectrum(n, p)) <= AGREEMENT
+        assert result["eigenvectors"].shape == (n * p, n * p)
+        assert result["residual"][:].max() < 1e-10
+
+
+@pytest.mark.parametrize("receiver", ["mpirun", "last rank"])
+def test_a_signal_in_mid_run_stops_all_ranks(receiver):
+    with Job(command(ranks=3, **ENDLESS, **RESUMING)) as job:
+        job.wait_for("sweeps: ")
+        os.kill(job.process.pid if receiver == "mpirun" else job.ranks()[-1], signal.SIGUSR1)
+        assert stage_of(job.finish(STOPPED)) == "sweeps"
+    with h5py.File(CHECKPOINT) as saved:
+        sweep = saved.attrs["sweep"]
+    assert sweep > 0 and f"at sweep {sweep}\n" in stop_early(**ENDLESS).out
+
+
+def test_a_signal_without_a_checkpoint_file_is_ignored_with_a_warning():
+    with Job(command(named_pipe("config"))) as job:
+        with job.reading("config", "[problem]\ngenerator = cosine\nn = 30\np = 2\n"):
+            job.process.send_signal(signal.SIGUSR1)
+        run = job.finish()
+    assert ["checkpoint.file" in line for line in warnings_of(run)] == [True]
+    assert error_of(run.values, cosine_spectrum(30, 2)) <= AGREEMENT
+
+
+@pytest.mark.parametrize("group_size", [1, 4])
+def test_a_checkpoint_of_64_ranks_resumes_on_3(group_size):
+    keys = dict(generated("separated", 64, 4, theta=2), solver__method="qd")
+    gbqd(ranks=64, code=3, **keys, **RESUMING, parallel__group_size=group_size,
+         solver__max_sweeps=2, checkpoint__every_sweeps=2)
+    run = gbqd("--restart", CHECKPOINT, ranks=3, solver__method="qd")
+    assert "at sweep 2\n" in run.out
+    assert error_of(run.values, gbqd(**keys).values) <= AGREEMENT

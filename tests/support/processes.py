@@ -1,0 +1,121 @@
+"""Watching and disturbing a gbqd_mpi that is still running."""
+import contextlib
+import os
+import signal
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from program import ENVIRONMENT, PROGRAM, Run
+
+PATIENCE = 300  # seconds; only a hang takes so long
+
+
+def wait_until(condition, pause=0.002):
+    """The first true value of `condition`."""
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(pause)
+    return value
+
+
+def mpi_files_in(folder):
+    """A killed Open MPI leaves its files behind, so they go into a folder of the test."""
+    return dict.fromkeys(("TMPDIR", "OMPI_MCA_orte_tmpdir_base",
+                          "OMPI_MCA_btl_vader_backing_directory"), str(folder))
+
+
+def memory_of(pid, field):
+    """Bytes, for a field such as VmRSS; 0 once the process has ended."""
+    with contextlib.suppress(OSError):
+        for line in Path(f"/proc/{pid}/status").read_text().splitlines():
+            if line.startswith(field):
+                return 1024 * int(line.split()[1])
+    return 0
+
+
+class Job:
+    """A command in a session of its own, of which nothing outlives the `with` block."""
+
+    def __init__(self, line):
+        self.folder = Path(tempfile.mkdtemp(prefix="job-", dir=Path.cwd()))
+        with open(self.folder / "out", "w") as out, open(self.folder / "err", "w") as err:
+            self.process = subprocess.Popen(
+                line, env={**ENVIRONMENT, **mpi_files_in(self.folder)}, stdin=subprocess.DEVNULL,
+                stdout=out, stderr=err, start_new_session=True)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.kill()
+
+    def members(self):
+        """The names of the session's live processes, by id."""
+        found = {}
+        for pid in (int(name) for name in os.listdir("/proc") if name.isdigit()):
+            with contextlib.suppress(OSError):
+                if os.getsid(pid) == self.process.pid and memory_of(pid, "VmSize"):
+                    found[pid] = Path(f"/proc/{pid}/comm").read_text().strip()
+        return found
+
+    def ranks(self):
+        """Process ids, in the order of the ranks."""
+        def rank_of(pid):
+            variables = Path(f"/proc/{pid}/environ").read_text().split("\0")
+            return next((int(item.split("=")[1]) for item in variables
+                         if item.startswith("OMPI_COMM_WORLD_RANK=")), 0)
+        return sorted((pid for pid, name in self.members().items() if name == PROGRAM.name),
+                      key=rank_of)
+
+    def kill(self):
+        """Ends the launcher first, so that it has no time to tidy up or to warn the ranks."""
+        while members := self.members():
+            for pid in sorted(members, key=lambda pid: pid != self.process.pid):
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGKILL)
+        self.process.wait()
+
+    def ended(self):
+        return self.process.poll() is not None
+
+    def so_far(self):
+        return Run(self.process.returncode, (self.folder / "out").read_text(),
+                   (self.folder / "err").read_text())
+
+    def wait_for(self, text):
+        wait_until(lambda: text in self.so_far().err or self.ended(), pause=0.02)
+        assert not self.ended(), self.so_far().err
+
+    def finish(self, code=0):
+        """Waits for the end and insists on the exit code, unless that is None."""
+        self.process.wait(PATIENCE)
+        run = self.so_far()
+        assert code is None or run.code == code, run.err
+        return run
+
+    @contextlib.contextmanager
+    def reading(self, pipe, text):
+        """Holds the program at the moment when it reads a named pipe, and then gives it `text`."""
+        def opened():
+            assert not self.ended(), self.so_far().err
+            return open_pipe(pipe)
+        with open(wait_until(opened), "w") as stream:
+            yield
+            stream.write(text)
+
+
+def named_pipe(name):
+    if not os.path.exists(name):
+        os.mkfifo(name)
+    return name
+
+
+def open_pipe(name):
+    """A descriptor for writing, or None as long as the pipe has no reader."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(name, os.O_WRONLY | os.O_NONBLOCK)
+        os.set_blocking(descriptor, True)
+        return descriptor
