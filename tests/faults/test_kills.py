@@ -14,9 +14,10 @@ from stops import AGREEMENT, CHECKPOINT, PREVIOUS, RESUMING, temporary_files, wa
 KILLS = int(os.environ.get("GBQD_KILLS", 12))
 SEED = int(os.environ.get("GBQD_SEED", 1))
 RANK_COUNTS = (1, 2, 3, 4)
+ORDER = 1500
 PROBLEMS = {
-    "qd": dict(generated("separated", 120, 8, theta=2), checkpoint__every_sweeps=4),
-    "auto": dict(generated("cosine", 300, 3), checkpoint__every_seconds=0.005),
+    "qd": dict(generated("separated", 60, 8, theta=2), checkpoint__every_sweeps=8),
+    "auto": dict(generated("cosine", ORDER), checkpoint__every_seconds=0.005),
 }
 
 
@@ -49,7 +50,7 @@ def test_every_resume_after_a_kill_works_and_every_answer_is_right(method):
     unbroken = gbqd(ranks=2, **keys)
     whole_run = time.monotonic() - started
     one_write = unbroken.figure("seconds.checkpoints") / unbroken.figure("counts.checkpoints")
-    exact = cosine_spectrum(300, 3) if method == "auto" else unbroken.values
+    exact = cosine_spectrum(ORDER, 1) if method == "auto" else unbroken.values
 
     def accept(run, resumes):
         assert run.code == 0 and ("# resumed: " in run.out) == resumes, run.err

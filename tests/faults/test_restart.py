@@ -53,7 +53,7 @@ def test_a_damaged_checkpoint_is_named_and_the_previous_one_used(two_checkpoints
     damage(CHECKPOINT)
     run = gbqd("--restart", CHECKPOINT, ranks=2)
     [warning] = warnings_of(run)
-    assert f"{CHECKPOINT}:" in warning and str(PREVIOUS) in warning
+    assert f"{CHECKPOINT} is damaged" in warning and str(PREVIOUS) in warning
     assert error_of(run.values, reference(LATTICE)) <= AGREEMENT
 
 

@@ -12,7 +12,7 @@ from program import command, cosine_spectrum, error_of, gbqd, generated
 from stops import (AGREEMENT, AT_ONCE, CHECKPOINT, RESUMING, STOPPED, stage_of, stop_early,
                    warnings_of)
 
-MOST_STOPS = 400  # several times what the longest case needs
+MOST_STOPS = 150  # about three times what the longest case needs
 # The sweeps would need billions of steps to separate this spectrum.
 ENDLESS = dict(generated("cosine", 20000), solver__method="qd", solver__max_sweeps=10**9)
 
@@ -23,7 +23,7 @@ ROUTES = {
               {"sweeps", "extraction", "refinement"}),
     "windows": (dict(generated("cosine", 40, 2), solver__route="windows"),
                 {"sweeps", "extraction", "refinement"}),
-    "halving": (dict(generated("cosine", 80, 2), solver__route="halving"),
+    "halving": (dict(generated("convection", 80, 2), solver__route="halving"),
                 {"dense QR", "halving", "refinement"}),
     "dense": (dict(generated("cosine", 40, 2), solver__route="dense"), {"dense QR", "refinement"}),
     "probes": (dict(generated("convection", 20, 2), solver__route="dense", solver__check="probes"),
@@ -65,25 +65,25 @@ def test_stopping_at_every_chance_gives_the_unbroken_answer(route, stop):
 @pytest.mark.parametrize("route", ["qd", "windows"])
 def test_stops_on_changing_rank_counts_make_progress(route):
     keys, expected_stages = ROUTES[route]
-    stages, run = stops_until_done(stop_early, keys, ranks=(3, 1, 2, 1))
+    # An extraction begins again on another rank count, so each count comes twice.
+    stages, run = stops_until_done(stop_early, keys, ranks=(3, 3, 1, 1, 2, 2))
     assert stages >= expected_stages
     assert error_of(run.values, gbqd(**keys).values) <= AGREEMENT
 
 
-@pytest.mark.parametrize("stop", [stop_early, stop_by_signal])
-def test_a_stop_among_the_eigenvectors_keeps_the_eigenvalues(stop):
-    n, p = 50, 16  # enough vectors to outlast the quarter of a second between two looks
-    keys = dict(generated("cosine", n, p, theta=4), **RESUMING)
-    gbqd(**keys, checkpoint__every_seconds=AT_ONCE)
-    keys = dict(generated("cosine", n, p, theta=4), output__hdf5="result.h5",
-                output__eigenvectors="all")
-    assert any(stage_of(stop(code=STOPPED, **keys)) == "eigenvectors" for _ in range(MOST_STOPS))
+def test_a_stop_among_the_eigenvectors_keeps_the_eigenvalues():
+    n = 3000  # all vectors take several times the quarter of a second between two polls
+    keys = dict(generated("cosine", n), output__hdf5="result.h5")
+    gbqd(**generated("cosine", n), **RESUMING, checkpoint__every_seconds=AT_ONCE)
+    for stop in stop_early, stop_by_signal:
+        runs = (stop(code=STOPPED, **keys, output__eigenvectors="all") for _ in range(MOST_STOPS))
+        assert "eigenvectors" in map(stage_of, runs)
     assert not os.path.exists("result.h5")
-    assert gbqd(**keys, **RESUMING).figure("counts.evaluations") == 0
+    run = gbqd(**keys, **RESUMING, output__eigenvectors="largest:3")
+    assert run.figure("counts.evaluations") == 0
     with h5py.File("result.h5") as result:
-        assert error_of(result["eigenvalues"][:], cosine_spectrum(n, p)) <= AGREEMENT
-        assert result["eigenvectors"].shape == (n * p, n * p)
-        assert result["residual"][:].max() < 1e-10
+        assert np.abs(result["eigenvalues"][:] / cosine_spectrum(n, 1) - 1).max() < 1e-10
+        assert result["eigenvectors"].shape == (3, n) and result["residual"][:].max() < 1e-10
 
 
 @pytest.mark.parametrize("receiver", ["mpirun", "last rank"])

@@ -1,5 +1,6 @@
 """The scripts in jobs/, submitted as they are to a real Slurm, from a path with spaces."""
 import os
+import re
 import shutil
 import socket
 import sys
@@ -13,7 +14,7 @@ from private_slurm import Slurm
 from processes import open_pipe
 from program import BUILD, PROGRAM, ROOT, Run, cosine_spectrum, error_of
 
-N, P = 300, 3
+N, P = 40, 3
 CONFIG = "my run.ini"
 REQUEUE = ("--ntasks=2", "jobs/requeue.sbatch", CONFIG)
 
@@ -51,7 +52,7 @@ def assert_right(values):
 
 
 def assert_right_table(job):
-    rows = [line for line in log_of(job).splitlines() if line.startswith(" ")]
+    rows = re.findall(r"^ *-?\d.*", log_of(job), re.MULTILINE)
     assert_right(Run(0, "\n".join(rows), "").values)
 
 

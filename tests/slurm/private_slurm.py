@@ -6,6 +6,7 @@ import os
 import re
 import socket
 import subprocess
+from pathlib import Path
 
 from processes import mpi_files_in, wait_until
 from program import ENVIRONMENT
@@ -111,6 +112,8 @@ class Slurm:
     def cancel_jobs(self):
         self.call("scancel", "--partition=test")
         self.wait_until(lambda: not self.call("squeue", "--noheader"))
+        # A job's slurmstepd outlives it by a moment, and has a socket for as long as it does.
+        self.wait_until(lambda: not any(map(Path.is_socket, (self.folder / "spool").iterdir())))
 
     def stop(self):
         for daemon in reversed(self.daemons.values()):
