@@ -3,6 +3,7 @@
 #include "io/polynomial_file.h"
 #include "io/results.h"
 
+#include <cblas.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -60,6 +61,18 @@ static gbqd_status save(void *context, bool stopping, gbqd_error *error)
     return GBQD_OK;
 }
 
+/* OpenBLAS maps its buffer when it first needs it, and tries for ever if that fails. So we find out
+ * whether there is room, and have it take the buffer now. */
+static void claim_blas_buffer(gbqd_error *error)
+{
+    const gbqd_index buffer_bytes = 129 << 20; /* 128 MiB and a page on x86-64 */
+    free(reallocate(error, NULL, buffer_bytes, 1)); /* allocate() would fill it */
+    if (error->status == GBQD_OK) {
+        cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, 1, 1, 1,
+                    &(double){1}, 1, &(double){1}, 1);
+    }
+}
+
 static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *error)
 {
     const settings *config = &solver->config;
@@ -79,6 +92,7 @@ static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *e
     team_max(&solver->ranks, &narrowest, 1);
     run->options.instructions = (instruction_set)-narrowest;
     checkpoint *saved = &run->found.saved;
+    claim_blas_buffer(error);
     if (load(solver, &run->found, error) == GBQD_OK) {
         pace_resume(&run->clock, &saved->state, error);
     }
