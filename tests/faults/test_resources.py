@@ -14,7 +14,7 @@ from stops import (AGREEMENT, AT_ONCE, CHECKPOINT, RESUMING, STOPPED, stop_early
                    warnings_of)
 
 LATTICE = CASES / "example1.lattice"
-MEGABYTES = int(os.environ.get("GBQD_CHECKPOINT_MB", 128))
+MEGABYTES = int(os.environ.get("GBQD_CHECKPOINT_MB", 64))
 
 
 def needs_plain_build():
@@ -77,11 +77,12 @@ def test_a_stop_that_cannot_save_is_a_failure_with_one_message():
     assert "stopped without a new checkpoint" in complaint
 
 
-# Each rank's share of the lattice is 64 MB, and the sweeps need a second copy of it.
-@pytest.mark.parametrize("rank, spare_megabytes", [(0, 32), (2, 32), (1, 96)])
-def test_a_failed_allocation_on_one_rank_ends_all_with_one_message(rank, spare_megabytes):
+# OpenBLAS wants 134 MB. Each rank's share of the larger lattice is 64 MB, and the sweeps copy it.
+@pytest.mark.parametrize("rank, spare_megabytes, n", [(1, 32, 30), (0, 166, 3000), (2, 230, 3000)],
+                         ids=["BLAS buffer", "input", "wavefront"])
+def test_a_failed_allocation_on_one_rank_ends_all_with_one_message(rank, spare_megabytes, n):
     needs_plain_build()
-    with Job(command(named_pipe("config"), ranks=3, **generated("cosine", 12000, 32))) as job:
+    with Job(command(named_pipe("config"), ranks=3, **generated("cosine", n, 64))) as job:
         with job.reading("config", "[solver]\nmethod = qd\nmax_sweeps = 1\n"):
             pid = job.ranks()[rank]
             limit = memory_of(pid, "VmSize") + spare_megabytes * 10**6

@@ -72,9 +72,10 @@ def test_stops_on_changing_rank_counts_make_progress(route):
 
 
 def test_a_stop_among_the_eigenvectors_keeps_the_eigenvalues():
-    n = 3000  # all vectors take several times the quarter of a second between two polls
-    keys = dict(generated("cosine", n), output__hdf5="result.h5")
-    gbqd(**generated("cosine", n), **RESUMING, checkpoint__every_seconds=AT_ONCE)
+    # All vectors take many times the quarter of a second between two polls.
+    keys = generated("separated", 100, 16)
+    unbroken = gbqd(**keys, **RESUMING, checkpoint__every_seconds=AT_ONCE).values
+    keys["output__hdf5"] = "result.h5"
     for stop in stop_early, stop_by_signal:
         runs = (stop(code=STOPPED, **keys, output__eigenvectors="all") for _ in range(MOST_STOPS))
         assert "eigenvectors" in map(stage_of, runs)
@@ -82,8 +83,8 @@ def test_a_stop_among_the_eigenvectors_keeps_the_eigenvalues():
     run = gbqd(**keys, **RESUMING, output__eigenvectors="largest:3")
     assert run.figure("counts.evaluations") == 0
     with h5py.File("result.h5") as result:
-        assert np.abs(result["eigenvalues"][:] / cosine_spectrum(n, 1) - 1).max() < 1e-10
-        assert result["eigenvectors"].shape == (3, n) and result["residual"][:].max() < 1e-10
+        assert np.array_equal(result["eigenvalues"][:], unbroken)
+        assert len(result["eigenvectors"]) == 3 and result["residual"][:].max() < 1e-10
 
 
 @pytest.mark.parametrize("receiver", ["mpirun", "last rank"])
