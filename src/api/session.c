@@ -65,7 +65,7 @@ static gbqd_status save(void *context, bool stopping, gbqd_error *error)
  * whether there is room, and have it take the buffer now. */
 static void claim_blas_buffer(gbqd_error *error)
 {
-    const gbqd_index buffer_bytes = 129 << 20; /* 128 MiB and a page on x86-64 */
+    const gbqd_index buffer_bytes = 129 << 20;      /* 128 MiB and a page on x86-64 */
     free(reallocate(error, NULL, buffer_bytes, 1)); /* allocate() would fill it */
     if (error->status == GBQD_OK) {
         cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, 1, 1, 1,

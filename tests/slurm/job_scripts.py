@@ -52,7 +52,7 @@ def assert_right(values):
 
 
 def assert_right_table(job):
-    rows = re.findall(r"^ *-?\d.*", log_of(job), re.MULTILINE)
+    rows = re.findall(r"^ *-?\d\S* +-?\d\S* +\d\S*$", log_of(job), re.MULTILINE)
     assert_right(Run(0, "\n".join(rows), "").values)
 
 
