@@ -2,6 +2,7 @@
 # One solve on several nodes:  sbatch jobs/many_nodes.sbatch run.ini [options of gbqd_mpi]
 #SBATCH --job-name=gbqd
 #SBATCH --output=gbqd-%j.out
+#SBATCH --error=gbqd-%j.log
 #SBATCH --nodes=4
 #SBATCH --ntasks-per-node=32
 #SBATCH --exclusive

@@ -2,6 +2,7 @@
 # One solve on one node:  sbatch jobs/one_node.sbatch run.ini [options of gbqd_mpi]
 #SBATCH --job-name=gbqd
 #SBATCH --output=gbqd-%j.out
+#SBATCH --error=gbqd-%j.log
 #SBATCH --nodes=1
 #SBATCH --ntasks=16
 #SBATCH --time=01:00:00

@@ -3,6 +3,7 @@
 # On Slurm's warning it writes a checkpoint and goes back into the queue, until it is done.
 #SBATCH --job-name=gbqd
 #SBATCH --output=gbqd-%j.out
+#SBATCH --error=gbqd-%j.log
 #SBATCH --open-mode=append
 #SBATCH --ntasks=32
 #SBATCH --time=04:00:00
@@ -14,7 +15,7 @@
 
 # This comes first, because without it the warning would end the script.
 warned=false
-trap 'warned=true; echo "job: warned by Slurm"' USR1
+trap 'warned=true; echo "job: warned by Slurm" >&2' USR1
 
 # module load openmpi hdf5 openblas scalapack # EDIT: the modules that gbqd was built with
 
@@ -62,5 +63,5 @@ elif ((requeues >= most_requeues)); then
     echo "job: not finished after $requeues requeues; docs/cluster.md says how to go on" >&2
     exit "$stopped"
 fi
-echo "job: requeue $((requeues + 1)) of at most $most_requeues"
+echo "job: requeue $((requeues + 1)) of at most $most_requeues" >&2
 scontrol requeue "$SLURM_JOB_ID" || exit "$stopped"

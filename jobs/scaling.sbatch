@@ -4,6 +4,7 @@
 # timed on the same kind of quiet node; --ntasks must be at least the largest index.
 #SBATCH --job-name=gbqd-scaling
 #SBATCH --output=gbqd-%A-%a.out
+#SBATCH --error=gbqd-%A-%a.log
 #SBATCH --array=1,2,4,8,16,32
 #SBATCH --ntasks=32
 #SBATCH --exclusive

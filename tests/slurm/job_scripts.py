@@ -1,6 +1,5 @@
 """The scripts in jobs/, submitted as they are to a real Slurm, from a path with spaces."""
 import os
-import re
 import shutil
 import socket
 import sys
@@ -43,8 +42,9 @@ def slurm(daemons, tmp_path, monkeypatch):
 
 
 def log_of(job):
-    path = Path(f"gbqd-{job}.out")
-    return path.read_text() if path.exists() else ""
+    """Standard error, and then standard output."""
+    paths = Path(f"gbqd-{job}.log"), Path(f"gbqd-{job}.out")
+    return "".join(path.read_text() for path in paths if path.exists())
 
 
 def assert_right(values):
@@ -52,8 +52,7 @@ def assert_right(values):
 
 
 def assert_right_table(job):
-    rows = re.findall(r"^ *-?\d\S* +-?\d\S* +\d\S*$", log_of(job), re.MULTILINE)
-    assert_right(Run(0, "\n".join(rows), "").values)
+    assert_right(Run(0, Path(f"gbqd-{job}.out").read_text(), "").values)
 
 
 def wrapper(name, *lines):
