@@ -55,6 +55,11 @@ def assert_right_table(job):
     assert_right(Run(0, Path(f"gbqd-{job}.out").read_text(), "").values)
 
 
+def assert_right_file(path):
+    with h5py.File(path) as result:
+        assert_right(result["eigenvalues"][:])
+
+
 def wrapper(name, *lines):
     """A script that stands between the job and a program."""
     path = Path(name).absolute()
@@ -88,8 +93,7 @@ def test_the_scaling_study_gives_each_rank_count_its_own_files(slurm):
     for ranks in 1, 2:
         assert f" on {ranks} group(s)" in log_of(f"{job}-{ranks}")
         assert "gbqd: seconds: total" in log_of(f"{job}-{ranks}")
-        with h5py.File(f"gbqd-{job}-{ranks}.h5") as result:
-            assert_right(result["eigenvalues"][:])
+        assert_right_file(f"gbqd-{job}-{ranks}.h5")
     assert not Path("shared.h5").exists()
 
 
@@ -117,14 +121,14 @@ def test_a_warning_during_start_up_does_not_end_the_job(slurm):
                        f"while {first_start} && [ ! -e warned ]; do sleep 0.1; done",
                        f'exec {shutil.which("mpirun")} "$@"')
     program = wrapper("slow/gbqd_mpi", f"{first_start} && exec sleep 600", f'exec "{PROGRAM}" "$@"')
-    job = slurm.submit(*REQUEUE, GBQD=program,
+    job = slurm.submit(*REQUEUE, "--set", "output.hdf5=result.h5", GBQD=program,
                        PATH=f"{Path(launcher).parent}:{os.environ['PATH']}")
     slurm.wait_until(Path("started").exists)
     slurm.call("scancel", "--batch", "--signal=USR1", job)
     slurm.wait_until(lambda: "warned by Slurm" in log_of(job))
     Path("warned").touch()
     assert slurm.finish(job) == [(0, 1)], log_of(job)
-    assert_right_table(job)
+    assert_right_file("result.h5")  # mpirun has reported the dead ranks on standard output
 
 
 def test_on_slurms_warning_the_job_saves_is_requeued_and_finishes(slurm):
