@@ -8,7 +8,7 @@ OBJCOPY ?= objcopy
 PKG_CONFIG ?= pkg-config
 # Debian's own Python is the one that sees python3-h5py.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O3 -g
 
 # The flags of the first of some packages that pkg-config knows. They are looked up when first
 # used, so that `make setup run` sees what `setup` installed.

@@ -28,6 +28,15 @@ static inline gbqd_index exponent_of(double value)
     return value == 0 ? NO_EXPONENT : ilogb(value) + 1;
 }
 
+static inline gbqd_index largest_exponent(const double *numbers, gbqd_index count)
+{
+    double largest = 0;
+    for (gbqd_index k = 0; k < count; k++) {
+        largest = fabs(numbers[k]) > largest ? fabs(numbers[k]) : largest;
+    }
+    return exponent_of(largest);
+}
+
 /* ldexp() for any exponent, and without a call in the usual case. */
 static inline double times_power_of_two(double value, gbqd_index exponent)
 {

@@ -4,11 +4,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 enum {
-    ALIGNMENT = 64 /* a cache line, and the widest vector */
+    ALIGNMENT = 64, /* a cache line, and the widest vector */
+    HUGE_PAGE = 1 << 21
 };
 
 void error_record(gbqd_error *error, gbqd_status status, const char *format, ...)
@@ -52,6 +54,12 @@ void *allocate(gbqd_error *error, gbqd_index count, size_t size)
     if (bytes == 0 || posix_memalign(&memory, ALIGNMENT, bytes) != 0) {
         return out_of_memory(error, count, size);
     }
+#ifdef MADV_HUGEPAGE
+    if (bytes >= 2 * (size_t)HUGE_PAGE) {
+        size_t skipped = -(uintptr_t)memory % HUGE_PAGE;
+        madvise((char *)memory + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    }
+#endif
     return memset(memory, 0, bytes);
 }
 

@@ -2,6 +2,7 @@
 #ifndef GBQD_BASE_SIMD_H
 #define GBQD_BASE_SIMD_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -54,6 +55,31 @@ KERNEL vec_bits vec_lane_numbers(void)
     return value;
 }
 
+#if LANES > 2
+/* Without masks, because a load must wait until a masked store has reached the cache. */
+KERNEL __m256d load_up_to_four(const double *from, int count)
+{
+    __m256d low = _mm256_zextpd128_pd256(count == 1 ? _mm_load_sd(from) : _mm_loadu_pd(from));
+    return count == 4   ? _mm256_loadu_pd(from)
+           : count == 3 ? _mm256_insertf128_pd(low, _mm_load_sd(from + 2), 1)
+                        : low;
+}
+
+KERNEL void store_up_to_four(double *to, __m256d value, int count)
+{
+    if (count == 4) {
+        _mm256_storeu_pd(to, value);
+    } else if (count == 1) {
+        _mm_store_sd(to, _mm256_castpd256_pd128(value));
+    } else {
+        _mm_storeu_pd(to, _mm256_castpd256_pd128(value));
+    }
+    if (count == 3) {
+        _mm_store_sd(to + 2, _mm256_extractf128_pd(value, 1));
+    }
+}
+#endif
+
 /* The first `count` lanes, which may be fewer than none or more than all; zero in the rest. */
 KERNEL vec vec_load_some(const double *from, int count)
 {
@@ -61,8 +87,14 @@ KERNEL vec vec_load_some(const double *from, int count)
         return vec_load(from);
     }
 #if LANES == 8
+    if (__builtin_constant_p(count) && count > 0 && count <= 4) {
+        return _mm512_zextpd256_pd512(load_up_to_four(from, count));
+    }
     return _mm512_maskz_loadu_pd(count > 0 ? (__mmask8)((1U << count) - 1) : 0, from);
 #elif LANES == 4
+    if (__builtin_constant_p(count) && count > 0) {
+        return load_up_to_four(from, count);
+    }
     return _mm256_maskload_pd(from, (__m256i)(vec_lane_numbers() < count));
 #else
     return (vec){count > 0 ? from[0] : 0, 0};
@@ -75,9 +107,17 @@ KERNEL void vec_store_some(double *to, vec value, int count)
         vec_store(to, value);
     } else if (count > 0) {
 #if LANES == 8
-        _mm512_mask_storeu_pd(to, (__mmask8)((1U << count) - 1), value);
+        if (__builtin_constant_p(count) && count <= 4) {
+            store_up_to_four(to, _mm512_castpd512_pd256(value), count);
+        } else {
+            _mm512_mask_storeu_pd(to, (__mmask8)((1U << count) - 1), value);
+        }
 #elif LANES == 4
-        _mm256_maskstore_pd(to, (__m256i)(vec_lane_numbers() < count), value);
+        if (__builtin_constant_p(count)) {
+            store_up_to_four(to, value, count);
+        } else {
+            _mm256_maskstore_pd(to, (__m256i)(vec_lane_numbers() < count), value);
+        }
 #else
         to[0] = value[0];
 #endif
@@ -87,13 +127,23 @@ KERNEL void vec_store_some(double *to, vec value, int count)
 KERNEL vec vec_select(vec_bits condition, vec yes, vec no)
 {
 #if LANES == 8
-    const int first_chooses = 0xca; /* the truth table of a ? b : c */
-    return (vec)_mm512_ternarylogic_epi64((__m512i)condition, (__m512i)yes, (__m512i)no,
-                                          first_chooses);
+    return _mm512_mask_blend_pd(_mm512_movepi64_mask((__m512i)condition), no, yes);
 #elif LANES == 4
     return _mm256_blendv_pd(no, yes, (vec)condition);
 #else
     return (vec)((condition & (vec_bits)yes) | (~condition & (vec_bits)no));
+#endif
+}
+
+/* A bit for each lane where the condition holds. */
+KERNEL unsigned vec_mask(vec_bits condition)
+{
+#if LANES == 8
+    return _mm512_movepi64_mask((__m512i)condition);
+#elif LANES == 4
+    return (unsigned)_mm256_movemask_pd((vec)condition);
+#else
+    return (unsigned)((condition[0] & 1) | (condition[1] & 2));
 #endif
 }
 

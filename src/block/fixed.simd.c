@@ -5,7 +5,8 @@
 #include <math.h>
 
 enum {
-    MOST_VECTORS = LARGEST_FIXED_SIZE / LANES /* in a column */
+    MOST_VECTORS = LARGEST_FIXED_SIZE / LANES, /* in a column */
+    PIVOT_SLACK = 4 /* the largest multiplier that a diagonal pivot may give */
 };
 
 typedef struct {
@@ -102,41 +103,100 @@ KERNEL int pivot_row(int p, const column *candidates, unsigned used)
     return (int)(best & 7);
 }
 
-/* Column operations with partial pivoting turn q into a permutation and a into a q^-1, permuted. */
-KERNEL bool divide(int p, double *x, const double *a, const double *q)
+/* Whether no entry below row k is much larger than the one in it. */
+KERNEL bool diagonal_will_do(int p, column candidates, int k)
 {
+    const vec limit = PIVOT_SLACK * vec_abs(vec_all(candidates.parts[k / LANES][k % LANES]));
+    unsigned larger = 0;
+    UNROLLED
+    for (int v = 0; v * LANES < p; v++) {
+        larger |= vec_mask(vec_abs(candidates.parts[v]) > limit) << v * LANES;
+    }
+    return larger >> k == 0;
+}
+
+typedef struct {
     column left[LARGEST_FIXED_SIZE];
     column right[LARGEST_FIXED_SIZE];
-    int rows[LARGEST_FIXED_SIZE];
-    unsigned used = 0;
-    bool regular = true;
+    bool regular;
+} elimination;
+
+/* Clears a row of `left` with column k, which has its entries in `factors`. */
+KERNEL void eliminate(int p, elimination *both, int k, const double *factors)
+{
+    both->regular &= factors[k] != 0;
+    const double inverse = 1 / factors[k];
+    const column left = both->left[k];
+    const column right = both->right[k];
     UNROLLED
-    for (int j = 0; j < p; j++) {
-        left[j] = column_load(p, q + j * p);
-        right[j] = column_load(p, a + j * p);
+    for (int step = 1; step < p; step++) {
+        int j = (k + step) % p;
+        both->left[j] = column_step(p, both->left[j], -factors[j] * inverse, left);
+        both->right[j] = column_step(p, both->right[j], -factors[j] * inverse, right);
     }
+    both->left[k] = column_scaled(p, inverse, left);
+    both->right[k] = column_scaled(p, inverse, right);
+}
+
+/* Goes on from column `first` with a search for each pivot. */
+KERNEL bool finish_with_pivoting(int p, elimination both, int first, double *x)
+{
+    int rows[LARGEST_FIXED_SIZE];
+    unsigned used = (1U << first) - 1;
     UNROLLED
     for (int k = 0; k < p; k++) {
-        int row = rows[k] = pivot_row(p, &left[k], used);
-        used |= 1U << row;
-        double pivot = column_entry(&left[k], row);
-        regular &= pivot != 0;
-        double inverse = 1 / pivot;
-        column left_k = left[k] = column_scaled(p, inverse, left[k]);
-        column right_k = right[k] = column_scaled(p, inverse, right[k]);
-        UNROLLED
-        for (int step = 1; step < p; step++) {
-            int j = (k + step) % p;
-            double factor = -column_entry(&left[j], row);
-            left[j] = column_step(p, left[j], factor, left_k);
-            right[j] = column_step(p, right[j], factor, right_k);
+        rows[k] = k;
+        if (k >= first) {
+            double factors[LARGEST_FIXED_SIZE];
+            rows[k] = pivot_row(p, &both.left[k], used);
+            used |= 1U << rows[k];
+            UNROLLED
+            for (int j = 0; j < p; j++) {
+                factors[j] = column_entry(&both.left[j], rows[k]);
+            }
+            eliminate(p, &both, k, factors);
         }
     }
     UNROLLED
     for (int k = 0; k < p; k++) {
-        column_store(p, x + rows[k] * p, right[k]);
+        column_store(p, x + rows[k] * p, both.right[k]);
     }
-    return regular;
+    return both.regular;
+}
+
+/* Column operations turn q into a permutation and a into a q^-1, permuted. Each row of a sweep
+ * waits for the one before, so what counts is latency, and the search for a pivot would double it.
+ * It is left out for as long as the diagonal will do. */
+KERNEL bool divide(int p, double *x, const double *a, const double *q)
+{
+    elimination both;
+    both.regular = true;
+    UNROLLED
+    for (int j = 0; j < p; j++) {
+        both.left[j] = column_load(p, q + j * p);
+        both.right[j] = column_load(p, a + j * p);
+    }
+    int k = 0;
+    UNROLLED
+    for (; k < p; k++) {
+        double factors[LARGEST_FIXED_SIZE];
+        if (k + 1 < p && !diagonal_will_do(p, both.left[k], k)) {
+            break;
+        }
+        UNROLLED
+        for (int j = 0; j < p; j++) {
+            factors[j] = both.left[j].parts[k / LANES][k % LANES];
+        }
+        eliminate(p, &both, k, factors);
+    }
+    if (k < p) {
+        return finish_with_pivoting(p, both, k, x);
+    }
+    UNROLLED
+    for (int j = 0; j < p; j++) {
+        column_store(p, x + j * p, both.right[j]);
+    }
+    return both.regular;
 }
 
 #define SPECIALISE(P)                                                                              \

@@ -6,7 +6,7 @@
 
 enum {
     TAG_ROWS = 1,
-    BUFFER_NUMBERS = 1 << 19 /* 4 MB a message, unless one block is larger */
+    BUFFER_NUMBERS = 1 << 15 /* 256 KB a message, unless one block is larger */
 };
 
 typedef struct {

@@ -1,5 +1,7 @@
 #include "sweep/pass.h"
 
+#include "base/simd.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -121,6 +123,8 @@ void run_sweep(wavefront *front)
 {
     const lattice_shape *shape = &front->factors.shape;
     const int uppers = lattice_uppers(shape);
+    /* With a change of basis the blocks themselves converge, and their entries would underflow. */
+    const unsigned mode = front->options.change_basis ? denormals_off() : 0;
     for (int i = 0; i < shape->theta; i++) {
         pass_plan pass = {
             .upper = i % uppers,
@@ -130,5 +134,8 @@ void run_sweep(wavefront *front)
             .test_splits = i == shape->theta - 1 && (front->sweep + 1) % SWEEPS_BETWEEN_TESTS == 0,
         };
         run_pass(front, &pass);
+    }
+    if (front->options.change_basis) {
+        denormals_restore(mode);
     }
 }

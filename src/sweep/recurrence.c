@@ -20,9 +20,9 @@ bool step_row(const block_space *space, const lattice_row *row, const row_work *
     double *spare = work->spare[0];
     /* q_m = d + b_m e_m */
     add_product(space, row->q, d, 1, (const double *[]){row->b, row->e}, spare);
-    /* e_m = q_{m+1} e_m q_m^-1, dividing first so that large blocks do not overflow */
-    bool regular = space->ops.divide(space, spare, row->e, row->q);
-    space->ops.multiply(space, row->e, row->next_q, spare);
+    /* e_m = q_{m+1} e_m q_m^-1; the product need not wait for the row above */
+    space->ops.multiply(space, spare, row->next_q, row->e);
+    bool regular = space->ops.divide(space, row->e, spare, row->q);
     /* d = q_{m+1} - e_m b_m */
     add_product(space, d, row->next_q, -1, (const double *[]){row->e, row->b}, spare);
     return regular;
