@@ -5,11 +5,17 @@
 
 #include <errno.h>
 #include <hdf5.h>
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sysexits.h>
+#include <time.h>
+
+enum {
+    KEPT_BYTES = 1 << 24
+};
 
 /* Absent when the BLAS is another one. */
 extern void openblas_set_num_threads(int threads) __attribute__((weak));
@@ -27,6 +33,18 @@ static void end_on_mpi_error(MPI_Comm *comm, int *code, ...)
 static void start_libraries(int *argc, char ***argv)
 {
     MPI_Errhandler handler;
+#ifdef M_TRIM_THRESHOLD
+    /* Work arrays come and go, and fetching their pages afresh each time costs a tenth of a run. */
+    mallopt(M_MMAP_THRESHOLD, KEPT_BYTES);
+    mallopt(M_TRIM_THRESHOLD, 2 * KEPT_BYTES);
+#endif
+    /* On one machine, looking for a network would take longer than most solves. */
+    const char *ranks = getenv("OMPI_COMM_WORLD_SIZE");
+    const char *here = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+    const bool launched = ranks || getenv("PMIX_RANK") || getenv("PMI_RANK");
+    if (!launched || (ranks && here && strcmp(ranks, here) == 0)) {
+        setenv("OMPI_MCA_pml", "ob1", 0);
+    }
     MPI_Init(argc, argv);
     MPI_Comm_create_errhandler(end_on_mpi_error, &handler);
     MPI_Comm_set_errhandler(MPI_COMM_WORLD, handler);
@@ -60,6 +78,11 @@ static gbqd_status run(gbqd_solver *solver, int rank, const arguments *flags, gb
     if (rank != 0 || (status != GBQD_OK && !ended)) {
         return status;
     }
+    if (ended && !flags->quiet) {
+        print_timings(solver, MPI_Wtime() - screen.started, peak);
+        /* Let mpirun pass them on, or it splices them into the table where both go to one file. */
+        nanosleep(&(struct timespec){.tv_nsec = 2000000}, NULL);
+    }
     printf("# gbqd %s\n", gbqd_version());
     print_comments(flags->dry_run ? gbqd_solver_text(solver, "settings") : NULL);
     print_comments(gbqd_solver_text(solver, "summary"));
@@ -69,9 +92,6 @@ static gbqd_status run(gbqd_solver *solver, int rank, const arguments *flags, gb
         snprintf(error->message, sizeof error->message, "cannot write the table: %s",
                  strerror(errno));
         status = GBQD_ERROR_SYSTEM;
-    }
-    if (ended && !flags->quiet) {
-        print_timings(solver, MPI_Wtime() - screen.started, peak);
     }
     return status;
 }

@@ -30,11 +30,8 @@ typedef struct {
 double dense_seconds(gbqd_index order, bool conditions)
 {
     const double n = (double)order;
-    if ((conditions ? 3 : 1) * n * n * sizeof(double) > 0.75 * memory_limit()) {
-        return INFINITY;
-    }
-    /* Fitted to one core from order 16 to 4096. */
-    return (conditions ? 1.6 : 1) * n * n * (5e-8 + 3e-7 * n / (n + 200) + 2e-10 * n);
+    /* Fitted to one core from order 32 to 2048. */
+    return (conditions ? 1.4 : 1) * n * n * (1.3e-7 + 9e-7 * n / (n + 500) + 1.5e-10 * n);
 }
 
 bool dense_is_shared(gbqd_index order, double other_seconds, int ranks)
@@ -48,11 +45,8 @@ static void measure_matrix(const dense_request *request, dense_work *dense)
     const band *matrix = request->matrix;
     const double *entries = matrix->entries + request->rows.first * band_width(matrix);
     const gbqd_index count = request->rows.count * band_width(matrix);
-    double largest = 0;
-    for (gbqd_index k = 0; k < count; k++) {
-        largest = fabs(entries[k]) > largest ? fabs(entries[k]) : largest;
-    }
-    dense->exponent = largest > 0 ? (int)exponent_of(largest) : 0;
+    const gbqd_index largest = largest_exponent(entries, count);
+    dense->exponent = largest != NO_EXPONENT ? (int)largest : 0;
     double sum = 0;
     for (gbqd_index k = 0; k < count; k++) {
         double value = times_power_of_two(entries[k], -dense->exponent);

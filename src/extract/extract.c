@@ -12,7 +12,7 @@ enum {
     CORE_ROWS = 4,
     MARGIN_ROWS = 3,
     WINDOW_ROWS = CORE_ROWS + 2 * MARGIN_ROWS,
-    BUNDLES_A_RANK = 8
+    BUNDLES = 512 /* whatever the rank count, so that a restart finds the same ones */
 };
 
 static const double LONGEST_BUNDLE = 0.2; /* seconds */
@@ -34,13 +34,14 @@ typedef struct {
     gbqd_index *bundles; /* the first piece of each, and then the piece count */
     gbqd_index *offsets; /* of each bundle's numbers */
     gbqd_index bundle_count;
+    gbqd_index shared_count;
     double seconds;
     lattice slab;
 } extractor;
 
 double windows_seconds(gbqd_index n, int p)
 {
-    const double with_vectors = 1.5;
+    const double with_vectors = 1.3;
     return with_vectors * dense_seconds(index_min(n, WINDOW_ROWS) * p, true) *
            ceil((double)n / CORE_ROWS);
 }
@@ -78,7 +79,7 @@ static void plan_pieces(extractor *work)
     for (gbqd_index k = 0; k < work->piece_count; k++) {
         work->seconds += piece_seconds(work, &work->pieces[k]);
     }
-    const double target = fmin(LONGEST_BUNDLE, work->seconds / (BUNDLES_A_RANK * ranks));
+    const double target = fmin(LONGEST_BUNDLE, work->seconds / BUNDLES);
     double filled = INFINITY;
     for (gbqd_index k = 0; k <= work->piece_count; k++) {
         piece *task = &work->pieces[k];
@@ -86,6 +87,7 @@ static void plan_pieces(extractor *work)
         task->shared =
             k < work->piece_count && task->core.count == 0 &&
             dense_is_shared(task[1].offset - task->offset, work->seconds - seconds, ranks);
+        work->shared_count += task->shared;
         if (!(filled + seconds <= target)) {
             work->offsets[work->bundle_count] = task->offset * DENSE_NUMBERS;
             work->bundles[work->bundle_count++] = k;
@@ -205,13 +207,14 @@ static void gather_segments(const extractor *work, dense_value *candidates, dens
 static gbqd_status solve_pieces(extractor *work, dense_value *candidates, gbqd_error *error)
 {
     const extraction *job = work->job;
-    shared_job bundles = {.count = work->bundle_count,
-                          .offsets = work->offsets,
-                          .seconds = work->seconds,
-                          .key = random_key(job->key, 2 * job->clock->ranks.size + job->conditions),
-                          .context = work,
-                          .run = run_bundle,
-                          .fetch = fetch_bundle};
+    shared_job bundles = {
+        .count = work->bundle_count,
+        .offsets = work->offsets,
+        .seconds = work->seconds,
+        .key = random_key(job->key, (uint64_t)(2 * work->shared_count + job->conditions)),
+        .context = work,
+        .run = run_bundle,
+        .fetch = fetch_bundle};
     gbqd_status status = shared_job_run(job->clock, &bundles, (double *)candidates, error);
     for (const piece *task = work->pieces; task < work->pieces + work->piece_count; task++) {
         if (task->shared && status == GBQD_OK && fetch_rows(work, task->rows, error) == GBQD_OK) {
@@ -235,7 +238,7 @@ gbqd_status extract(const extraction *job, dense_value *values, gbqd_error *erro
         plan_pieces(&work);
         candidates = allocate(error, work.pieces[work.piece_count].offset, sizeof *candidates);
     }
-    if (team_agree(&job->clock->ranks, error) == GBQD_OK &&
+    if (team_agree(&job->clock->ranks, error) == GBQD_OK && candidates &&
         solve_pieces(&work, candidates, error) == GBQD_OK) {
         gather_segments(&work, candidates, values);
     }

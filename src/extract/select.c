@@ -59,7 +59,7 @@ void select_by_share(dense_value *candidates, gbqd_index count, dense_value *cho
         }
     }
     qsort(candidates, (size_t)kept, sizeof *candidates, compare_shares);
-    for (gbqd_index k = 0; taken < wanted; k++) {
+    for (gbqd_index k = 0; taken < wanted && kept > 0; k++) {
         taken += take(&candidates[k % kept], chosen + taken, wanted - taken);
     }
 }

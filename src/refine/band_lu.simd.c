@@ -1,66 +1,24 @@
-/* det(A - z I) by band LU with partial pivoting, a different z in each lane.
- *
- * Only the front is kept: the lower + 1 rows that the next pivot can come from. Each step writes
- * its result one row up and one column left, and brings in a row of A at the bottom. Lanes choose
- * their own pivots, so a row interchange is a select under that row's mask. */
-#include "refine/lanes.h"
+/* det(A - z I) by band LU with partial pivoting, a different z in each lane. Lanes choose their own
+ * pivots, so a row interchange is a select under that row's mask. */
+#include "refine/lane_panel.h"
 
 enum {
-    COLUMNS_AT_ONCE = LANES == 8 ? 4 : 2 /* as many as the registers hold */
+    COLUMNS_AT_ONCE = LANES == 8 ? 4 : 2, /* as many as the registers hold */
+    ROWS_BETWEEN_RESCUES = 16,
+    /* From these lower bandwidths on, panels win. */
+    REAL_PANEL_BAND = 19,
+    COMPLEX_PANEL_BAND = 14
 };
 
-typedef struct {
-    int lower;
-    gbqd_index width;
-    bool real;
-    vec *entries;     /* by columns; an entry is one vector if real, otherwise two */
-    vec *multipliers; /* one more column */
-    vec_bits *chosen; /* for each row, the lanes that pivot on it */
-} front;
-
-KERNEL vec *front_column(front f, gbqd_index j)
+/* Sets the multipliers, in a spare column, and for each row the lanes that pivot on it. */
+KERNEL void choose_one_pivot(front f, vec_bits *chosen, scaled_cvec *determinant)
 {
-    return f.entries + j * (f.lower + 1) * (f.real ? 1 : 2);
-}
-
-KERNEL cvec get(front f, const vec *column, gbqd_index i)
-{
-    return f.real ? (cvec){column[i], (vec){0}} : (cvec){column[2 * i], column[2 * i + 1]};
-}
-
-KERNEL void put(front f, vec *column, gbqd_index i, cvec value)
-{
-    if (f.real) {
-        column[i] = value.re;
-    } else {
-        column[2 * i] = value.re;
-        column[2 * i + 1] = value.im;
-    }
-}
-
-/* Row i of the front becomes a row of A - z I, or zero where `row` is NULL. The first lower - i
- * stored entries of the row lie left of the front. */
-KERNEL void bring_in(front f, int i, const double *row, cvec z)
-{
-    const int skipped = f.lower - i;
-    for (gbqd_index j = 0; j < f.width; j++) {
-        double number = row && j + skipped < f.width ? row[j + skipped] : 0;
-        put(f, front_column(f, j), i, (cvec){vec_all(number), (vec){0}});
-    }
-    if (row) {
-        put(f, front_column(f, i), i, (cvec){row[f.lower] - z.re, -z.im});
-    }
-}
-
-/* Chooses the pivots in the first column, and sets the masks and the multipliers. */
-KERNEL void choose_pivots(front f, scaled_cvec *determinant)
-{
-    const cvec top = get(f, f.entries, 0);
+    const cvec top = get(f, 0, 0);
     cvec pivot = top;
     vec largest = cvec_size(top, f.real);
     vec_bits row = {0};
     for (int i = 1; i <= f.lower; i++) {
-        cvec candidate = get(f, f.entries, i);
+        cvec candidate = get(f, i, 0);
         vec size = cvec_size(candidate, f.real);
         vec_bits better = size > largest;
         pivot = cvec_select(better, candidate, pivot);
@@ -70,77 +28,101 @@ KERNEL void choose_pivots(front f, scaled_cvec *determinant)
     cvec inverse = take_pivot(determinant, pivot, f.real);
     negate_where(determinant, row != 0);
     for (int i = 1; i <= f.lower; i++) {
-        f.chosen[i] = row == i;
-        cvec below = cvec_select(f.chosen[i], top, get(f, f.entries, i));
-        put(f, f.multipliers, i, cvec_times(below, inverse, f.real));
+        chosen[i] = row == i;
+        put(f, i, f.columns,
+            cvec_times(cvec_select(chosen[i], top, get(f, i, 0)), inverse, f.real));
     }
 }
 
-KERNEL void eliminate(front f, gbqd_index first, int count)
+KERNEL void eliminate(front f, const vec_bits *chosen, gbqd_index first, int count)
 {
     cvec top[COLUMNS_AT_ONCE];
     cvec pivot_row[COLUMNS_AT_ONCE];
     UNROLLED
     for (int j = 0; j < count; j++) {
-        pivot_row[j] = top[j] = get(f, front_column(f, first + j), 0);
+        pivot_row[j] = top[j] = get(f, 0, first + j);
     }
     for (int i = 1; i <= f.lower; i++) {
-        const vec_bits chosen = f.chosen[i];
+        const vec_bits lanes = chosen[i];
         UNROLLED
         for (int j = 0; j < count; j++) {
-            pivot_row[j] = cvec_select(chosen, get(f, front_column(f, first + j), i), pivot_row[j]);
+            pivot_row[j] = cvec_select(lanes, get(f, i, first + j), pivot_row[j]);
         }
     }
     for (int i = 1; i <= f.lower; i++) {
-        const vec_bits chosen = f.chosen[i];
-        const cvec multiplier = get(f, f.multipliers, i);
+        const vec_bits lanes = chosen[i];
+        const cvec multiplier = get(f, i, f.columns);
         UNROLLED
         for (int j = 0; j < count; j++) {
-            cvec value = cvec_select(chosen, top[j], get(f, front_column(f, first + j), i));
-            put(f, front_column(f, first + j - 1), i - 1,
+            cvec value = cvec_select(lanes, top[j], get(f, i, first + j));
+            put(f, i - 1, first + j - 1,
                 cvec_minus_product(value, multiplier, pivot_row[j], f.real));
         }
     }
 }
 
-KERNEL scaled_cvec determinant_of(front f, const band *matrix, span rows, cvec z)
+/* The last column stays zero in the old rows, because nothing is shifted into it. */
+KERNEL void single_step(front f, scaled_cvec *determinant)
+{
+    vec_bits chosen[REAL_PANEL_BAND];
+    choose_one_pivot(f, chosen, determinant);
+    gbqd_index j = 1;
+    for (; j + COLUMNS_AT_ONCE <= f.columns; j += COLUMNS_AT_ONCE) {
+        eliminate(f, chosen, j, COLUMNS_AT_ONCE);
+    }
+    for (; j < f.columns; j++) {
+        eliminate(f, chosen, j, 1);
+    }
+}
+
+KERNEL scaled_cvec band_determinant(front f, const band *matrix, span rows, cvec z)
 {
     scaled_cvec determinant = scaled_one();
-    const double *first_row = matrix->entries + rows.first * f.width;
-    for (int i = 0; i < f.lower; i++) {
-        bring_in(f, i, i < rows.count ? first_row + i * f.width : NULL, z);
-    }
-    for (gbqd_index k = 0; k < rows.count; k++) {
-        if (k + f.lower < rows.count) {
-            bring_in(f, f.lower, first_row + (k + f.lower) * f.width, z);
+    f.columns = band_width(matrix) + f.panel - 1;
+    for (gbqd_index k = 0; k < rows.count; k += f.panel) {
+        for (int i = k == 0 ? 0 : f.lower; i < f.lower + f.panel; i++) {
+            const gbqd_index row = rows.first + k + i;
+            bring_in(f, i, k + i < rows.count ? matrix->entries + row * band_width(matrix) : NULL,
+                     z);
+        }
+        if (k > 0 && k % ROWS_BETWEEN_RESCUES == 0 && k + f.lower < rows.count) {
+            favour_old_rows(f, &determinant);
+        }
+        if (f.panel == 1) {
+            single_step(f, &determinant);
         } else {
-            bring_in(f, f.lower, NULL, z);
-        }
-        choose_pivots(f, &determinant);
-        /* The last column stays zero above the bottom row, because nothing is shifted into it. */
-        gbqd_index j = 1;
-        for (; j + COLUMNS_AT_ONCE <= f.width; j += COLUMNS_AT_ONCE) {
-            eliminate(f, j, COLUMNS_AT_ONCE);
-        }
-        for (; j < f.width; j++) {
-            eliminate(f, j, 1);
+            panel_step(f, &determinant);
         }
     }
     return determinant;
 }
 
-KERNEL scaled_cvec determinant_in(double *work, const band *matrix, span rows, cvec z, bool real)
+/* The three-term recurrence needs neither pivots nor divisions to be backward stable. */
+KERNEL scaled_cvec tridiagonal_determinant(const band *matrix, span rows, cvec z, bool real)
 {
-    front f = {matrix->lower, band_width(matrix), real, (vec *)work, NULL, NULL};
-    f.multipliers = front_column(f, f.width);
-    f.chosen = (vec_bits *)front_column(f, f.width + 1);
-    if (matrix->lower == 1 && matrix->upper == 1) {
-        vec entries[12]; /* a tridiagonal front stays in registers */
-        vec multipliers[4];
-        vec_bits chosen[2];
-        return determinant_of((front){1, 3, real, entries, multipliers, chosen}, matrix, rows, z);
+    scaled_cvec f = scaled_one();
+    cvec before = {{0}, {0}}; /* the minor before, times the entry above the diagonal */
+    const double *row = matrix->entries + 3 * rows.first;
+    for (gbqd_index k = 0; k < rows.count; k++, row += 3) {
+        cvec next = cvec_minus_product(cvec_scaled(before, vec_all(-row[0])), f.mantissa,
+                                       (cvec){z.re - row[1], z.im}, real);
+        before = cvec_scaled(f.mantissa, vec_all(row[2]));
+        vec scale = normaliser(cvec_size(next, real) + cvec_size(before, real), &f.exponent);
+        f.mantissa = cvec_scaled(next, scale);
+        before = cvec_scaled(before, scale);
     }
-    return determinant_of(f, matrix, rows, z);
+    return f;
+}
+
+KERNEL scaled_cvec determinant_of(const band *matrix, span rows, cvec z, bool real, double *work)
+{
+    if (matrix->lower == 1 && matrix->upper == 1) {
+        return tridiagonal_determinant(matrix, rows, z, real);
+    }
+    if (matrix->lower < (real ? REAL_PANEL_BAND : COMPLEX_PANEL_BAND)) {
+        return band_determinant((front){matrix->lower, 1, 0, real, (vec *)work}, matrix, rows, z);
+    }
+    return band_determinant((front){matrix->lower, PANEL, 0, real, (vec *)work}, matrix, rows, z);
 }
 
 static void multiply(const band *matrix, span rows, const point_batch *z, double *work,
@@ -154,8 +136,8 @@ static void multiply(const band *matrix, span rows, const point_batch *z, double
     for (int lane = 0; lane < BATCH; lane += LANES) {
         cvec shift = cvec_load(z, lane);
         scaled_join(f, lane,
-                    real ? determinant_in(work, matrix, rows, shift, true)
-                         : determinant_in(work, matrix, rows, shift, false));
+                    real ? determinant_of(matrix, rows, shift, true, work)
+                         : determinant_of(matrix, rows, shift, false, work));
     }
     denormals_restore(mode);
 }

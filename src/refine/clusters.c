@@ -42,6 +42,22 @@ static void join_neighbours(const estimate *items, const double *reach, const pr
     }
 }
 
+/* The distance to the nearest estimate of another cluster in one direction, if below `least`. */
+static double clearance_along(const estimate *items, const cluster *all, const projection *from,
+                              const projection *end, double least)
+{
+    const int step = end > from ? 1 : -1;
+    for (const projection *at = from; at != end && fabs(at->along - from->along) < least;) {
+        at += step;
+        if (all[at->slot].root != from->slot) {
+            double complex gap =
+                estimate_value(&items[at->slot]) - estimate_value(&items[from->slot]);
+            least = fmin(least, complex_size(gap));
+        }
+    }
+    return least;
+}
+
 static void describe(const estimate *items, gbqd_index count, const double *reach, cluster *all)
 {
     for (gbqd_index k = 0; k < count; k++) {
@@ -84,6 +100,13 @@ cluster *clusters_find(const estimate *items, gbqd_index count, const double *re
         join_neighbours(items, reach, &sorted[k], &sorted[count - 1], all);
     }
     describe(items, count, reach, all);
+    for (const projection *from = sorted; from < sorted + count; from++) {
+        if (all[from->slot].weight > 1) {
+            double least = clearance_along(items, all, from, &sorted[0], INFINITY);
+            all[from->slot].clearance =
+                clearance_along(items, all, from, &sorted[count - 1], least);
+        }
+    }
     free(sorted);
     return all;
 }

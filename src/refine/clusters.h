@@ -11,6 +11,7 @@ typedef struct {
     double complex sum;
     double complex low; /* corners of the box around it */
     double complex high;
+    double clearance; /* from its root to the nearest estimate outside, if it has several */
 } cluster;
 
 /* Joins two estimates, or a pair and its conjugate, when either reaches the other. One with a

@@ -1,5 +1,6 @@
 #include "refine/determinant.h"
 
+#include "band/exponent.h"
 #include "base/random.h"
 #include "refine/frontal.h"
 
@@ -10,8 +11,8 @@
 static const double DITHER = 2 * DBL_EPSILON;
 
 enum {
-    /* The most entries of a front, at 128 bytes each, that the second-level cache serves well. */
-    LARGEST_LANE_FRONT = 6000
+    /* Entries of a front, at 128 bytes each, from which LAPACK is as fast one point at a time. */
+    LARGEST_LANE_FRONT = 20000
 };
 
 static bool fits_lanes(gbqd_index lower, gbqd_index upper)
@@ -24,7 +25,7 @@ static bool is_factored(const determinant *f)
     return f->factors.rows.count > 0;
 }
 
-/* Dividing q and b by a number divides J by it. */
+/* The eigenvalues scale with q and with the products of b and e. Each b is brought near 1. */
 static void copy_scaled_factors(determinant *f, const lattice *factors, int exponent,
                                 gbqd_error *error)
 {
@@ -35,11 +36,15 @@ static void copy_scaled_factors(determinant *f, const lattice *factors, int expo
     }
     for (gbqd_index m = 0; m < shape.n; m++) {
         const double *b = lattice_b(factors, m);
-        for (gbqd_index k = 0; k < tile_size(&factors->part); k++) {
+        const gbqd_index size = tile_size(&factors->part);
+        const gbqd_index largest = b ? largest_exponent(b, size) : 0;
+        for (gbqd_index k = 0; k < size; k++) {
             lattice_q(&f->factors, 0, m)[k] = ldexp(lattice_q(factors, 0, m)[k], exponent);
-            lattice_b(&f->factors, m)[k] = ldexp(b ? b[k] : k % (shape.p + 1) == 0, exponent);
+            lattice_b(&f->factors, m)[k] =
+                b ? times_power_of_two(b[k], -largest) : k % (shape.p + 1) == 0;
             for (int i = 0; i < shape.theta; i++) {
-                lattice_e(&f->factors, i, m)[k] = lattice_e(factors, i, m)[k];
+                lattice_e(&f->factors, i, m)[k] =
+                    times_power_of_two(lattice_e(factors, i, m)[k], exponent + largest);
             }
         }
     }
@@ -154,8 +159,11 @@ double band_point_seconds(gbqd_index order, gbqd_index lower, gbqd_index upper)
 {
     double front = (double)(lower * index_min(lower + upper, order));
     double filled = 1 - 0.67 * (double)lower / (double)order; /* the front shrinks at the end */
-    return (double)order *
-           (fits_lanes(lower, upper) ? 2.5e-9 + 1.6e-10 * front : 5e-7 + 3.5e-10 * front * filled);
+    double row = lower + upper <= 2 ? 1.1e-9 : 3.7e-9 + 1.85e-10 * front;
+    if (!fits_lanes(lower, upper)) {
+        row = 2.5e-8 * (double)lower + 1.7e-10 * front * filled;
+    }
+    return (double)order * row;
 }
 
 double determinant_seconds(const determinant *f, span rows)

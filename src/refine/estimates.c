@@ -17,6 +17,9 @@ double estimates_radius(const estimate *items, gbqd_index slots)
 {
     double radius = 0;
     for (gbqd_index k = 0; k < slots; k++) {
+        if (isnan(complex_size(estimate_value(&items[k])))) {
+            return INFINITY;
+        }
         if (complex_size(estimate_value(&items[k])) > radius) {
             radius = fmax(radius, cabs(estimate_value(&items[k])));
         }

@@ -22,7 +22,9 @@ typedef struct {
     double imag;
     double state;
     double error;
+    double gap;       /* to the nearest other estimate, when last measured */
     double log_bound; /* once settled: log2 of a bound on |f| here, rounding included */
+    double scale;     /* once settled: what its error was measured against */
 } estimate;
 
 enum {
@@ -47,7 +49,7 @@ static inline bool estimate_is_open(const estimate *item)
 
 static inline estimate estimate_at(double complex z, int state)
 {
-    return (estimate){creal(z), fabs(cimag(z)), state, INFINITY, INFINITY};
+    return (estimate){.real = creal(z), .imag = fabs(cimag(z)), .state = state, .error = INFINITY};
 }
 
 /* Moves the estimates among some slots to the front, and returns their count. */

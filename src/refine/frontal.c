@@ -1,6 +1,9 @@
 #include "refine/frontal.h"
 
+#include "refine/kernels.h"
+
 #include <cblas.h>
+#include <float.h>
 #include <lapacke.h>
 #include <stdlib.h>
 #include <string.h>
@@ -33,9 +36,13 @@ static void bring_in(const front *f, const double *panel, int at, int rows, int 
 {
     for (int j = 0; j < columns; j++) {
         double *to = entry_of(f, at, j);
-        memset(to, 0, (size_t)rows * (size_t)f->parts * sizeof(double));
-        for (int i = 0; i < rows; i++) {
-            to[i * f->parts] = panel[i + (gbqd_index)j * rows];
+        const double *from = panel + (gbqd_index)j * rows;
+        if (f->parts == 1) {
+            memcpy(to, from, (size_t)rows * sizeof *to);
+        }
+        for (int i = 0; f->parts == 2 && i < rows; i++) {
+            to[2 * i] = from[i];
+            to[2 * i + 1] = 0;
         }
     }
     for (int i = at; i < at + rows; i++) {
@@ -77,6 +84,33 @@ static bool eliminate(const front *f, front_size size, int *pivots)
                     below, ld, right, ld, &one, corner, ld);
     }
     return true;
+}
+
+/* See OLD_ROW_WEIGHT. `sizes` has room for a column of the front. */
+static void favour_old_rows(const front *f, int old_rows, front_size size, double *sizes,
+                            scaled *determinant)
+{
+    memset(sizes, 0, (size_t)(size.rows * f->parts) * sizeof *sizes);
+    for (int j = 0; j < size.columns; j++) {
+        const double *column = entry_of(f, 0, j);
+        for (int k = 0; k < size.rows * f->parts; k++) {
+            sizes[k] = fabs(column[k]) > sizes[k] ? fabs(column[k]) : sizes[k];
+        }
+    }
+    const double *newest = sizes + (size.rows - 1) * f->parts;
+    const double wanted = OLD_ROW_WEIGHT * fmax(newest[0], newest[f->parts - 1]);
+    for (double *row = sizes; row < sizes + old_rows * f->parts; row += f->parts) {
+        const double shortfall = fmax(row[0], row[f->parts - 1]) / wanted;
+        const int shift = shortfall > DBL_MIN && shortfall < 1 ? ilogb(shortfall) : 0;
+        row[0] = row[f->parts - 1] = ldexp(1, -shift);
+        determinant->exponent += shift;
+    }
+    for (int j = 0; j < size.columns; j++) {
+        double *column = entry_of(f, 0, j);
+        for (int k = 0; k < old_rows * f->parts; k++) {
+            column[k] *= sizes[k];
+        }
+    }
 }
 
 /* Eliminates the first columns, and moves what is left to the corner. */
@@ -123,9 +157,11 @@ gbqd_status frontal_multiply(const row_source *source, const double complex *z, 
     }
     /* A source may be collective, so it hears of a failure here before anything is skipped. */
     gbqd_status status = source->fill(source->context, (span){0, 0}, (span){0, 0}, panel, error);
+    status = fronts && panel && pivots ? status : GBQD_ERROR_SYSTEM;
     gbqd_index next = 0;
     for (gbqd_index first = 0; status == GBQD_OK && first < source->order; first += source->step) {
         front_size size = size_at(source, first);
+        const int old_rows = (int)(next - first);
         while (status == GBQD_OK && next < first + size.rows) {
             span rows = {next, index_min(source->step, first + size.rows - next)};
             memset(panel, 0, (size_t)(rows.count * size.columns) * sizeof(double));
@@ -136,6 +172,8 @@ gbqd_status frontal_multiply(const row_source *source, const double complex *z, 
             next += rows.count;
         }
         for (int k = 0; k < count && status == GBQD_OK; k++) {
+            favour_old_rows(&fronts[k], old_rows, size, entry_of(&fronts[k], 0, most.columns),
+                            &f[k]);
             advance(&fronts[k], size, pivots, &f[k]);
         }
     }

@@ -3,14 +3,19 @@
  * A small correction proves nothing by itself: the iteration converges to a root of f as computed,
  * rounding errors and all. So a candidate is judged under dither. If two patterns both leave it
  * quiet, it is done. Otherwise the spread of the corrections over all patterns is its noise, and it
- * is done once its own correction is lost in that noise. */
+ * is done once its own correction is lost in that noise. Estimates that reach each other share
+ * their roots, so none of them settles before all can. */
 #include "refine/round.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 enum {
     QUIET_SAMPLES = 2,
+    FEW_SAMPLES = 3,
+    FEW_SAMPLES_MARGIN = 4,
+    SMALL_ORDER = 256,
     PLAIN_SIGNAL = 1000, /* a correction this far above its first sample's noise is no noise */
-    ISOLATION = 16,      /* gap over error, beyond which neighbours do not matter */
-    PATIENT_ROUNDS = 8,  /* after these, the demands on a cluster are relaxed round by round */
     MOST_RELAXED = 32
 };
 
@@ -52,10 +57,18 @@ static double noise_of(const measure *found)
     return spread_about(found, scaled_value(found->weight));
 }
 
-static bool is_any(const round_state *round, const segment *part, gbqd_index slot)
+/* The noise, or 0 while too few patterns have been tried. Fewer will do, with a margin, for noise
+ * that is well within the tolerance. */
+static double known_noise(const round_state *round, const segment *part, gbqd_index slot)
 {
-    (void)round, (void)part, (void)slot;
-    return true;
+    const measure *found = &round->measures[slot];
+    if (found->sample_count < FEW_SAMPLES || !isfinite(noise_of(found))) {
+        return 0;
+    }
+    const double padded = FEW_SAMPLES_MARGIN * noise_of(found);
+    const double limit =
+        round->job->tolerance * scale_at(round, part, estimate_value(&round->items[slot]));
+    return found->sample_count == SAMPLES ? noise_of(found) : 2 * padded <= limit ? padded : 0;
 }
 
 static bool is_quiet_so_far(const round_state *round, const segment *part, gbqd_index slot)
@@ -64,71 +77,114 @@ static bool is_quiet_so_far(const round_state *round, const segment *part, gbqd_
            spread_about(&round->measures[slot], 0) <= quiet_level(round, part, slot);
 }
 
+/* Few entries fix the roots of a small matrix or of a near-defective group. The computed f then
+ * takes few values, and one pattern in ten leaves it exactly as it was: often zero. */
+static bool is_suspiciously_quiet(const round_state *round, const segment *part, gbqd_index slot)
+{
+    const double hardly = 1e-6;
+    const estimate *item = &round->items[slot];
+    const double complex *samples = round->measures[slot].samples;
+    const double least = fmin(complex_size(samples[0] - samples[1]),
+                              fmin(complex_size(samples[0]), complex_size(samples[1])));
+    const bool unmoved = item->gap < hardly * scale_at(round, part, estimate_value(item)) &&
+                         least < hardly * quiet_level(round, part, slot);
+    return is_quiet_so_far(round, part, slot) && (part->slots.count <= SMALL_ORDER || unmoved);
+}
+
+static bool is_loud(const round_state *round, const segment *part, gbqd_index slot)
+{
+    return !is_quiet_so_far(round, part, slot);
+}
+
 static bool may_be_noise(const round_state *round, const segment *part, gbqd_index slot)
 {
     const measure *found = &round->measures[slot];
     double correction = correction_of(found);
-    return round->items[slot].state == SLOT_CANDIDATE && isfinite(correction) &&
+    return round->items[slot].state == SLOT_CANDIDATE && is_loud(round, part, slot) &&
+           isfinite(correction) && known_noise(round, part, slot) == 0 &&
            correction <= fmax(PLAIN_SIGNAL * noise_of(found), quiet_level(round, part, slot));
 }
 
-static void settle(round_state *round, gbqd_index slot, double size)
-{
-    estimate *item = &round->items[slot];
-    item->state = SLOT_SETTLED;
-    item->error = isnan(size) ? INFINITY : size;
-    item->log_bound = log2(item->error) + scaled_log2(round->measures[slot].product);
-}
-
-static bool is_in_noise(const round_state *round, const segment *part, gbqd_index slot)
+/* A bound on the correction, rounding included. */
+static double size_of(const round_state *round, const segment *part, gbqd_index slot)
 {
     const measure *found = &round->measures[slot];
-    double relaxed = fmin(MOST_RELAXED, exp2(fmax(0, round->number - PATIENT_ROUNDS) / 2));
-    return found->sample_count == SAMPLES && isfinite(noise_of(found)) &&
-           correction_of(found) <= fmax(relaxed * noise_of(found), quiet_level(round, part, slot));
+    if (!estimate_is_open(&round->items[slot])) {
+        return round->items[slot].error;
+    }
+    double size = is_loud(round, part, slot)
+                      ? correction_of(found) + fmax(noise_of(found), known_noise(round, part, slot))
+                      : spread_about(found, 0);
+    return isnan(size) ? INFINITY : size;
 }
 
-/* Estimates whose noise overlaps share their roots, so none of them settles before all can. */
-static bool settle_segment(round_state *round, const segment *part, bool last)
+/* `shared` is the largest noise in the estimate's cluster, which disturbs all of its members. */
+static bool is_ready(const round_state *round, const segment *part, gbqd_index slot, double shared)
 {
-    const gbqd_index end = part->slots.first + part->count;
-    bool all_in_noise = true;
-    bool crowded = false;
-    for (gbqd_index k = part->slots.first; k < end; k++) {
-        const measure *found = &round->measures[k];
-        if (!estimate_is_open(&round->items[k])) {
-            continue;
-        }
-        double size = correction_of(found) + noise_of(found);
-        if (!is_in_noise(round, part, k)) {
-            all_in_noise = false;
-        } else if (ISOLATION * size <= found->nearest || size <= 2 * quiet_level(round, part, k)) {
-            settle(round, k, size);
-        } else {
-            /* A cluster with an estimate too many has large corrections, and sheds it next. */
-            crowded |= correction_of(found) > found->nearest;
-        }
+    if (!is_loud(round, part, slot)) {
+        return true;
     }
-    bool together = all_in_noise && (!crowded || round->number >= PATIENT_ROUNDS);
-    for (gbqd_index k = part->slots.first; k < end && (together || last); k++) {
-        if (estimate_is_open(&round->items[k])) {
-            settle(round, k, correction_of(&round->measures[k]) + noise_of(&round->measures[k]));
-        }
-    }
-    return all_in_noise || !last;
+    const measure *found = &round->measures[slot];
+    const double correction = correction_of(found);
+    const double late = fmax(0, round->number - PATIENT_ROUNDS);
+    const double noise = late > 0 ? shared : known_noise(round, part, slot);
+    /* Large corrections would make a loose bound, and may mean an estimate too many. */
+    const bool crowded = correction > exp2(late) * round->items[slot].gap;
+    return round->items[slot].state == SLOT_CANDIDATE && !crowded &&
+           correction <=
+               fmin(exp2(late / 2), MOST_RELAXED) * fmax(noise, quiet_level(round, part, slot));
 }
 
-static void settle_quiet(round_state *round)
+void settle_at(round_state *round, const segment *part, gbqd_index slot, double size)
 {
-    want(round, is_quiet_so_far);
-    for (gbqd_index s = 0; s < round->job->segment_count; s++) {
-        const segment *part = &round->segments[s];
-        for (gbqd_index k = part->slots.first; k < part->slots.first + part->count; k++) {
-            if (round->measures[k].wanted) {
-                settle(round, k, spread_about(&round->measures[k], 0));
-            }
+    estimate *item = &round->items[slot];
+    item->error = size;
+    item->log_bound = log2(size) + scaled_log2(round->measures[slot].product);
+    item->scale = scale_at(round, part, estimate_value(item));
+    item->state = SLOT_SETTLED;
+}
+
+/* Returns whether all estimates were ready. One that settled earlier is opened again if it shares
+ * its root with one that is not ready, since that one cannot converge around it. */
+static bool settle_segment(round_state *round, const segment *part, bool last, gbqd_error *error)
+{
+    const gbqd_index first = part->slots.first;
+    estimate *items = segment_items(round, part);
+    double *reach = allocate(error, part->count, sizeof *reach);
+    bool *waiting = allocate(error, part->count, sizeof *waiting);
+    for (gbqd_index k = 0; reach && k < part->count; k++) {
+        bool fixed = items[k].state == SLOT_FIXED;
+        reach[k] = fixed ? -1 : reach_of(&items[k], size_of(round, part, first + k));
+    }
+    cluster *all = reach && waiting ? clusters_find(items, part->count, reach, error) : NULL;
+    bool all_ready = true;
+    double *noise = all ? memset(reach, 0, (size_t)part->count * sizeof *reach) : NULL;
+    for (gbqd_index k = 0; all && k < part->count; k++) {
+        noise[all[k].root] = fmax(noise[all[k].root], known_noise(round, part, first + k));
+    }
+    for (gbqd_index k = 0; all && k < part->count; k++) {
+        if (estimate_is_open(&items[k]) && !is_ready(round, part, first + k, noise[all[k].root])) {
+            waiting[all[k].root] = !last;
+            all_ready = false;
         }
     }
+    for (gbqd_index k = 0; all && k < part->count; k++) {
+        if (waiting[all[k].root] && items[k].state == SLOT_SETTLED) {
+            items[k].state = SLOT_CANDIDATE;
+        } else if (!waiting[all[k].root] && estimate_is_open(&items[k])) {
+            settle_at(round, part, first + k, size_of(round, part, first + k));
+        }
+    }
+    free(reach);
+    free(waiting);
+    free(all);
+    return all_ready;
+}
+
+static bool lacks_product(const round_state *round, const segment *part, gbqd_index slot)
+{
+    (void)part;
+    return round->measures[slot].product.mantissa == 0;
 }
 
 /* Takes a pattern of dither at those that pass a test, unless they have had it. */
@@ -144,24 +200,28 @@ static gbqd_status sample(round_state *round, int dither, slot_test *test, gbqd_
 gbqd_status judge(round_state *round, bool last, bool *all_settled, gbqd_error *error)
 {
     const bool testing = !round->job->tentative;
-    want(round, is_any);
+    want(round, lacks_product);
     gbqd_status status = measure_products(round, error);
-    for (int dither = 1; testing && dither <= QUIET_SAMPLES && status == GBQD_OK; dither++) {
-        status = sample(round, dither, is_quiet_so_far, error);
+    for (int dither = 1; testing && dither <= SAMPLES && status == GBQD_OK; dither++) {
+        slot_test *test = dither <= QUIET_SAMPLES ? is_quiet_so_far : is_suspiciously_quiet;
+        status = sample(round, dither, test, error);
     }
-    if (status != GBQD_OK) {
-        return status;
+    want(round, is_loud);
+    if (status != GBQD_OK || measure_weights(round, 0, error) != GBQD_OK || !testing) {
+        return error->status;
     }
-    if (testing) {
-        settle_quiet(round);
-    }
-    want(round, is_any);
-    status = measure_weights(round, 0, error);
-    for (int dither = 2; testing && dither <= SAMPLES && status == GBQD_OK; dither++) {
+    for (int dither = 2; dither <= SAMPLES && status == GBQD_OK; dither++) {
         status = sample(round, dither, may_be_noise, error);
     }
-    for (gbqd_index s = 0; testing && s < round->job->segment_count && status == GBQD_OK; s++) {
-        *all_settled &= settle_segment(round, &round->segments[s], last);
+    for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {
+        *all_settled &= settle_segment(round, &round->segments[s], last, error) || !last;
     }
-    return status;
+    /* Those that stay open for a neighbour's sake have had no plain evaluation yet. */
+    round->key++;
+    want(round, lacks_product);
+    if (measure_products(round, error) == GBQD_OK) {
+        want(round, is_quiet_so_far);
+        measure_weights(round, 0, error);
+    }
+    return error->status;
 }

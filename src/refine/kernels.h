@@ -7,8 +7,15 @@
 #include "lattice/lattice.h"
 
 enum {
-    BATCH = 8 /* the lanes of the widest vector; narrower ones take a batch in turns */
+    BATCH = 8, /* the lanes of the widest vector; narrower ones take a batch in turns */
+    PANEL = 4  /* columns that the band LU eliminates at once */
 };
+
+/* Where the spectrum winds around z, plain partial pivoting never chooses some rows of the front.
+ * They turn parallel, and the determinant loses every digit within a few thousand rows. So from
+ * time to time the old rows are scaled up to this many times the incoming one, which gets them
+ * chosen. Of the factors 1/2 to 4, this one left the least noise on random lattices. */
+#define OLD_ROW_WEIGHT 4
 
 typedef struct {
     double real[BATCH];
@@ -37,7 +44,7 @@ typedef struct {
 
 static inline gbqd_index band_work_size(const band *matrix)
 {
-    return (band_width(matrix) + 2) * (matrix->lower + 1) * 2 * BATCH;
+    return (band_width(matrix) + 2L * PANEL) * (matrix->lower + PANEL) * 2 * BATCH;
 }
 
 static inline gbqd_index factored_work_size(const lattice_shape *shape)

@@ -41,20 +41,39 @@ static point_batch points_of(const round_state *round, const batch *group)
     return z;
 }
 
+static void products_at(const round_state *round, const segment *part, const target_batch *at,
+                        product_batch *out)
+{
+    const span slots = part->slots;
+    point_arrays nodes = {round->nodes.real + slots.first, round->nodes.imag + slots.first};
+    SIMD_CHOOSE(secular_kernels, round->job->f->instructions)
+        ->products(nodes, slots.count, at, out);
+}
+
+void weights_at(const round_state *round, const segment *part, const target_batch *at,
+                scaled *weights, gbqd_error *error)
+{
+    scaled_batch f;
+    product_batch nodes;
+    determinant_evaluate(round->job->f, &(determinant_request){part->slots, 0, BATCH, at->x}, &f,
+                         error);
+    products_at(round, part, at, &nodes);
+    for (int lane = 0; lane < BATCH; lane++) {
+        weights[lane] = scaled_ratio(scaled_lane(&f, lane), scaled_lane(&nodes.product, lane));
+        weights[lane].mantissa = -weights[lane].mantissa;
+    }
+}
+
 static void run_products(void *context, gbqd_index item, double *result, gbqd_error *error)
 {
     (void)error;
     const evaluation *work = context;
-    const round_state *round = work->round;
     const batch *group = &work->batches.items[item];
-    const span slots = group->part->slots;
-    target_batch at = {.x = points_of(round, group)};
+    target_batch at = {.x = points_of(work->round, group)};
     for (int lane = 0; lane < BATCH; lane++) {
-        at.own[lane] = round->measures[batch_place(group, lane)].node;
+        at.own[lane] = work->round->measures[batch_place(group, lane)].node;
     }
-    point_arrays nodes = {round->nodes.real + slots.first, round->nodes.imag + slots.first};
-    SIMD_CHOOSE(secular_kernels, round->job->f->instructions)
-        ->products(nodes, slots.count, &at, (product_batch *)result);
+    products_at(work->round, group->part, &at, (product_batch *)result);
 }
 
 static void lay_out_nodes(round_state *round, const segment *part)
@@ -68,6 +87,14 @@ static void lay_out_nodes(round_state *round, const segment *part)
             round->nodes.imag[next] = copy == 0 ? item->imag : -item->imag;
         }
     }
+}
+
+static void take_product(measure *found, scaled product)
+{
+    if (found->weighed) {
+        found->weight = scaled_ratio(found->weight, scaled_ratio(product, found->product));
+    }
+    found->product = product;
 }
 
 gbqd_status measure_products(round_state *round, gbqd_error *error)
@@ -90,9 +117,12 @@ gbqd_status measure_products(round_state *round, gbqd_error *error)
             const batch *group = &work.batches.items[b];
             for (int lane = 0; lane < group->count; lane++) {
                 measure *found = &round->measures[group->places[lane]];
-                found->product = scaled_lane(&results[b].product, lane);
-                found->nearest = results[b].nearest[lane];
-                found->sample_count = 0;
+                scaled product = scaled_lane(&results[b].product, lane);
+                if (round->items[group->places[lane]].imag == 0) {
+                    product.mantissa = creal(product.mantissa);
+                }
+                take_product(found, product);
+                round->items[group->places[lane]].gap = results[b].nearest[lane];
             }
         }
     }
@@ -105,7 +135,9 @@ static void run_determinants(void *context, gbqd_index item, double *result, gbq
 {
     const evaluation *work = context;
     const batch *group = &work->batches.items[item];
-    determinant_request request = {group->part->slots, work->dither, group->count,
+    /* Fresh patterns in each round, or the rounds could cycle. */
+    int pattern = work->dither > 0 ? work->dither + SAMPLES * work->round->number : 0;
+    determinant_request request = {group->part->slots, pattern, group->count,
                                    points_of(work->round, group)};
     determinant_evaluate(work->round->job->f, &request, (scaled_batch *)result, error);
 }
@@ -119,6 +151,7 @@ static void take_weights(const evaluation *work, const batch *group, const scale
         weight.mantissa = real ? -creal(weight.mantissa) : -weight.mantissa;
         if (work->dither == 0) {
             found->weight = weight;
+            found->weighed = true;
         } else {
             found->samples[found->sample_count++] = scaled_value(weight);
         }

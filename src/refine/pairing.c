@@ -8,17 +8,19 @@ static double complex iterate_value(const equation *solved, gbqd_index j)
     return complex_of(solved->terms.x.real[j], solved->terms.x.imag[j]);
 }
 
-static estimate estimate_of(const equation *solved, double complex x, double doubt)
+static estimate estimate_of(const equation *solved, double complex x, const iterate *point)
 {
     estimate item = estimate_at(complex_shifted(x, -solved->exponent), SLOT_MOVING);
-    item.error = creal(complex_shifted(doubt, -solved->exponent));
+    item.error = creal(complex_shifted(point->doubt, -solved->exponent));
+    item.gap = creal(complex_shifted(point->nearest, -solved->exponent));
     return item;
 }
 
 /* Writes x and its conjugate: as one estimate, or as two if x is real. */
-static gbqd_index write_pair(const equation *solved, double complex x, double doubt, estimate *out)
+static gbqd_index write_pair(const equation *solved, double complex x, const iterate *point,
+                             estimate *out)
 {
-    out[0] = estimate_of(solved, x, doubt);
+    out[0] = estimate_of(solved, x, point);
     if (out[0].imag != 0) {
         return 1;
     }
@@ -57,13 +59,14 @@ static gbqd_index pair_loose(const equation *solved, gbqd_index *loose, gbqd_ind
         }
         double complex x = iterate_value(solved, loose[one]);
         double complex image = conj(iterate_value(solved, loose[other]));
-        double doubt = complex_size(x - image) / 2 + fmax(solved->iterates[loose[one]].doubt,
-                                                          solved->iterates[loose[other]].doubt);
+        iterate joined = solved->iterates[loose[one]];
+        joined.doubt =
+            complex_size(x - image) / 2 + fmax(joined.doubt, solved->iterates[loose[other]].doubt);
         loose[index_max(one, other)] = loose[--count];
         if (one == other) {
-            out[written++] = estimate_of(solved, creal(x), doubt);
+            out[written++] = estimate_of(solved, creal(x), &joined);
         } else {
-            written += write_pair(solved, (x + image) / 2, doubt, out + written);
+            written += write_pair(solved, (x + image) / 2, &joined, out + written);
             loose[index_min(one, other)] = loose[--count];
         }
     }
@@ -78,9 +81,9 @@ gbqd_index iterates_to_estimates(const equation *solved, estimate *out, gbqd_err
     for (gbqd_index j = 0; loose && j < solved->terms.count; j++) {
         const iterate *point = &solved->iterates[j];
         if (point->kind == TIE_REAL) {
-            out[written++] = estimate_of(solved, iterate_value(solved, j), point->doubt);
+            out[written++] = estimate_of(solved, iterate_value(solved, j), point);
         } else if (point->kind == TIE_UPPER) {
-            written += write_pair(solved, iterate_value(solved, j), point->doubt, out + written);
+            written += write_pair(solved, iterate_value(solved, j), point, out + written);
         } else if (point->kind == TIE_FREE) {
             loose[loose_count++] = j;
         }

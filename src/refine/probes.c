@@ -15,7 +15,8 @@ enum {
     SAFETY = 4,       /* error over the level that the probes suggest */
     EXPLAINABLE = 32, /* mismatch over the expected one: the roundings of a thousand sweeps */
     CLEARANCE = 1000, /* of a near probe, over the eigenvalue's error */
-    DIRECTIONS = 8
+    DIRECTIONS = 8,
+    COMPLEX_COST = 3 /* of a probe, over a real one */
 };
 
 typedef struct {
@@ -39,7 +40,7 @@ static double distance_to_others(const probe_set *set, double complex z, gbqd_in
     return least;
 }
 
-/* The clearest of some points around an estimate. A real one costs a quarter, so it is favoured. */
+/* The clearest of some points around an estimate. A real one is cheaper, so it is favoured. */
 static double complex place_beside(const probe_set *set, gbqd_index slot, double distance)
 {
     const double complex centre = estimate_value(&set->items[slot]);
@@ -49,7 +50,7 @@ static double complex place_beside(const probe_set *set, gbqd_index slot, double
         double complex z = centre + distance * cexp(2 * M_PI * I * k / DIRECTIONS);
         bool real = k % (DIRECTIONS / 2) == 0 && cimag(centre) <= distance;
         z = complex_of(creal(z), real ? 0 : fabs(cimag(z)));
-        double clearance = distance_to_others(set, z, -1) * (real ? 3 : 1);
+        double clearance = distance_to_others(set, z, -1) * (real ? COMPLEX_COST : 1);
         if (clearance > clearest) {
             clearest = clearance;
             best = z;
@@ -74,8 +75,8 @@ static void place_wide_probes(probe_set *set)
     for (int j = 0; j < WIDE_PROBES; j++) {
         double fraction = (double)j / (WIDE_PROBES - 1);
         double target = set->radius * pow(smallest / set->radius, fraction * fraction);
-        double complex aim =
-            target * cexp(M_PI * I * (double)(j * 2 % WIDE_PROBES + j / 3) / (WIDE_PROBES - 1));
+        const int direction = j * 2 % WIDE_PROBES + 2 * j / WIDE_PROBES;
+        double complex aim = target * cexp(M_PI * I * direction / (WIDE_PROBES - 1));
         double least = INFINITY;
         for (gbqd_index k = 0; k < set->job->order; k++) {
             /* The modulus comes first; among equal ones, each probe has a direction of its own. */
@@ -123,6 +124,28 @@ static void run_band_probe(void *context, gbqd_index item, double *result, gbqd_
     *(scaled *)result = f;
 }
 
+/* Lists this rank's probes. The complex ones are dealt first, each to the least busy rank. */
+static int deal_probes(const probe_set *set, int *mine)
+{
+    const team *ranks = &set->job->clock->ranks;
+    int loads[PROBES] = {0};
+    int count = 0;
+    for (int cost = COMPLEX_COST; cost >= 1; cost -= COMPLEX_COST - 1) {
+        for (int j = 0; j < PROBES; j++) {
+            int idlest = 0;
+            for (int rank = 1; rank < ranks->size && rank < PROBES; rank++) {
+                idlest = loads[rank] < loads[idlest] ? rank : idlest;
+            }
+            if ((cimag(set->z[j]) != 0) == (cost == COMPLEX_COST)) {
+                loads[idlest] += cost;
+                mine[count] = j;
+                count += idlest == ranks->rank;
+            }
+        }
+    }
+    return count;
+}
+
 static gbqd_status evaluate(probe_set *set, gbqd_error *error)
 {
     const probing *job = set->job;
@@ -139,15 +162,16 @@ static gbqd_status evaluate(probe_set *set, gbqd_error *error)
         pace_stage(job->clock, 0, "probes");
         return shared_job_run(job->clock, &probes, (double *)set->f, error);
     }
+    int mine[PROBES];
     double complex z[PROBES];
     scaled f[PROBES] = {{0}};
-    int count = 0;
-    for (int j = ranks->rank; j < PROBES; j += ranks->size) {
-        z[count++] = set->z[j];
+    const int count = deal_probes(set, mine);
+    for (int k = 0; k < count; k++) {
+        z[k] = set->z[mine[k]];
     }
     streamed_determinants(job->clock, job->factors, set->radius, z, count, f, error);
     for (int k = 0; k < count; k++) {
-        set->f[ranks->rank + k * ranks->size] = f[k];
+        set->f[mine[k]] = f[k];
     }
     team_merge(ranks, set->f, PROBES * numbers);
     return error->status;

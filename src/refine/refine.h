@@ -19,6 +19,7 @@ typedef struct {
     bool relative;  /* aim at each eigenvalue's own last digit, and not the largest one's */
     bool tentative; /* the results are only starting values: no errors are found */
     bool rough;     /* the starts come from other matrices, so equal ones mean nothing */
+    double tolerance;
 } refinement;
 
 /* Refines the open estimates and sets every error. `settled` says whether all came as near to a

@@ -3,6 +3,7 @@
 #define GBQD_REFINE_ROUND_H
 
 #include "base/shared_job.h"
+#include "refine/clusters.h"
 #include "refine/refine.h"
 
 #include <float.h>
@@ -12,7 +13,10 @@
 
 enum {
     /* Patterns of dither. All five give less than a tenth of the true error about once in 10^6. */
-    SAMPLES = 5
+    SAMPLES = 5,
+    PATIENT_ROUNDS = 4, /* after these, the demands on a cluster are relaxed round by round */
+    REACH = 8,          /* k estimates on a circle around a k-fold root are 2 pi |W| apart */
+    SHARP = 1000        /* gap over |W|, beyond which a root is pinned even inside a cluster */
 };
 
 typedef struct {
@@ -27,11 +31,21 @@ typedef struct {
     bool wanted; /* by the next evaluation */
     gbqd_index node;
     scaled product; /* of z_j - z_i */
-    double nearest;
+    bool weighed;
     scaled weight;                   /* W */
     double complex samples[SAMPLES]; /* W under dither */
     int sample_count;
 } measure;
+
+/* Estimates spread evenly over a circle, in place of a cluster. */
+typedef struct {
+    const segment *part;
+    gbqd_index root;  /* of the cluster */
+    gbqd_index count; /* of eigenvalues, with the conjugates if it is on the axis */
+    bool on_axis;
+    double complex centre;
+    double radius;
+} ring;
 
 typedef struct {
     const refinement *job;
@@ -40,6 +54,8 @@ typedef struct {
     segment *segments;
     measure *measures;
     point_arrays nodes; /* the estimates with their conjugates, segment by segment */
+    ring *rings;        /* that take the place of contracted clusters at the end of the round */
+    gbqd_index ring_count;
     int number;
     uint64_t key; /* of the estimates at the start of the round */
 } round_state;
@@ -88,29 +104,76 @@ static inline double scale_at(const round_state *round, const segment *part, dou
                                 : part->scale;
 }
 
+/* How far an estimate with a correction of this size shares its root with others; -1 for not at
+ * all. */
+static inline double reach_of(const estimate *item, double size)
+{
+    return SHARP * size < item->gap ? -1 : REACH * size;
+}
+
+static inline double widest_error(const segment *part, const estimate *item)
+{
+    return part->bound + cabs(estimate_value(item));
+}
+
 static inline estimate *segment_items(const round_state *round, const segment *part)
 {
     return round->items + part->slots.first;
 }
 
+/* The least radius at which the estimates of a ring are distinct, and outside the rounding. */
+double smallest_ring(const round_state *round, const segment *part, double complex centre,
+                     gbqd_index count);
+
+/* Returns the count of estimates written. */
+gbqd_index write_ring(const ring *circle, int state, estimate *out);
+
+/* Takes out the clusters that can be replaced by much smaller rings, and lists those. Collective.
+ */
+gbqd_status contract_rings(round_state *round, gbqd_error *error);
+
 /* Spreads estimates that are too close to tell apart over a small circle, and opens them. */
 gbqd_status separate(round_state *round, segment *part, gbqd_error *error);
 
-/* For the wanted estimates: sets `product` and `nearest`. Collective. */
+/* Spreads tight clusters that have more estimates than roots, which shows in huge corrections.
+ * Returns whether it did; the new estimates have no measures. */
+bool defuse(round_state *round, segment *part, gbqd_error *error);
+
+/* Gives new starting values, with no measures, to the segments whose own are hopeless, and then
+ * sets `changed`. Collective. */
+gbqd_status reseed(round_state *round, bool *changed, gbqd_error *error);
+
+/* For the wanted estimates: sets `product` and `gap`, and brings `weight` up to date. Collective.
+ */
 gbqd_status measure_products(round_state *round, gbqd_error *error);
 
 /* For the wanted estimates: sets `weight`, or with `dither` from 1 a sample. Collective. */
 gbqd_status measure_weights(round_state *round, int dither, gbqd_error *error);
 
+/* W at other points than the estimates, on this rank alone. The products must have been measured.
+ */
+void weights_at(const round_state *round, const segment *part, const target_batch *at,
+                scaled *weights, gbqd_error *error);
+
 /* Evaluates at the open estimates, and settles those that cannot do better. With `last` it closes
  * the others too, and clears `all_settled` if there were any. Collective. */
 gbqd_status judge(round_state *round, bool last, bool *all_settled, gbqd_error *error);
 
+/* Closes an estimate whose product has been measured; `size` bounds its |W|. */
+void settle_at(round_state *round, const segment *part, gbqd_index slot, double size);
+
 /* Moves the open estimates to the roots of the secular equation. Collective. */
 gbqd_status secular_move(round_state *round, gbqd_error *error);
 
-/* With every product measured: opens again the estimates whose bound has grown since they
- * settled, if `may_reopen`, and sets the errors. */
-gbqd_status bound_errors(round_state *round, segment *part, bool may_reopen, gbqd_error *error);
+/* With the products measured: sets each settled estimate's error to the bound on its |W|, and if
+ * `may_reopen` opens those whose bound has grown. */
+void update_sizes(round_state *round, const segment *part, bool may_reopen);
+
+/* Corrects the estimates in a state that noisy clusters disturb: the `error` of settled ones, or
+ * the `weight` of candidates, whose `error` must be |W|. Collective. */
+gbqd_status calibrate(round_state *round, int state, gbqd_error *error);
+
+/* Turns the bounds on |W| into errors, once all have settled. */
+gbqd_status bound_errors(round_state *round, segment *part, gbqd_error *error);
 
 #endif

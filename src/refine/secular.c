@@ -5,9 +5,8 @@
 
 #include <stdlib.h>
 
-/* In units of the scale. Starting values need no more, because one round squares their error. */
-static const double TENTATIVE_ACCURACY = 1e-8;
-static const double PROMISING_ACCURACY = 1e-13;
+static const double TENTATIVE_ACCURACY = 1e-3;  /* of the gap: enough for a starting value */
+static const double PROMISING_ACCURACY = 1e-13; /* of the scale */
 
 enum {
     /* Lengths are scaled to 2^400, so that the squares of gaps down to 1e-270 of that are normal.
@@ -22,14 +21,15 @@ static bool is_at_its_root(const round_state *round, const segment *part, gbqd_i
     const measure *found = &round->measures[slot];
     double size = complex_size(scaled_value(found->weight));
     return size <= QUIET * scale_at(round, part, estimate_value(&round->items[slot])) &&
-           NEGLIGIBLE_PULL * size <= found->nearest;
+           NEGLIGIBLE_PULL * size <= round->items[slot].gap;
 }
 
 static int state_after_move(const round_state *round, const segment *part, const estimate *item)
 {
     double doubt = item->error / scale_at(round, part, estimate_value(item));
     if (round->job->tentative) {
-        return doubt <= TENTATIVE_ACCURACY ? SLOT_SETTLED : SLOT_MOVING;
+        bool enough = doubt <= QUIET || item->error <= TENTATIVE_ACCURACY * item->gap;
+        return enough ? SLOT_SETTLED : SLOT_MOVING;
     }
     return doubt <= PROMISING_ACCURACY || round->number > 0 ? SLOT_CANDIDATE : SLOT_MOVING;
 }
@@ -39,7 +39,7 @@ static void add_terms(equation *problem, const estimate *item, const measure *fo
     double complex z = complex_shifted(estimate_value(item), problem->exponent);
     double complex weight = complex_shifted(found->weight.mantissa,
                                             found->weight.exponent + problem->exponent - excess);
-    double nearest = creal(complex_shifted(found->nearest, problem->exponent));
+    double nearest = creal(complex_shifted(item->gap, problem->exponent));
     weight = isfinite(complex_size(weight)) ? weight : 0;
     secular_terms *terms = &problem->terms;
     for (int copy = 0; copy < estimate_weight(item); copy++) {

@@ -34,15 +34,6 @@ static void scale_numbers(double *numbers, gbqd_index count, gbqd_index exponent
     }
 }
 
-static gbqd_index largest_exponent(const double *numbers, gbqd_index count)
-{
-    double largest = 0;
-    for (gbqd_index k = 0; k < count; k++) {
-        largest = fabs(numbers[k]) > largest ? fabs(numbers[k]) : largest;
-    }
-    return exponent_of(largest);
-}
-
 /* Scales the block rows against each other so that b and e are of one size: partial pivoting needs
  * that. Where either is zero the eigenvalues do not depend on the other, and it goes too. */
 static void scale_slab(stream *source)

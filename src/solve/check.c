@@ -10,6 +10,10 @@ static const char KEPT[] = "kept_estimates"; /* qd's own, or those before the se
 static const double AFFORDABLE_SECONDS = 60;
 static const double AFFORDABLE_RATIO = 30; /* to the route so far */
 
+/* Over the radius. Without pivoting across blocks, the noise within a wide cluster varies by so
+ * many decades that a few samples do not measure it. */
+static const double WIDEST_SECOND_ERROR = 1e-6;
+
 enum {
     NOISE_FACTOR = 10 /* an error within this factor of the noise is no fault of the method */
 };
@@ -82,8 +86,8 @@ static void fail_check(solve_run *run, gbqd_index slot, const char *finding, dou
         run_fails(run, OUTCOME_NOT_CONVERGED,
                   "the check against the input failed at block row %lld: near the eigenvalue "
                   "%.6g%+.6gi, %s by %.1e. The sweeps have lost accuracy; try method = auto",
-                  (long long)(slot / run->front.factors.shape.p + 1), item->real, item->imag,
-                  finding, size);
+                  (long long)slot / run->front.factors.shape.p + 1, item->real, item->imag, finding,
+                  size);
     } else {
         run_fails(run, OUTCOME_NOT_CONVERGED,
                   "the check against the input failed: near the eigenvalue %.6g%+.6gi, %s by %.1e. "
@@ -130,13 +134,13 @@ static double take_nearest(estimate *refined, gbqd_index count, const estimate *
     double least = INFINITY;
     for (estimate *other = refined; other < refined + count; other++) {
         double distance = complex_size(estimate_value(other) - estimate_value(item));
-        if (other->log_bound > 0 && (distance < least || !nearest)) {
+        if (other->gap > 0 && (distance < least || !nearest)) {
             least = distance;
             nearest = other;
         }
     }
     if (nearest) {
-        nearest->log_bound--;
+        nearest->gap--;
         *noise = fmax(*noise, nearest->error);
     }
     return least;
@@ -149,7 +153,7 @@ static void audit(solve_run *run, bool settled)
     estimate *refined = run->items;
     const double limit = run_error_limit(run);
     for (gbqd_index k = 0; k < run->order; k++) {
-        refined[k].log_bound = estimate_weight(&refined[k]); /* now: how often it may be taken */
+        refined[k].gap = estimate_weight(&refined[k]); /* now: how often it may be taken */
     }
     gbqd_index worst = -1;
     for (gbqd_index k = 0; k < run->order; k++) {
@@ -174,7 +178,8 @@ static void audit(solve_run *run, bool settled)
 static gbqd_status refine_whole(solve_run *run, determinant *f, bool *settled, gbqd_error *error)
 {
     const span whole = {0, run->order};
-    refinement job = {run->clock, f, &whole, 1, .relative = run->positive};
+    refinement job = {
+        run->clock, f, &whole, 1, .relative = run->positive, .tolerance = run->options->tolerance};
     return refine(&job, run->items, settled, error);
 }
 
@@ -217,7 +222,7 @@ static gbqd_status finish_refinement(solve_run *run, bool settled, gbqd_error *e
         audit(run, settled);
     } else {
         run_scale_estimates(run, run->exponent);
-        if (!settled) {
+        if (!settled && estimates_above(run->items, run->order, run_error_limit(run)) > 0) {
             run_fails(run, OUTCOME_NOT_CONVERGED,
                       "the refinement did not settle, and %lld eigenvalues miss the tolerance; "
                       "their errors are in the output. Try another solver.route",
@@ -233,6 +238,10 @@ static gbqd_status run_refinement(solve_run *run, gbqd_error *error)
     bool settled = false;
     if (refine_with(run, run->positive, by_parts(run), &settled, error) != GBQD_OK) {
         return error->status;
+    }
+    /* Eigenvalues that irreducible parts share are far better conditioned part by part. */
+    if (!by_parts(run) && run->matrix.count > 1 && run->options->method == METHOD_AUTO) {
+        settled &= estimates_above(run->items, run->order, run_error_limit(run)) == 0;
     }
     /* The factors may fix an eigenvalue that the entries of their product do not. */
     if (settled && run->whole.data && !run->positive && run->options->method == METHOD_AUTO &&
@@ -264,7 +273,9 @@ static gbqd_status run_second_opinion(solve_run *run, gbqd_error *error)
     const double limit = run->options->tolerance * estimates_radius(first, run->order);
     const double gain = digits_lost(first, run->order, limit / 10) -
                         digits_lost(run->items, run->order, limit / 10);
-    if (!settled || !(gain >= 0.5 * (double)estimates_above(first, run->order, limit))) {
+    const bool blurred = estimates_above(run->items, run->order,
+                                         limit / run->options->tolerance * WIDEST_SECOND_ERROR) > 0;
+    if (!settled || blurred || !(gain >= 0.5 * (double)estimates_above(first, run->order, limit))) {
         for (gbqd_index k = 0; k < run->order; k++) {
             run->items[k] = first[k];
         }

@@ -3,7 +3,9 @@
  * Cutting a band changes it by low rank, so the halves' eigenvalues have the right density
  * everywhere, and the localised ones are right already. The recursion runs from the bottom up, a
  * level at a time: at level L each part is in 2^L pieces, unless its leaves are fewer. */
+#include "base/random.h"
 #include "base/shared_job.h"
+#include "extract/symmetric.h"
 #include "solve/run.h"
 
 #include <float.h>
@@ -52,11 +54,18 @@ static dense_request request_for(const leaf_job *job, gbqd_index leaf)
     return (dense_request){part, {rows.first - part->first, rows.count}, job->conditions, {0, 0}};
 }
 
+static double leaf_seconds(const leaf_job *job, gbqd_index leaf)
+{
+    const dense_request request = request_for(job, leaf);
+    return piece_of_band_seconds(request.matrix, request.rows, job->conditions);
+}
+
 static bool is_shared(const leaf_job *job, gbqd_index leaf)
 {
-    gbqd_index order = job->leaves[leaf].count;
-    return dense_is_shared(order, job->seconds - dense_seconds(order, job->conditions),
-                           job->run->clock->ranks.size);
+    const dense_request request = request_for(job, leaf);
+    return dense_is_shared(request.rows.count, job->seconds - leaf_seconds(job, leaf),
+                           job->run->clock->ranks.size) &&
+           !is_symmetric(request.matrix, request.rows);
 }
 
 static void run_leaf(void *context, gbqd_index leaf, double *result, gbqd_error *error)
@@ -68,6 +77,8 @@ static void run_leaf(void *context, gbqd_index leaf, double *result, gbqd_error 
         double value = run->positive ? ldexp(*lattice_q(&run->whole, 0, leaf), -run->exponent)
                                      : *band_at(request.matrix, 0, 0);
         *(dense_value *)result = (dense_value){value, 0, DBL_EPSILON * fabs(value), 1};
+    } else if (is_symmetric(request.matrix, request.rows)) {
+        symmetric_eigenvalues(&request, (dense_value *)result, error);
     } else if (!is_shared(job, leaf)) {
         dense_eigenvalues(&request, (dense_value *)result, error);
     }
@@ -79,19 +90,17 @@ static gbqd_status solve_leaves(leaf_job *job, gbqd_index count, dense_value *va
     pace *clock = job->run->clock;
     for (gbqd_index k = 0; k < count; k++) {
         offsets[k + 1] = offsets[k] + job->leaves[k].count * DENSE_NUMBERS;
-        job->seconds += dense_seconds(job->leaves[k].count, job->conditions);
-    }
-    if (isinf(job->seconds)) {
-        error_record(error, GBQD_ERROR_SYSTEM,
-                     "out of memory: order %lld is too large for dense QR",
-                     (long long)job->run->order);
+        job->seconds += leaf_seconds(job, k);
     }
     shared_job leaves = {.count = count,
                          .offsets = offsets,
                          .seconds = job->seconds,
-                         .key = (uint64_t)(4 * (count * clock->ranks.size) + job->conditions),
+                         .key = random_key((uint64_t)count, job->conditions),
                          .context = job,
                          .run = run_leaf};
+    for (gbqd_index k = 0; k < count; k++) {
+        leaves.key += is_shared(job, k);
+    }
     pace_stage(clock, 0, "dense QR");
     gbqd_status status = shared_job_run(clock, &leaves, (double *)values, error);
     for (gbqd_index k = 0; k < count && status == GBQD_OK; k++) {
@@ -135,7 +144,7 @@ static gbqd_index list_segments(solve_run *run, int level, span *segments)
         if (part->order == 1) {
             double value = *band_at(part, 0, 0);
             run->items[part->first] =
-                (estimate){value, 0, SLOT_FIXED, DBL_EPSILON * fabs(value), 0};
+                (estimate){.real = value, .state = SLOT_FIXED, .error = DBL_EPSILON * fabs(value)};
         } else if (level == 0 || level < depth_of(run, part)) {
             count = add_pieces(part, level, segments, count);
         }
@@ -153,6 +162,7 @@ gbqd_status refine_level(solve_run *run, determinant *f, int level, bool *settle
                           .segments = segments,
                           .segment_count = list_segments(run, level, segments),
                           .relative = run->positive,
+                          .tolerance = run->options->tolerance,
                           .tentative = level > 0,
                           .rough = run->result->route == ROUTE_HALVING && run_levels(run) > 0};
         refine(&job, run->items, settled, error);

@@ -1,6 +1,7 @@
 #include "solve/plan.h"
 
 #include "extract/extract.h"
+#include "extract/symmetric.h"
 #include "lattice/from_band.h"
 #include "refine/determinant.h"
 #include "refine/probes.h"
@@ -9,8 +10,10 @@
 /* Evaluations of f for each eigenvalue, and seconds of secular equation for each two of them. */
 static const double CHECK_EVALUATIONS = 3.2;
 static const double CHECK_SECULAR = 8e-10;
-static const double HALVING_EVALUATIONS = 6;
-static const double HALVING_SECULAR = 6e-9;
+static const double HALVING_EVALUATIONS = 5;
+static const double HALVING_SECULAR = 4e-9;
+
+static const double GENERAL_B_COST = 1.6; /* over a step with b = I */
 
 static const double UNNOTICED_SECONDS = 0.1;
 static const double TRIAL_SHARE = 0.03; /* of the best route's time */
@@ -18,15 +21,15 @@ static const double TRIAL_SHARE = 0.03; /* of the best route's time */
 static const double LONGEST_UNINTERRUPTED = 60;
 
 enum {
-    SMALLEST_LEAF = 24,
+    SMALLEST_LEAF = 12,
     LEAF_BANDWIDTHS = 3,  /* halves much shorter than the band is wide say little of the whole */
-    BASIS_CHANGE_COST = 5 /* over a plain step with b = I */
+    BASIS_CHANGE_COST = 3 /* over a plain step with general b */
 };
 
 /* One step of a row with b = I. */
 static double step_seconds(int p)
 {
-    return 1.5e-8 * p + 2.5e-9 * p * p + 7e-11 * p * p * p;
+    return 1.7e-8 * p + (p > 8 ? 2.5e-9 * p * p : 0) + 5.5e-11 * p * p * p;
 }
 
 static double sweep_seconds(const lattice_shape *shape, const solve_options *options, int ranks)
@@ -34,7 +37,8 @@ static double sweep_seconds(const lattice_shape *shape, const solve_options *opt
     group_layout layout = layout_choose(shape, ranks, options->group_size);
     double group_speed = pow(layout.group_size, 0.7);
     gbqd_index rows = even_share(shape->n, layout.groups, 0).count;
-    return step_seconds(shape->p) * shape->theta * (double)rows / group_speed;
+    return (shape->has_b ? GENERAL_B_COST : 1) * step_seconds(shape->p) * shape->theta *
+           (double)rows / group_speed;
 }
 
 /* Half of the eigenvalues are conjugates, or real and cheaper still. */
@@ -43,6 +47,12 @@ static double refinement_seconds(const band *part, double evaluations, double se
     double order = (double)part->order;
     return evaluations * order / 2 * band_point_seconds(part->order, part->lower, part->upper) +
            secular * order * order;
+}
+
+static bool dense_fits(const plan *costs, gbqd_index order)
+{
+    const double copies = 4; /* the matrix, two sets of vectors, and room for the rest */
+    return copies * (double)order * (double)order * sizeof(double) <= costs->memory;
 }
 
 /* The reduction is shared, but the QR iteration is not. */
@@ -62,7 +72,7 @@ static void price_route(plan *costs, const solve_options *options, solve_route r
 {
     costs->route_checks_each[route] = plan_checks_each(costs, options, seconds);
     costs->routes[route] =
-        seconds + (costs->route_checks_each[route] ? costs->each : 0.5 * seconds + costs->probes);
+        seconds + (costs->route_checks_each[route] ? costs->each : 0.4 * seconds + costs->probes);
 }
 
 static void price_parts(plan *costs, const solve_options *options, const band *parts,
@@ -73,7 +83,10 @@ static void price_parts(plan *costs, const solve_options *options, const band *p
     costs->routes[ROUTE_HALVING] = 0;
     for (const band *part = parts; part < parts + count; part++) {
         double each = refinement_seconds(part, CHECK_EVALUATIONS, CHECK_SECULAR);
-        double alone = dense_seconds(part->order, false);
+        double alone = piece_of_band_seconds(part, (span){0, part->order}, false);
+        if (!dense_fits(costs, part->order) && !is_symmetric(part, (span){0, part->order})) {
+            dense = INFINITY;
+        }
         costs->each += each / costs->ranks;
         costs->probes += band_point_seconds(part->order, part->lower, part->upper) * PROBES /
                          fmin(costs->ranks, PROBES);
@@ -96,11 +109,18 @@ static void price_parts(plan *costs, const solve_options *options, const band *p
 }
 
 plan plan_make(const lattice_shape *given, const prepared *matrix, const solve_options *options,
-               int ranks, bool interruptible)
+               const pace *clock)
 {
-    plan costs = {.ranks = ranks, .sweep = given ? sweep_seconds(given, options, ranks) : INFINITY};
+    const int ranks = clock->ranks.size;
+    const bool interruptible = clock->save != NULL;
+    /* All ranks must make the same plan, so the smallest memory counts. */
+    double negated_memory = -memory_limit();
+    team_max(&clock->ranks, &negated_memory, 1);
+    plan costs = {.ranks = ranks,
+                  .memory = -negated_memory,
+                  .sweep = given ? sweep_seconds(given, options, ranks) : INFINITY};
     lattice_shape shape;
-    if (matrix) {
+    if (!given) {
         price_parts(&costs, options, matrix->parts, matrix->count, interruptible);
         shape = band_lattice_shape(matrix, index_max(1, options->block_size));
     } else {
@@ -129,7 +149,7 @@ plan plan_make(const lattice_shape *given, const prepared *matrix, const solve_o
 
 bool plan_tries_split(const plan *costs)
 {
-    return costs->routes[costs->best] > UNNOTICED_SECONDS / 10 &&
+    return costs->routes[costs->best] > UNNOTICED_SECONDS / 2 &&
            TRIAL_SWEEPS * costs->sweep <= 2 * TRIAL_SHARE * costs->routes[costs->best];
 }
 
@@ -153,7 +173,8 @@ static double split_seconds(const plan *costs, const decay *seen, double sweeps)
         double needed = m + 1 < shape->n ? sweeps_to_split(seen, m) : 0;
         steps += fmin(needed, sweeps);
         if (needed <= sweeps) {
-            double seconds = dense_seconds((m + 1 - first) * shape->p, true);
+            const gbqd_index order = (m + 1 - first) * shape->p;
+            double seconds = dense_fits(costs, order) ? dense_seconds(order, true) : INFINITY;
             longest = fmax(longest, seconds);
             dense += seconds;
             first = m + 1;

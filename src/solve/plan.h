@@ -4,6 +4,7 @@
 #define GBQD_SOLVE_PLAN_H
 
 #include "band/prepare.h"
+#include "base/pace.h"
 #include "lattice/lattice.h"
 #include "solve/options.h"
 
@@ -16,6 +17,7 @@ enum {
 
 typedef struct {
     int ranks;
+    double memory;              /* bytes */
     double each;                /* to check and polish every eigenvalue */
     double probes;              /* to check by probes */
     double routes[ROUTE_COUNT]; /* with their check; the split route's is not known beforehand */
@@ -24,9 +26,10 @@ typedef struct {
     double sweep; /* one sweep of the user's lattice; infinite when there is none */
 } plan;
 
-/* From the prepared matrix, or if that is NULL from the shape of the lattice alone. */
+/* From the shape of the user's lattice alone, or if there is none from the prepared matrix.
+ * Collective. */
 plan plan_make(const lattice_shape *given, const prepared *matrix, const solve_options *options,
-               int ranks, bool interruptible);
+               const pace *clock);
 
 /* Whether to check every eigenvalue of a result that took `seconds` to compute. */
 bool plan_checks_each(const plan *costs, const solve_options *options, double seconds);

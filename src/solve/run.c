@@ -2,6 +2,7 @@
 
 #include "lattice/assemble.h"
 
+#include <float.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -58,8 +59,9 @@ void run_scale_estimates(solve_run *run, int exponent)
     for (estimate *item = run->items; item < run->items + run->order; item++) {
         double imag = ldexp(item->imag, exponent);
         item->real = ldexp(item->real, exponent);
-        item->imag = imag == 0 && item->imag != 0 ? 0x1p-1074 : imag; /* a pair stays a pair */
-        item->error = ldexp(item->error, exponent);
+        item->imag = imag == 0 && item->imag != 0 ? DBL_TRUE_MIN : imag; /* a pair stays a pair */
+        item->error =
+            item->error > 0 ? fmax(ldexp(item->error, exponent), DBL_TRUE_MIN) : item->error;
     }
 }
 
@@ -155,9 +157,8 @@ gbqd_status run_plan(solve_run *run, gbqd_error *error)
     const bool has_lattice = problem_has_lattice(input);
     run->positive = has_lattice && is_positive(&run->clock->ranks, &input->factors);
     if (has_lattice || run_prepare(run, error) == GBQD_OK) {
-        run->costs =
-            plan_make(has_lattice ? &input->factors.shape : NULL, has_lattice ? NULL : &run->matrix,
-                      run->options, run->clock->ranks.size, run->clock->save != NULL);
+        run->costs = plan_make(has_lattice ? &input->factors.shape : NULL,
+                               has_lattice ? NULL : &run->matrix, run->options, run->clock);
     }
     if (run->positive) {
         /* The other routes lose the small eigenvalues. */

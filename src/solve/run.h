@@ -50,7 +50,8 @@ gbqd_status run_prepare(solve_run *run, gbqd_error *error);
 gbqd_status run_plan(solve_run *run, gbqd_error *error);
 void run_free(solve_run *run);
 
-/* sweeps.c. Algorithm 1 runs to its verdict; the other routes, to the start of their check. */
+/* qd.c, preprocess.c, sweeps.c. Algorithm 1 runs to its verdict; the other routes, to the start of
+ * their check. */
 gbqd_status solve_by_qd(solve_run *run, gbqd_error *error);
 gbqd_status start_by_sweeps(solve_run *run, solve_route route, gbqd_error *error);
 gbqd_index run_sweep_limit(const solve_run *run, gbqd_index n);

@@ -1,7 +1,7 @@
-/* The routes that sweep: Algorithm 1 itself, sweeping until the lattice splits, and windows. */
+#include "solve/sweeps.h"
+
 #include "extract/extract.h"
 #include "lattice/from_band.h"
-#include "solve/run.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -12,10 +12,6 @@ enum {
     DEFAULT_SWEEPS = 10000,
     DEFAULT_SWEEPS_A_ROW = 32
 };
-
-/* Above this coupling the eigenvalues of the q are far off, and not worth a costly check. */
-static const double HOPELESS_COUPLING = 1e-8;
-static const double CHEAP_CHECK_SECONDS = 0.5;
 
 gbqd_index run_sweep_limit(const solve_run *run, gbqd_index n)
 {
@@ -42,7 +38,7 @@ static gbqd_status factor_matrix(solve_run *run, lattice *factored, gbqd_error *
     return team_agree(&run->clock->ranks, error);
 }
 
-static gbqd_status open_wavefront(solve_run *run, bool windows, gbqd_error *error)
+gbqd_status open_wavefront(solve_run *run, bool windows, gbqd_error *error)
 {
     solve_task *task = run->task;
     const solve_options *options = run->options;
@@ -104,13 +100,12 @@ void run_close_wavefront(solve_run *run, gbqd_error *error)
     team_agree(&run->clock->ranks, error);
 }
 
-static bool can_sweep(const wavefront *front, gbqd_index goal)
+bool can_sweep(const wavefront *front, gbqd_index goal)
 {
     return front->sweep < goal && front->coupled > 0 && front->broken.sweep == 0;
 }
 
-/* Sweeps to `goal`, with the checkpoints that fall due. */
-static gbqd_status sweep_to(solve_run *run, gbqd_index goal, gbqd_error *error)
+gbqd_status sweep_to(solve_run *run, gbqd_index goal, gbqd_error *error)
 {
     wavefront *front = &run->front;
     const gbqd_index every = run->clock->save ? run->options->every_sweeps : 0;
@@ -169,8 +164,8 @@ static void undo_origin(const solve_run *run, dense_value *values, gbqd_index co
     }
 }
 
-static gbqd_status extract_estimates(solve_run *run, const double *couplings, bool conditions,
-                                     gbqd_error *error)
+gbqd_status extract_estimates(solve_run *run, const double *couplings, bool conditions,
+                              gbqd_error *error)
 {
     const double started = clock_seconds();
     const wavefront *front = &run->front;
@@ -196,8 +191,7 @@ static gbqd_status extract_estimates(solve_run *run, const double *couplings, bo
     return error->status;
 }
 
-/* The couplings of the lattice as it is. A number that is not finite is a breakdown. */
-static double *measure_couplings(solve_run *run, gbqd_index *worst, gbqd_error *error)
+double *measure_couplings(solve_run *run, gbqd_index *worst, gbqd_error *error)
 {
     const gbqd_index n = run->front.factors.shape.n;
     double *couplings = allocate(error, n, sizeof *couplings);
@@ -215,129 +209,4 @@ static double *measure_couplings(solve_run *run, gbqd_index *worst, gbqd_error *
                   (long long)*worst + 1);
     }
     return couplings;
-}
-
-/* The eigenvalues of the q as they are, and the verdict on them. */
-static gbqd_status finish_qd(solve_run *run, double *couplings, gbqd_index worst, gbqd_error *error)
-{
-    const wavefront *front = &run->front;
-    const double coupling = couplings[worst];
-    const bool each = plan_checks_each(&run->costs, run->options,
-                                       fmin(run->costs.sweep, 1e9) * (double)front->sweep);
-    const bool hopeless = coupling > HOPELESS_COUPLING;
-    memset(couplings, 0, (size_t)front->factors.shape.n * sizeof *couplings);
-    if (run_number(run, "step", STEP_START) == STEP_START) {
-        if (extract_estimates(run, couplings, !each && !hopeless, error) != GBQD_OK ||
-            run->result->outcome != OUTCOME_CONVERGED) {
-            return error->status;
-        }
-        if (hopeless && !(each && run->costs.each <= CHEAP_CHECK_SECONDS)) {
-            for (gbqd_index k = 0; k < run->order; k++) {
-                run->items[k].error = INFINITY;
-            }
-            run->result->outcome = OUTCOME_NOT_CONVERGED;
-            run_enter(run, STEP_FINISHED, error);
-        } else {
-            start_check(run, each, error);
-        }
-    }
-    check_estimates(run, error);
-    if (run->result->outcome == OUTCOME_NOT_CONVERGED && front->coupled > 0) {
-        run_fails(run, OUTCOME_NOT_CONVERGED,
-                  "no convergence after %lld sweeps: e at block row %lld is still %.1e of q, and "
-                  "%lld of %lld boundaries have not split. An e never vanishes when a conjugate "
-                  "pair or equal moduli lie across its boundary, and falls slowly when the moduli "
-                  "are close. Try method = auto, or raise max_sweeps",
-                  (long long)front->sweep, (long long)worst + 1, coupling,
-                  (long long)front->coupled, (long long)front->factors.shape.n - 1);
-    }
-    return error->status;
-}
-
-gbqd_status solve_by_qd(solve_run *run, gbqd_error *error)
-{
-    if (open_wavefront(run, false, error) != GBQD_OK) {
-        return error->status;
-    }
-    const gbqd_index limit = run_sweep_limit(run, run->front.factors.shape.n);
-    if (can_sweep(&run->front, limit)) {
-        run_enter(run, STEP_START, error);
-    }
-    const gbqd_index before = run->front.sweep;
-    sweep_to(run, limit, error);
-    if (error->status == GBQD_OK && run->options->max_sweeps >= 0 && run->front.broken.sweep == 0 &&
-        (run->front.sweep != limit || before == limit)) {
-        pace_act(run->clock, WISH_SAVE, error);
-    }
-    gbqd_index worst = 0;
-    double *couplings = error->status == GBQD_OK ? measure_couplings(run, &worst, error) : NULL;
-    if (couplings && run->result->outcome == OUTCOME_CONVERGED) {
-        finish_qd(run, couplings, worst, error);
-    }
-    free(couplings);
-    return error->status;
-}
-
-/* Looks at the decay since the last look, and sets the next goal, or -1 to extract. */
-static void plan_again(solve_run *run, const double *couplings, gbqd_error *error)
-{
-    const wavefront *front = &run->front;
-    const lattice_shape *shape = &front->factors.shape;
-    const record_field *before = record_find(&run->clock->state, "couplings");
-    const gbqd_index limit = run_sweep_limit(run, shape->n);
-    gbqd_index goal = index_min(front->sweep + TRIAL_SWEEPS / 2, limit);
-    if (before || !can_sweep(front, goal)) {
-        decay seen = {
-            shape,
-            before ? before->values : couplings,
-            couplings,
-            index_max(1, front->sweep - (gbqd_index)run_number(run, "couplings_sweep", 0)),
-            front->sweep,
-            front->coupled > 0 ? limit : front->sweep,
-            front->options.negligible};
-        goal = plan_split_goal(&run->costs, &seen, run->options->route == ROUTE_SPLIT);
-    }
-    if (goal < 0) {
-        run_fails(run, OUTCOME_NOT_CONVERGED, "after %lld sweeps the lattice splits too slowly",
-                  (long long)front->sweep);
-    }
-    run_remember(run, "goal", goal > front->sweep ? (double)goal : -1, error);
-    run_remember(run, "couplings_sweep", (double)front->sweep, error);
-    record_put(&run->clock->state, "couplings", couplings, shape->n, error);
-    team_agree(&run->clock->ranks, error);
-}
-
-gbqd_status start_by_sweeps(solve_run *run, solve_route route, gbqd_error *error)
-{
-    const bool windows = route == ROUTE_WINDOWS;
-    if (open_wavefront(run, windows, error) != GBQD_OK) {
-        return error->status;
-    }
-    const gbqd_index n = run->front.factors.shape.n;
-    const gbqd_index first_goal =
-        index_min(windows ? WINDOW_SWEEPS_A_ROW * n : TRIAL_SWEEPS / 2, run_sweep_limit(run, n));
-    double *couplings = NULL;
-    do {
-        gbqd_index worst = 0;
-        free(couplings);
-        sweep_to(run, (gbqd_index)run_number(run, "goal", (double)first_goal), error);
-        couplings = error->status == GBQD_OK ? measure_couplings(run, &worst, error) : NULL;
-        if (couplings && !windows && run->result->outcome == OUTCOME_CONVERGED &&
-            run_number(run, "goal", 0) >= 0) {
-            plan_again(run, couplings, error);
-        }
-    } while (!windows && error->status == GBQD_OK && run->result->outcome == OUTCOME_CONVERGED &&
-             run_number(run, "goal", 0) >= 0);
-    const bool each = windows ? run->costs.route_checks_each[route]
-                              : plan_checks_each(&run->costs, run->options,
-                                                 run->costs.sweep * (double)run->front.sweep);
-    if (error->status == GBQD_OK && run->result->outcome == OUTCOME_CONVERGED) {
-        extract_estimates(run, couplings, !each, error);
-    }
-    free(couplings);
-    run_close_wavefront(run, error);
-    if (error->status == GBQD_OK && run->result->outcome == OUTCOME_CONVERGED) {
-        start_check(run, each, error);
-    }
-    return error->status;
 }
