@@ -99,12 +99,14 @@ static void cosine_row(lattice *factors, uint64_t seed, gbqd_index m, gbqd_error
     (void)seed;
     (void)error;
     gbqd_index p = factors->shape.p;
-    for (int slot = 0; slot < index_min(2, blocks_in_row(factors, m)); slot++) {
-        double *block = lattice_block(factors, slot, m);
-        add_identity(block, p, 1);
-        for (gbqd_index i = 0; i < p; i++) {
-            block[i + (i + 1) % p * p] += 0.25;
-        }
+    double *q = lattice_q(factors, 0, m);
+    add_identity(q, p, 1);
+    for (gbqd_index i = 0; i < p; i++) {
+        q[i + (i + 1) % p * p] += 0.25;
+    }
+    if (m + 1 < factors->shape.n) {
+        add_identity(lattice_e(factors, 0, m), p, 1);
+        memcpy(lattice_b(factors, m), q, (size_t)(p * p) * sizeof *q);
     }
 }
 
@@ -158,7 +160,7 @@ static const family FAMILIES[] = {
     {"separated", .lattice_row = separated_row, .any_theta = true},
     {"nonnormal", .lattice_row = nonnormal_row, .any_theta = true},
     {"strip", .lattice_row = strip_row, .has_b = true},
-    {"cosine", .lattice_row = cosine_row, .any_theta = true},
+    {"cosine", .lattice_row = cosine_row, .any_theta = true, .has_b = true},
     {"positive", .lattice_row = positive_row, .any_theta = true, .only_scalar = true},
     {"tridiagonal", .matrix_row = tridiagonal_row},
     {"convection", .matrix_row = convection_row},
