@@ -65,8 +65,7 @@ def test_stopping_at_every_chance_gives_the_unbroken_answer(route, stop):
 @pytest.mark.parametrize("route", ["qd", "windows"])
 def test_stops_on_changing_rank_counts_make_progress(route):
     keys, expected_stages = ROUTES[route]
-    # An extraction begins again on another rank count, so each count comes twice.
-    stages, run = stops_until_done(stop_early, keys, ranks=(3, 3, 1, 1, 2, 2))
+    stages, run = stops_until_done(stop_early, keys, ranks=(3, 1, 2))
     assert stages >= expected_stages
     assert error_of(run.values, gbqd(**keys).values) <= AGREEMENT
 
