@@ -1,0 +1,222 @@
+"""Measures gbqd against its peers. Run it on an idle machine, through `make bench`."""
+import argparse
+import io
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "support"))
+import program  # noqa: E402
+
+PEER = program.BUILD / "tests" / "bench" / "peer"
+SWEEP_RATE = program.BUILD / "tests" / "bench" / "sweep_rate"
+ENVIRONMENT = {**program.ENVIRONMENT, "OMPI_MCA_mpi_yield_when_idle": "0"}
+REPEATS = 3
+
+# The generator's name, n, p and theta.
+TRIDIAGONAL = ("tridiagonal", 4096, 1, 1)
+NONNORMAL = ("nonnormal", 1024, 4, 2)
+CONVECTION = ("convection", 256, 16, 1)
+SEPARATED = ("separated", 32, 128, 2)
+IDLE = ("nonnormal", 1, 1, 1)
+HEADLINE = {TRIDIAGONAL: 25, NONNORMAL: 15, CONVECTION: 3, SEPARATED: 8}
+
+
+def timed(line, threads=1, codes=(0,)):
+    """Runs a whole process; the result has its wall time in `seconds`."""
+    environment = {**ENVIRONMENT, "OPENBLAS_NUM_THREADS": str(threads)}
+    if "-n" in line and int(line[line.index("-n") + 1]) > os.cpu_count():
+        environment["OMPI_MCA_mpi_yield_when_idle"] = "1"
+    started = time.perf_counter()
+    done = subprocess.run(line, env=environment, text=True, capture_output=True,
+                          stdin=subprocess.DEVNULL)
+    run = program.Run(done.returncode, done.stdout, done.stderr)
+    run.seconds = time.perf_counter() - started
+    if done.returncode not in codes:
+        sys.exit(f"{' '.join(line)} failed:\n{done.stderr}")
+    return run
+
+
+def ours(problem, ranks=2, codes=(0,), **keys):
+    """Always through mpirun, so that every rank count pays for its start-up."""
+    words = [problem] if isinstance(problem, Path) else []
+    keys = {**({} if words else program.generated(*problem)), **keys}
+    launch = ["mpirun", "--oversubscribe", "-n", str(ranks)]
+    return timed(launch + program.command(*words, **keys), codes=codes)
+
+
+def peer(solver, problem):
+    words = [problem] if isinstance(problem, Path) else problem
+    launch = ["mpirun", "-n", "2"] if solver == "scalapack" else []
+    return timed([*launch, str(PEER), solver, *map(str, words)], threads=1 if launch else 2)
+
+
+def sweeps_only(problem, ranks, sweeps, **keys):
+    return ours(problem, ranks, codes=(3,), solver__method="qd", solver__max_sweeps=sweeps, **keys)
+
+
+def alternate(*contenders):
+    """The runs of each contender, taken in turns."""
+    return list(zip(*([run() for run in contenders] for _ in range(REPEATS))))
+
+
+def ratio(slow, fast, measure=lambda run: run.seconds):
+    return median(measure(a) / measure(b) for a, b in zip(slow, fast))
+
+
+def seconds(runs):
+    return median(run.seconds for run in runs)
+
+
+def name_of(problem):
+    return "{} n={} p={} theta={}".format(*problem)
+
+
+def show(label, value, unit="x", least=None, most=None, note=""):
+    verdict = ""
+    if least is not None:
+        verdict = f"at least {least:g}: {'met' if value >= least else 'MISSED'}"
+    if most is not None:
+        verdict = f"at most {most:.3g}: {'met' if value <= most else 'MISSED'}"
+    print(f"  {label:<44}{value:9.3g} {unit:<3} {verdict:<24}{note}", flush=True)
+
+
+def compare(solver, problem, least=None):
+    theirs, mine = alternate(lambda: peer(solver, problem), lambda: ours(problem))
+    route = next(line for line in mine[0].out.splitlines() if line.startswith("# route: "))
+    show(name_of(problem), ratio(theirs, mine), least=least,
+         note=f"{solver} {seconds(theirs):.2f} s, gbqd {seconds(mine):.2f} s, {route[9:]}")
+
+
+def dgeev():
+    """Speed-up of 2 ranks over dgeev on 2 threads, whole process."""
+    for problem, least in HEADLINE.items():
+        compare("dgeev", problem, least)
+
+
+def scalapack():
+    """Speed-up over ScaLAPACK's dense route, both on 2 ranks."""
+    for problem in HEADLINE:
+        compare("scalapack", problem)
+
+
+def structured():
+    """Speed-up over LAPACK's solvers for symmetric bands and positive qd arrays."""
+    compare("dsbev", ("strip", 512, 8, 1))
+    compare("dlasq2", ("positive", 4096, 1, 1))
+
+
+def matrices():
+    """Seconds on the public matrices; the limit is 1.5 times dgeev's and 0.5 s."""
+    for path in sorted(program.MATRICES.glob("*.mtx")):
+        theirs, mine = alternate(lambda: peer("dgeev", path), lambda: ours(path))
+        show(path.stem, seconds(mine), "s", most=1.5 * seconds(theirs) + 0.5,
+             note=f"dgeev {seconds(theirs):.2f} s")
+
+
+def kernels():
+    """The sweep on one core."""
+    for p in (2, 3, 4, 8, 32, 128, 256):
+        runs = [list(map(float, timed([str(SWEEP_RATE), str(p)]).out.split()))
+                for _ in range(REPEATS)]
+        rate = 14 / 3 * p ** 3 / median(run[0] for run in runs) / 1e9
+        show(f"p={p}: over per-block LAPACK calls", median(b / a for a, b, _ in runs),
+             least=5 if p <= 8 else None, note=f"{rate:.1f} Gflop/s")
+        if p >= 128:
+            show(f"p={p}: share of dgemm's flop rate", median(700 / 3 * c / a for a, _, c in runs),
+                 "%", least=60 if p == 256 else None)
+
+
+def scaling():
+    """Two ranks against one."""
+    one, two = alternate(lambda: ours(SEPARATED, 1), lambda: ours(SEPARATED, 2))
+    show("separated, whole process", ratio(one, two), least=1.6)
+    show("separated, the wavefront", ratio(one, two, lambda run: run.figure("seconds.sweeps")),
+         least=1.7)
+    for problem in (NONNORMAL, CONVECTION):
+        one, two = alternate(lambda: ours(problem, 1), lambda: ours(problem, 2))
+        show(f"{problem[0]}, the refinement",
+             ratio(one, two, lambda run: run.figure("seconds.refinement")), least=1.7)
+    wide = ("separated", 3, 1024, 1)
+    one, two = alternate(lambda: sweeps_only(wide, 1, 6),
+                         lambda: sweeps_only(wide, 2, 6, parallel__group_size=2))
+    show("one group of two at p=1024, the sweeps",
+         ratio(one, two, lambda run: run.figure("seconds.sweeps")), least=1.4)
+
+
+def memory_above_idle(runs, idle):
+    return median(run.figure("counts.peak_MB") for run in runs) - idle.figure("counts.peak_MB")
+
+
+def growth():
+    """From n = 400 to n = 4000 at p = 4, theta = 2."""
+    idle = ours(IDLE)
+    small, large = alternate(lambda: ours(("nonnormal", 400, 4, 2)),
+                             lambda: ours(("nonnormal", 4000, 4, 2)))
+    show("time, whole process", ratio(large, small), most=120)
+    show("time, without start-up", ratio(large, small, lambda run: run.figure("seconds.total")),
+         most=120)
+    low, high = memory_above_idle(small, idle), memory_above_idle(large, idle)
+    show("memory above the idle program's", high / low, most=12,
+         note=f"{low:.1f} MB, {high:.1f} MB")
+
+
+def memory():
+    """Memory a rank, and traffic."""
+    problem = _, _, p, theta = ("nonnormal", 4096, 48, 2)
+    peaks = [memory_above_idle([sweeps_only(problem, ranks, 2)], ours(IDLE, ranks))
+             for ranks in (1, 4)]
+    show("sweeps, 1 rank over 4 ranks", peaks[0] / peaks[1],
+         note=f"{peaks[0]:.0f} MB, {peaks[1]:.0f} MB")
+    for group_size in (1, 2):
+        short, long = (sweeps_only(("nonnormal", 16, p, theta), 4, sweeps,
+                                   parallel__group_size=group_size) for sweeps in (2, 6))
+        boundaries = 4 // group_size - 1
+        model = {"messages": 2 * theta * boundaries * group_size,
+                 "bytes": 2 * theta * boundaries * 8 * p * p}
+        for name, expected in model.items():
+            counted = (long.figure(f"counts.{name}") - short.figure(f"counts.{name}")) / 4
+            show(f"{name} a sweep, 4 ranks in groups of {group_size}", counted, "",
+                 note=f"model {expected}: {'met' if counted == expected else 'MISSED'}")
+    large = ours(("nonnormal", 8192, 4, 2))
+    show("peak for 32,768 eigenvalues on 2 ranks", large.figure("counts.peak_MB"), "MB", most=250,
+         note=f"{large.seconds:.1f} s")
+
+
+def accuracy():
+    """Largest error over the spectral radius: gbqd's, its estimate, and dgeev's."""
+    for path in sorted([*program.CASES.glob("*.lattice"), *program.CASES.glob("*.mtx")]):
+        if path.stem != "moments":
+            exact = program.reference(path)
+            mine = ours(path)
+            theirs = np.loadtxt(io.StringIO(peer("dgeev", path).out)) @ [1, 1j]
+            print(f"  {path.stem:<12}{program.error_of(mine.values, exact):8.0e}"
+                  f"{mine.errors.max() / abs(exact).max():8.0e}"
+                  f"{program.error_of(theirs, exact):8.0e}")
+
+
+def main():
+    global REPEATS
+    sections = {section.__name__: section for section in (
+        dgeev, matrices, scalapack, structured, kernels, scaling, growth, memory, accuracy)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"some of: {' '.join(sections)}")
+    parser.add_argument("--repeats", type=int, default=REPEATS)
+    options = parser.parse_args()
+    if not set(options.sections) <= set(sections):
+        parser.error(f"the sections are: {' '.join(sections)}")
+    REPEATS = options.repeats
+    print(f"Medians of {REPEATS} alternating runs; load average {os.getloadavg()[0]:.2f}; "
+          f"OPENBLAS_CORETYPE={os.environ.get('OPENBLAS_CORETYPE', '')}")
+    for name in options.sections or sections:
+        print(sections[name].__doc__)
+        sections[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,171 @@
+/* The solvers that gbqd is measured against, on the same problems.
+ *
+ *   peer SOLVER FILE
+ *   peer SOLVER GENERATOR N P THETA
+ *
+ * SOLVER is dgeev, scalapack (under mpirun), dsbev or dlasq2. Prints the eigenvalues. */
+#include "band/exponent.h"
+#include "extract/dense.h"
+#include "io/problem_file.h"
+#include "lattice/assemble.h"
+#include "lattice/generate.h"
+
+#include <lapacke.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+void dlasq2_(const int *n, double *z, int *info);
+
+static void must(gbqd_status status, const gbqd_error *error)
+{
+    if (status != GBQD_OK) {
+        fprintf(stderr, "peer: %s\n", error->message);
+        exit(1);
+    }
+}
+
+static double *numbers(gbqd_index count)
+{
+    gbqd_error error = {0};
+    double *memory = allocate(&error, count, sizeof *memory);
+    must(memory ? GBQD_OK : GBQD_ERROR_SYSTEM, &error);
+    return memory;
+}
+
+/* The product as a user would form it, with no scaling. */
+static sparse entries_of(const problem *input)
+{
+    if (problem_has_matrix(input)) {
+        return input->matrix;
+    }
+    gbqd_error error = {0};
+    assembled product = {0};
+    must(lattice_assemble(&input->factors, &product, &error), &error);
+    const sparse *matrix = &product.matrix;
+    const int p = input->factors.shape.p;
+    for (gbqd_index i = 0; i < matrix->order; i++) {
+        for (gbqd_index k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
+            matrix->value[k] = times_power_of_two(matrix->value[k],
+                                                  product.exponent + product.row_exponent[i / p] -
+                                                      product.row_exponent[matrix->column[k] / p]);
+        }
+    }
+    return product.matrix;
+}
+
+static int by_dgeev(const problem *input, double *real, double *imag)
+{
+    const sparse matrix = entries_of(input);
+    const int n = (int)matrix.order;
+    double *dense = numbers(matrix.order * n);
+    for (gbqd_index i = 0; i < n; i++) {
+        for (gbqd_index k = matrix.start[i]; k < matrix.start[i + 1]; k++) {
+            dense[i + matrix.column[k] * matrix.order] = matrix.value[k];
+        }
+    }
+    int info = LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'N', n, dense, n, real, imag, NULL, 1, NULL, 1);
+    free(dense);
+    return info;
+}
+
+/* pdgehrd, a gather and dhseqr: faster than ScaLAPACK's own pdhseqr, which is also unsafe. */
+static int by_scalapack(const problem *input, double *real, double *imag)
+{
+    const team world = team_of(MPI_COMM_WORLD);
+    const sparse matrix = entries_of(input);
+    band whole = {.order = matrix.order};
+    for (gbqd_index i = 0; i < matrix.order; i++) {
+        for (gbqd_index k = matrix.start[i]; k < matrix.start[i + 1]; k++) {
+            whole.lower = (int)index_max(whole.lower, i - matrix.column[k]);
+            whole.upper = (int)index_max(whole.upper, matrix.column[k] - i);
+        }
+    }
+    whole.entries = numbers(whole.order * band_width(&whole));
+    for (gbqd_index i = 0; i < matrix.order; i++) {
+        for (gbqd_index k = matrix.start[i]; k < matrix.start[i + 1]; k++) {
+            *band_at(&whole, i, matrix.column[k]) = matrix.value[k];
+        }
+    }
+    gbqd_error error = {0};
+    dense_value *values = (dense_value *)numbers(matrix.order * DENSE_NUMBERS);
+    dense_request request = {.matrix = &whole, .rows = {0, whole.order}};
+    must(dense_eigenvalues_together(&world, &request, values, &error), &error);
+    for (gbqd_index k = 0; k < matrix.order; k++) {
+        real[k] = values[k].real;
+        imag[k] = values[k].imag;
+    }
+    free(values);
+    free(whole.entries);
+    return 0;
+}
+
+/* Of the lower triangle. */
+static int by_dsbev(const problem *input, double *real)
+{
+    const sparse matrix = entries_of(input);
+    int width = 0;
+    for (gbqd_index i = 0; i < matrix.order; i++) {
+        width = (int)index_max(width, i - matrix.column[matrix.start[i]]);
+    }
+    double *packed = numbers(matrix.order * (width + 1));
+    for (gbqd_index i = 0; i < matrix.order; i++) {
+        for (gbqd_index k = matrix.start[i]; k < matrix.start[i + 1] && matrix.column[k] <= i;
+             k++) {
+            packed[i + (gbqd_index)matrix.column[k] * width] = matrix.value[k];
+        }
+    }
+    int info = LAPACKE_dsbev(LAPACK_COL_MAJOR, 'N', 'L', (int)matrix.order, width, packed,
+                             width + 1, real, NULL, 1);
+    free(packed);
+    return info;
+}
+
+/* Of a positive lattice with p = theta = 1, whose storage is dlasq2's own. */
+static int by_dlasq2(const problem *input, double *real)
+{
+    const int n = (int)input->factors.shape.n;
+    double *z = numbers(4 * (gbqd_index)n);
+    int info = 0;
+    memcpy(z, input->factors.data, 2 * (size_t)n * sizeof *z);
+    dlasq2_(&n, z, &info);
+    memcpy(real, z, (size_t)n * sizeof *z);
+    free(z);
+    return info;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc != 3 && argc != 6) {
+        fputs("usage: peer SOLVER FILE | peer SOLVER GENERATOR N P THETA\n", stderr);
+        return 2;
+    }
+    const bool parallel = strcmp(argv[1], "scalapack") == 0;
+    const team alone = team_alone();
+    gbqd_error error = {0};
+    problem input = {0};
+    if (parallel) {
+        MPI_Init(&argc, &argv);
+    }
+    if (argc == 3) {
+        must(problem_read(&alone, argv[2], &input, &(moment_text){0}, &error), &error);
+    } else {
+        generator_request request = {argv[2], strtol(argv[5], NULL, 10), strtol(argv[3], NULL, 10),
+                                     strtol(argv[4], NULL, 10), 1};
+        must(problem_generate(&alone, &request, &input, &error), &error);
+    }
+    const gbqd_index order = problem_order(&input);
+    double *real = numbers(2 * order);
+    double *imag = real + order;
+    int info = parallel                        ? by_scalapack(&input, real, imag)
+               : strcmp(argv[1], "dgeev") == 0 ? by_dgeev(&input, real, imag)
+               : strcmp(argv[1], "dsbev") == 0 ? by_dsbev(&input, real)
+                                               : by_dlasq2(&input, real);
+    for (gbqd_index k = 0; k < order && (!parallel || team_of(MPI_COMM_WORLD).rank == 0); k++) {
+        printf("%.17g %.17g\n", real[k], imag[k]);
+    }
+    free(real);
+    if (parallel) {
+        MPI_Finalize();
+    }
+    return info != 0;
+}
