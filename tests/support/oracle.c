@@ -79,7 +79,7 @@ static void weigh_rows(const wide_complex *corner, int stride, int rows, int col
             size = fmax(size, size_of(corner[i * stride + j]));
         }
         newest = i == rows - 1 ? size : newest;
-        weights[i] = fmax(1, fmin(newest / size, 1e300L));
+        weights[i] = i == rows - 1 ? 1 : fmax(1, fmin(4 * newest / size, 1e300L));
     }
 }
 
