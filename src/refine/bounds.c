@@ -11,7 +11,7 @@
 
 /* Two quiet samples do not exclude an error a few times the quiet level. */
 static const double LEAST_ERROR = 4 * QUIET;
-static const double MULTIPLE_ROOT = 1000 * QUIET; /* the widest cluster that is taken as one */
+static const double MULTIPLE_ROOT = 200 * QUIET; /* the widest cluster that is taken as one */
 
 enum {
     GROWTH = 4 /* of |W| since an estimate settled, beyond which it is opened again */
