@@ -87,8 +87,8 @@ def test_the_answer_does_not_depend_on_the_rank_count():
 
 @pytest.mark.parametrize("terminal", [False, True])
 def test_a_long_run_shows_progress(terminal):
-    line = command(CASES / "straddle.lattice", solver__method="qd", solver__max_sweeps=10 ** 12,
-                   checkpoint__file="saved.h5", checkpoint__wall_limit=2.5)
+    line = command(solver__method="qd", checkpoint__file="saved.h5", checkpoint__wall_limit=2.5,
+                   **generated("positive", 50000))
     reader, writer = pty.openpty() if terminal else os.pipe()
     done = subprocess.run(line, env=ENVIRONMENT, stdout=subprocess.DEVNULL, stderr=writer)
     shown = os.read(reader, 1 << 16).decode()
