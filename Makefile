@@ -1,7 +1,7 @@
-# `make` builds build/gbqd_mpi and libgbqd. docs/install.md lists the targets and variables.
+# `make` builds build/gbqd_mpi, libgbqd and libgbqd-core. docs/install.md lists the targets and variables.
 
 VERSION := $(shell sed -n 's/^\#define GBQD_VERSION "\(.*\)"/\1/p' include/gbqd/gbqd.h)
-SONAME := libgbqd.so.$(firstword $(subst ., ,$(VERSION)))
+MAJOR := $(firstword $(subst ., ,$(VERSION)))
 
 MPICC ?= mpicc
 OBJCOPY ?= objcopy
@@ -23,31 +23,44 @@ OTHER_LIBS ?= $(call package,--libs,'inih zlib mpfr')
 once = $(eval $(1) := $(2))$($(1))
 INCLUDES = $(call once,INCLUDES,-Iinclude -Isrc $(patsubst -I%,-isystem %,\
     $(call package,--cflags,ompi-c) $(HDF5_CFLAGS) $(LAPACK_CFLAGS) $(OTHER_CFLAGS)))
-LIBS = $(call once,LIBS,$(HDF5_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(OTHER_LIBS) -lm)
+CORE_LIBS = $(call once,CORE_LIBS,$(LAPACK_LIBS) $(OTHER_LIBS) -lm -pthread)
+LIBS = $(call once,LIBS,$(HDF5_LIBS) $(SCALAPACK_LIBS) $(CORE_LIBS))
 
-BUILD ?= $(if $(SANITIZE),build/sanitize,build)
+# SANITIZE=1 builds with the address and undefined-behaviour sanitizers, SANITIZE=thread with TSan.
+THREAD_SANITIZER := $(filter thread,$(SANITIZE))
+BUILD ?= build$(if $(SANITIZE),/sanitize$(if $(THREAD_SANITIZER),-thread))
 LANGUAGE := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Wshadow -Wvla $(if $(CI),-Werror)
-SANITIZERS := $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined -fno-sanitize-recover=all)
-COMPILE = $(MPICC) $(LANGUAGE) $(INCLUDES) $(CPPFLAGS) $(CFLAGS) $(SANITIZERS) \
+SANITIZERS := $(if $(THREAD_SANITIZER),-fsanitize=thread,\
+    $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined -fno-sanitize-recover=all))
+COMPILE = $(COMPILER) $(LANGUAGE) $(INCLUDES) $(CPPFLAGS) $(CFLAGS) $(SANITIZERS) \
     -fPIC -fvisibility=hidden -MMD -MP
-LINK = $(MPICC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS)
+LINK = $(COMPILER) $(CFLAGS) $(SANITIZERS) $(LDFLAGS)
+COMPILER = $(MPICC)
 
 # A *.simd.c file is compiled once for each instruction set; the processor chooses at run time.
 INSTRUCTION_SETS := portable $(if $(filter x86_64,$(shell uname -m)),avx2 avx512)
 FLAGS_avx2 := -mavx2 -mfma
 FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mfma
 
+# The core is all that needs neither MPI nor HDF5. src/core/ stands in for the rest there.
 SIMD_SOURCES := $(wildcard src/*/*.simd.c)
 APP_SOURCES := $(wildcard src/app/*.c)
-LIB_SOURCES := $(filter-out $(APP_SOURCES) $(SIMD_SOURCES),$(wildcard src/*/*.c))
-LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/%.o) \
+CLUSTER_SOURCES := $(wildcard src/mpi/*.c src/hdf5/*.c) \
+    $(patsubst %,src/checkpoint/%.c,inspect read sum write)
+STAND_INS := $(wildcard src/core/*.c)
+COMMON_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,\
+    $(filter-out $(APP_SOURCES) $(SIMD_SOURCES) $(CLUSTER_SOURCES) $(STAND_INS),$(wildcard src/*/*.c))) \
     $(foreach set,$(INSTRUCTION_SETS),$(SIMD_SOURCES:%.simd.c=$(BUILD)/%.$(set).o))
+CORE_OBJECTS := $(COMMON_OBJECTS) $(STAND_INS:%.c=$(BUILD)/%.o)
+LIB_OBJECTS := $(COMMON_OBJECTS) $(CLUSTER_SOURCES:%.c=$(BUILD)/%.o)
 
-.PHONY: all setup run test test-unit test-cli lint format clean
+$(CORE_OBJECTS) $(BUILD)/libgbqd-core.so: COMPILER = $(CC)
+
+.PHONY: all setup run test test-unit test-cli test-slow lint format clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-all: $(BUILD)/gbqd_mpi $(BUILD)/libgbqd.a $(BUILD)/libgbqd.so
+all: $(BUILD)/gbqd_mpi $(BUILD)/libgbqd.a $(BUILD)/libgbqd.so $(BUILD)/libgbqd-core.so
 
 setup:
 	@src/tools/setup.sh build test
@@ -73,11 +86,19 @@ $(BUILD)/libgbqd.a: $(LIB_OBJECTS)
 	@$(OBJCOPY) --localize-hidden $(BUILD)/gbqd.o
 	$(AR) rcs $@ $(BUILD)/gbqd.o
 
-$(BUILD)/libgbqd.so: $(LIB_OBJECTS)
+# The two libraries have the same names, so each binds its own calls: a process may load both.
+define shared_library
 	@echo "LINK $@"
-	@$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@.$(VERSION)
-	@ln -sf libgbqd.so.$(VERSION) $(BUILD)/$(SONAME)
-	@ln -sf $(SONAME) $@
+	@$(LINK) -shared -Wl,-soname,$(@F).$(MAJOR) -Wl,-Bsymbolic-functions $^ $(1) -o $@.$(VERSION)
+	@ln -sf $(@F).$(VERSION) $@.$(MAJOR)
+	@ln -sf $(@F).$(MAJOR) $@
+endef
+
+$(BUILD)/libgbqd.so: $(LIB_OBJECTS)
+	$(call shared_library,$(LIBS))
+
+$(BUILD)/libgbqd-core.so: $(CORE_OBJECTS)
+	$(call shared_library,$(CORE_LIBS))
 
 $(BUILD)/gbqd_mpi: $(APP_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/libgbqd.a
 	@echo "LINK $@"
@@ -102,10 +123,12 @@ $(BUILD)/tests/%: $(BUILD)/tests/%.o $(BUILD)/internal.a
 	@$(LINK) $^ $(LIBS) -lcunit -o $@
 
 # Open MPI leaks at exit and unloads its plug-ins first, so its leaks cannot be told from ours.
-test-unit test-cli: export ASAN_OPTIONS := detect_leaks=0:allocator_may_return_null=1
-test-unit test-cli: export OPENBLAS_NUM_THREADS := 1
+TESTS := test-unit test-cli test-slow
+$(TESTS): export ASAN_OPTIONS := detect_leaks=0:allocator_may_return_null=1
+$(TESTS): export OPENBLAS_NUM_THREADS := 1
+$(TESTS): export OMPI_MCA_mpi_yield_when_idle := 1
 
-test-unit test-cli: export OMPI_MCA_mpi_yield_when_idle := 1
+PYTEST = GBQD_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q -p no:cacheprovider
 
 test: all $(UNIT_SOURCES:%.c=$(BUILD)/%)
 	@$(MAKE) --no-print-directory test-unit
@@ -115,7 +138,12 @@ test-unit: $(UNIT_SOURCES:%.c=$(BUILD)/%)
 	@tests/run_unit.sh $(BUILD) $(UNIT_SOURCES)
 
 test-cli: all
-	GBQD_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q -p no:cacheprovider tests $(PYTEST_FLAGS)
+	$(PYTEST) tests -m 'not slow' $(PYTEST_FLAGS)
+
+# What `make test` leaves out: more drawn problems, 64 ranks, kills and the public matrices.
+test-slow: all $(BUILD)/tests/solve/test_property
+	GBQD_PROPERTY_COUNT=300 $(BUILD)/tests/solve/test_property
+	$(PYTEST) tests -m slow $(PYTEST_FLAGS)
 
 # Lint. `make lint C_FILES=...` looks at some files only.
 C_FILES ?= $(shell find src include tests -name '*.[ch]')
@@ -130,7 +158,7 @@ lint:
 	$(if $(wildcard src/plot/*.py),$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir build/mypy src)
 
 format:
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 
 clean:
 	rm -rf build

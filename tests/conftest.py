@@ -12,4 +12,4 @@ def in_scratch_folder(tmp_path, monkeypatch):
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "slow: left out of the sanitizer run")
+    config.addinivalue_line("markers", "slow: run by `make test-slow`, and not by `make test`")

@@ -1,7 +1,8 @@
 /* gbqd: all eigenvalues of banded block Hessenberg matrices.
  *
  * This header has the one-call solvers, which run in the calling process and make no MPI call.
- * <gbqd/solver.h> has the parallel solver, <gbqd/polynomial.h> the bi-orthogonal polynomials. */
+ * <gbqd/core.h> has the solver with settings, <gbqd/solver.h> the same on MPI ranks, and
+ * <gbqd/polynomial.h> the bi-orthogonal polynomials. */
 #ifndef GBQD_GBQD_H
 #define GBQD_GBQD_H
 

@@ -1,11 +1,8 @@
-/* The parallel solver: a communicator, settings, distributed input and a monitor.
- *
- * A call marked collective must be made by all ranks of the communicator, and returns the same
- * status and message on each. Solvers share nothing, so several may be in use at once. */
+/* The solver of <gbqd/core.h> on the ranks of an MPI communicator. */
 #ifndef GBQD_SOLVER_H
 #define GBQD_SOLVER_H
 
-#include <gbqd/gbqd.h>
+#include <gbqd/core.h>
 
 #if defined(__cplusplus) && !defined(OMPI_SKIP_MPICXX)
 #define OMPI_SKIP_MPICXX 1 /* MPI's C++ bindings would need a library of their own */
@@ -16,90 +13,8 @@
 extern "C" {
 #endif
 
-typedef struct gbqd_solver gbqd_solver;
-
 /* Collective. With MPI_COMM_NULL the solver works in this process alone, and makes no MPI call. */
 GBQD_API gbqd_status gbqd_solver_create(MPI_Comm comm, gbqd_solver **solver, gbqd_error *error);
-
-/* Collective. Accepts NULL. */
-GBQD_API void gbqd_solver_destroy(gbqd_solver *solver);
-
-/* Sets a config key, such as "solver.tolerance" to "1e-10", the same on all ranks. Collective. */
-GBQD_API gbqd_status gbqd_solver_set(gbqd_solver *solver, const char *key, const char *value,
-                                     gbqd_error *error);
-
-/* Applies a config file, or takes a problem file as problem.file. Collective. */
-GBQD_API gbqd_status gbqd_solver_read(gbqd_solver *solver, const char *path, gbqd_error *error);
-
-/* Three ways to give the problem from memory. Each is collective, and copies what it is given.
- * The problem given last, here or as problem.file or problem.generator, is the one solved. */
-
-/* Rank 0's matrix is taken; the other ranks may pass NULL. */
-GBQD_API gbqd_status gbqd_solver_set_band(gbqd_solver *solver, const gbqd_band *matrix,
-                                          gbqd_error *error);
-
-/* Entries with rows and columns from 0. Those given twice are summed. */
-typedef struct {
-    gbqd_index order;
-    gbqd_index count;
-    const gbqd_index *rows;
-    const gbqd_index *columns;
-    const double *values;
-} gbqd_entries;
-
-/* Rank 0's entries are taken; the other ranks may pass NULL. */
-GBQD_API gbqd_status gbqd_solver_set_entries(gbqd_solver *solver, const gbqd_entries *matrix,
-                                             gbqd_error *error);
-
-/* Each rank gives `rows` block rows from `first` (from 0), in the order of the ranks, and may give
- * none. All give the same theta, n and p. The arrays hold those rows only: q[rows][p][p],
- * e[theta][r][p][p] and b[r][p][p], where r is rows - 1 on the rank with the last row, else rows.
- */
-GBQD_API gbqd_status gbqd_solver_set_lattice(gbqd_solver *solver, const gbqd_lattice *factors,
-                                             gbqd_index first, gbqd_index rows, gbqd_error *error);
-
-/* Later versions may add kinds, and fields at the end. */
-typedef enum {
-    GBQD_EVENT_PROGRESS, /* `text` names the stage; on every rank, at its own times */
-    GBQD_EVENT_NOTE,     /* a line of the summary, as it becomes known; on every rank */
-    GBQD_EVENT_WARNING   /* on every rank */
-} gbqd_event_kind;
-
-typedef struct {
-    gbqd_event_kind kind;
-    const char *text;
-    double done; /* of `total`, which is 0 when unknown */
-    double total;
-    int can_resume; /* a stop would write a checkpoint */
-} gbqd_event;
-
-/* A result other than 0 for a progress event, on any rank, stops the solve. */
-typedef int gbqd_monitor(void *context, const gbqd_event *event);
-
-GBQD_API void gbqd_solver_set_monitor(gbqd_solver *solver, gbqd_monitor *monitor, void *context);
-
-/* Loads the problem, solves it, and writes the outputs that are set. GBQD_OK means that the
- * eigenvalues were checked against the input. After GBQD_UNFINISHED the text "status" says which
- * way it ended, and there may be estimates. Collective. */
-GBQD_API gbqd_status gbqd_solver_solve(gbqd_solver *solver, gbqd_error *error);
-
-/* Loads the problem and sets the text "summary" to what a solve would do. Collective. */
-GBQD_API gbqd_status gbqd_solver_plan(gbqd_solver *solver, gbqd_error *error);
-
-/* A text or a number by name; docs/library.md lists the names. NULL or NaN for an unknown one.
- * A text is valid until the next collective call. */
-GBQD_API const char *gbqd_solver_text(gbqd_solver *solver, const char *name);
-GBQD_API double gbqd_solver_number(const gbqd_solver *solver, const char *name);
-
-/* Returns the count of eigenvalues, and copies them unless `spectrum` is NULL. On any rank. */
-GBQD_API gbqd_index gbqd_solver_eigenvalues(const gbqd_solver *solver,
-                                            const gbqd_spectrum *spectrum);
-
-/* Eigenvector k, from 0, of those that output.eigenvectors asks for. Returns the index of its
- * eigenvalue, or -1 if there is no such vector. On rank 0 it fills `vector` with the real and
- * imaginary part of each entry in turn. `vector` and `residual` may be NULL. */
-GBQD_API gbqd_index gbqd_solver_eigenvector(const gbqd_solver *solver, gbqd_index k, double *vector,
-                                            double *residual);
 
 #ifdef __cplusplus
 }

@@ -200,7 +200,7 @@ gbqd_status gbqd_band_eigenvalues(const gbqd_band *matrix, const gbqd_spectrum *
                                   gbqd_error *error)
 {
     gbqd_solver *solver = NULL;
-    gbqd_status status = gbqd_solver_create(MPI_COMM_NULL, &solver, error);
+    gbqd_status status = gbqd_solver_create_local(&solver, error);
     if (status == GBQD_OK) {
         status = gbqd_solver_set_band(solver, matrix, error);
     }
@@ -211,7 +211,7 @@ gbqd_status gbqd_lattice_eigenvalues(const gbqd_lattice *factors, const gbqd_spe
                                      gbqd_error *error)
 {
     gbqd_solver *solver = NULL;
-    gbqd_status status = gbqd_solver_create(MPI_COMM_NULL, &solver, error);
+    gbqd_status status = gbqd_solver_create_local(&solver, error);
     if (status == GBQD_OK) {
         status = gbqd_solver_set_lattice(solver, factors, 0, factors ? factors->n : 0, error);
     }

@@ -2,7 +2,7 @@
 #include "api/handle.h"
 
 #include "base/random.h"
-#include "io/setting_keys.h"
+#include "settings/setting_keys.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -23,39 +23,25 @@ gbqd_status hand_over(const gbqd_error *own, gbqd_error *error)
     return own->status;
 }
 
-static bool mpi_is_running(void)
+gbqd_status solver_create_on(const team *ranks, gbqd_solver **solver, gbqd_error *own)
 {
-    int started = 0;
-    int ended = 0;
-    MPI_Initialized(&started);
-    MPI_Finalized(&ended);
-    return started && !ended;
-}
-
-gbqd_status gbqd_solver_create(MPI_Comm comm, gbqd_solver **solver, gbqd_error *error)
-{
-    gbqd_error own = {0};
-    team ranks = team_alone();
-    if (comm != MPI_COMM_NULL && mpi_is_running()) {
-        ranks = team_of(comm);
-    } else if (comm != MPI_COMM_NULL) {
-        error_record(&own, GBQD_ERROR_INPUT,
-                     "MPI is not running; call MPI_Init first, or pass MPI_COMM_NULL");
-    }
-    *solver = allocate(&own, 1, sizeof **solver);
-    if (team_agree(&ranks, &own) != GBQD_OK) {
+    *solver = allocate(own, 1, sizeof **solver);
+    if (team_agree(ranks, own) != GBQD_OK) {
         free(*solver);
         *solver = NULL;
-        return hand_over(&own, error);
+        return own->status;
     }
-    /* Our messages must not meet the caller's. */
-    ranks.comm = MPI_COMM_NULL;
-    if (ranks.size > 1) {
-        MPI_Comm_dup(comm, &ranks.comm);
-    }
-    (*solver)->ranks = ranks;
+    (*solver)->ranks = team_split(ranks, 0); /* our messages must not meet the caller's */
     settings_init(&(*solver)->config);
     forget_results(*solver);
+    return GBQD_OK;
+}
+
+gbqd_status gbqd_solver_create_local(gbqd_solver **solver, gbqd_error *error)
+{
+    gbqd_error own = {0};
+    const team alone = team_alone();
+    solver_create_on(&alone, solver, &own);
     return hand_over(&own, error);
 }
 
@@ -81,9 +67,7 @@ void gbqd_solver_destroy(gbqd_solver *solver)
     settings_free(&solver->config);
     problem_free(&solver->given);
     free(solver->listing.text);
-    if (solver->ranks.size > 1) {
-        MPI_Comm_free(&solver->ranks.comm);
-    }
+    team_release(&solver->ranks);
     free(solver);
 }
 
@@ -104,10 +88,7 @@ static void yield_to_named_problem(gbqd_solver *solver)
 
 static uint64_t digest_of(uint64_t digest, const char *text)
 {
-    for (; *text; text++) {
-        digest = random_key(digest, (unsigned char)*text);
-    }
-    return random_key(digest, 0);
+    return random_key(random_key_of_text(digest, text), 0);
 }
 
 gbqd_status gbqd_solver_set(gbqd_solver *solver, const char *key, const char *value,
@@ -193,12 +174,14 @@ const char *gbqd_solver_text(gbqd_solver *solver, const char *name)
         return NULL;
     }
     const bool solved = solver->result.found.order > 0;
+    /* Programs know Algorithm 1 as the split route. */
+    const route_id taken = solver->result.route == ROUTE_QD ? ROUTE_SPLIT : solver->result.route;
     const char *const texts[][2] = {
         {"status", solver->status},
         {"checked", solver->result.checked_each ? "each"
                     : solved                    ? "probes"
                                                 : ""},
-        {"route", solved ? route_name(solver->result.route) : ""},
+        {"route", solved ? route_name(taken) : ""},
         {"summary", solver->summary.text ? solver->summary.text : ""},
     };
     for (size_t k = 0; k < sizeof texts / sizeof *texts; k++) {

@@ -2,10 +2,10 @@
 #ifndef GBQD_API_HANDLE_H
 #define GBQD_API_HANDLE_H
 
-#include "io/settings.h"
+#include "settings/settings.h"
 #include "solve/solve.h"
 
-#include <gbqd/solver.h>
+#include <gbqd/core.h>
 
 struct gbqd_solver {
     team ranks;
@@ -28,6 +28,9 @@ struct gbqd_solver {
 
 /* Passes a failure on to the caller's `error`, which may be NULL, and returns its status. */
 gbqd_status hand_over(const gbqd_error *own, gbqd_error *error);
+
+/* A solver on its own copy of a team; NULL after a failure. Collective. */
+gbqd_status solver_create_on(const team *ranks, gbqd_solver **solver, gbqd_error *own);
 
 void forget_results(gbqd_solver *solver);
 

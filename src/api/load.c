@@ -1,8 +1,9 @@
 #include "api/load.h"
 
-#include "io/output_paths.h"
-#include "io/problem_file.h"
+#include "api/problem_file.h"
+#include "hdf5/problem_hdf5.h"
 #include "polynomial/moment_problem.h"
+#include "settings/output_paths.h"
 
 #include <errno.h>
 #include <unistd.h>
@@ -102,6 +103,9 @@ gbqd_status load(gbqd_solver *solver, loaded *found, gbqd_error *error)
     const team *ranks = &solver->ranks;
     *found = (loaded){0};
     if (settings_check(config, is_set(&solver->given), error) == GBQD_OK && ranks->rank == 0) {
+        if (config->hdf5_file) {
+            hdf5_check_available(config->hdf5_file, error);
+        }
         output_paths_check(config, error);
     }
     if (team_agree(ranks, error) != GBQD_OK) {

@@ -3,7 +3,7 @@
 #define GBQD_API_LOAD_H
 
 #include "api/handle.h"
-#include "io/checkpoint.h"
+#include "checkpoint/checkpoint.h"
 #include "polynomial/moment_text.h"
 
 typedef struct {

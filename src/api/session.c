@@ -1,7 +1,10 @@
 /* One solve from end to end: load, solve, eigenvectors, outputs. */
 #include "api/load.h"
-#include "io/polynomial_file.h"
-#include "io/results.h"
+#include "base/timings.h"
+#include "checkpoint/state.h"
+#include "files/results.h"
+#include "hdf5/polynomial_file.h"
+#include "team/threads.h"
 
 #include <cblas.h>
 #include <math.h>
@@ -13,7 +16,10 @@ typedef struct {
     gbqd_solver *solver;
     loaded found;
     solve_options options;
-    pace clock;
+    team ranks; /* the solver's, with threads */
+    pace pacing;
+    journal log;
+    solve_state state;
     solve_task task;
 } session;
 
@@ -22,7 +28,7 @@ static bool report(void *context, const progress *now)
     const session *run = context;
     const gbqd_solver *solver = run->solver;
     gbqd_event event = {GBQD_EVENT_PROGRESS, now->stage, now->done, now->total,
-                        run->clock.save != NULL};
+                        run->pacing.save != NULL};
     return solver->monitor && solver->monitor(solver->context, &event) != 0;
 }
 
@@ -36,17 +42,15 @@ static gbqd_status save(void *context, bool stopping, gbqd_error *error)
 {
     session *run = context;
     gbqd_solver *solver = run->solver;
-    const wavefront *front = run->task.front;
     const double started = clock_seconds();
     gbqd_error trouble = {0};
-    if (front) {
-        history_store(&front->norms, &run->clock.state, &trouble);
-    }
-    checkpoint_view content = {run->found.input, front ? &front->factors : NULL, run->task.sweep,
-                               &run->clock.state};
+    record fields = {0};
+    state_to_record(&run->state, &run->log, &fields, &trouble);
+    checkpoint_view content = {run->found.input, run->task.swept, run->state.sweeps.done, &fields};
     if (team_agree(&solver->ranks, &trouble) == GBQD_OK) {
         checkpoint_write(&solver->ranks, solver->config.checkpoint_file, &content, &trouble);
     }
+    record_free(&fields);
     solver->seconds_saving += clock_seconds() - started;
     if (trouble.status == GBQD_OK) {
         solver->checkpoints++;
@@ -78,30 +82,34 @@ static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *e
     const settings *config = &solver->config;
     const double started = clock_seconds();
     forget_results(solver);
-    *run = (session){.solver = solver, .options = config->solve};
-    run->clock = (pace){.ranks = solver->ranks,
-                        .context = run,
-                        .report = report,
-                        .save = config->checkpoint_file ? save : NULL,
-                        .started = started,
-                        .wall_limit = config->solve.wall_limit,
-                        .every_seconds = config->solve.every_seconds,
-                        .last_saved = started};
+    *run = (session){.solver = solver, .options = config->solve, .ranks = solver->ranks};
+    run->pacing = (pace){.context = run,
+                         .report = report,
+                         .save = config->checkpoint_file ? save : NULL,
+                         .started = started,
+                         .wall_limit = config->solve.wall_limit,
+                         .every_seconds = config->solve.every_seconds,
+                         .last_saved = started};
     /* Neighbours repeat each other's arithmetic, so all must use the same instructions. */
-    double narrowest = -(double)instructions_available(config->solve.instructions);
-    team_max(&solver->ranks, &narrowest, 1);
-    run->options.instructions = (instruction_set)-narrowest;
+    run->options.instructions = (instruction_set)team_least(
+        &solver->ranks, instructions_available(config->solve.instructions));
     checkpoint *saved = &run->found.saved;
     claim_blas_buffer(error);
     if (load(solver, &run->found, error) == GBQD_OK) {
-        pace_resume(&run->clock, &saved->state, error);
+        if (run->found.resumed) {
+            state_from_checkpoint(saved, problem_order(run->found.input), &run->state, &run->log,
+                                  error);
+            record_free(&saved->state);
+        }
+        team_add_threads(&run->ranks, config->solve.threads, error);
     }
+    run->log.recording = config->checkpoint_file != NULL;
     run->task = (solve_task){.input = run->found.input,
                              .options = &run->options,
-                             .clock = &run->clock,
+                             .runner = {&run->ranks, &run->pacing, &run->log},
+                             .state = &run->state,
                              .keep_history = config->history_file != NULL,
                              .resumed = saved->current.shape.n > 0 ? &saved->current : NULL,
-                             .sweep = saved->sweep,
                              .note = note,
                              .context = run};
     solver->seconds_reading = clock_seconds() - started;
@@ -110,21 +118,24 @@ static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *e
 
 static void close_session(session *run)
 {
-    pace_free(&run->clock);
+    team_drop_threads(&run->ranks);
+    journal_free(&run->log);
+    state_free(&run->state);
     loaded_free(&run->found);
 }
 
 typedef struct {
-    pace *clock;
+    const job_runner *runner;
     gbqd_error *error;
 } vector_pacing;
 
 static bool stop_vectors(void *context, gbqd_index done, gbqd_index total)
 {
-    const vector_pacing *pacing = context;
-    pace_stage(pacing->clock, (double)total, "eigenvectors");
-    pacing->clock->now.done = (double)done;
-    return done > 0 && pace_poll(pacing->clock, pacing->error) != GBQD_OK;
+    const vector_pacing *watch = context;
+    pace *pacing = watch->runner->pacing;
+    pace_stage(pacing, (double)total, "eigenvectors");
+    pacing->now.done = (double)done;
+    return done > 0 && pace_poll(pacing, watch->runner->ranks, watch->error) != GBQD_OK;
 }
 
 static void find_vectors(session *run, gbqd_error *error)
@@ -132,8 +143,8 @@ static void find_vectors(session *run, gbqd_error *error)
     gbqd_solver *solver = run->solver;
     const double started = clock_seconds();
     gbqd_error stopped = {0};
-    vector_watch watch = {stop_vectors, &(vector_pacing){&run->clock, &stopped}};
-    eigenvectors_compute(&solver->ranks, run->found.input, &solver->result.found,
+    vector_watch watch = {stop_vectors, &(vector_pacing){&run->task.runner, &stopped}};
+    eigenvectors_compute(&run->ranks, run->found.input, &solver->result.found,
                          &solver->config.vectors, &watch, &solver->vectors, error);
     if (stopped.status != GBQD_OK) {
         *error = stopped;
@@ -174,8 +185,10 @@ static void write_outputs(session *run, bool finished, gbqd_error *error)
         keep_first(error, &latest);
     }
     if (config->history_file) {
-        history norms = history_in(&run->clock.state);
-        history_write_csv(config->history_file, &norms.shape, norms.samples, norms.count, &latest);
+        const history *norms = &run->state.sweeps.norms;
+        const lattice_shape none = {TODA_II, 1, 1, false, 1};
+        history_write_csv(config->history_file, norms->samples ? &norms->shape : &none,
+                          norms->samples, norms->count, &latest);
         keep_first(error, &latest);
     }
 }
@@ -200,8 +213,8 @@ static void sum_up(gbqd_solver *solver, gbqd_error *error)
     solver->status = error->status == GBQD_OK ? names[result->outcome] : "stopped";
     if (result->found.order > 0) {
         announce(solver, GBQD_EVENT_NOTE, "route: %s, %lld sweeps, checked: %s",
-                 options->method == METHOD_QD ? "qd" : route_name(result->route),
-                 (long long)result->sweeps, result->checked_each ? "each" : "probes");
+                 route_name(result->route), (long long)result->sweeps,
+                 result->checked_each ? "each" : "probes");
     }
     announce(solver, GBQD_EVENT_NOTE, "status: %s", solver->status);
     if (error->status == GBQD_OK && result->outcome == OUTCOME_ILL_CONDITIONED) {

@@ -45,13 +45,14 @@ static void start_libraries(int *argc, char ***argv)
     if (!launched || (ranks && here && strcmp(ranks, here) == 0)) {
         setenv("OMPI_MCA_pml", "ob1", 0);
     }
-    MPI_Init(argc, argv);
+    int granted = 0;
+    MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &granted);
     MPI_Comm_create_errhandler(end_on_mpi_error, &handler);
     MPI_Comm_set_errhandler(MPI_COMM_WORLD, handler);
     MPI_Errhandler_free(&handler);
     /* After it has met a damaged file, HDF5 would complain of its own leaks at exit. */
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-    /* The ranks are the parallelism. */
+    /* The ranks and our own threads are the parallelism. */
     if (openblas_set_num_threads && !getenv("OPENBLAS_NUM_THREADS")) {
         openblas_set_num_threads(1);
     }

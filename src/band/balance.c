@@ -2,9 +2,9 @@
  * exp(log a_ij^2 + x_j - x_i). It is convex in x, and its Hessian is a Laplacian on the band. */
 #include "band/balance.h"
 
-#include "band/exponent.h"
 #include "band/gather.h"
 #include "band/laplacian.h"
+#include "base/exponent.h"
 
 #include <math.h>
 #include <stdlib.h>

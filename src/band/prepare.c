@@ -1,8 +1,8 @@
 #include "band/prepare.h"
 
 #include "band/balance.h"
-#include "band/exponent.h"
 #include "band/gather.h"
+#include "base/exponent.h"
 
 #include <stdlib.h>
 
@@ -74,4 +74,31 @@ void prepared_free(prepared *result)
     free(result->parts);
     free(result->entries);
     *result = (prepared){0};
+}
+
+const band *part_of_row(const prepared *matrix, gbqd_index row)
+{
+    gbqd_index low = 0;
+    gbqd_index high = matrix->count;
+    while (high - low > 1) {
+        gbqd_index middle = (low + high) / 2;
+        *(matrix->parts[middle].first <= row ? &low : &high) = middle;
+    }
+    return &matrix->parts[low];
+}
+
+double prepared_norm(const prepared *matrix, span rows)
+{
+    double norm = 0;
+    const band *part = part_of_row(matrix, rows.first);
+    for (gbqd_index i = rows.first; i < span_end(rows); i++) {
+        part += i == part->first + part->order;
+        const double *row = part->entries + (i - part->first) * band_width(part);
+        double sum = 0;
+        for (gbqd_index j = 0; j < band_width(part); j++) {
+            sum += fabs(row[j]);
+        }
+        norm = fmax(norm, sum);
+    }
+    return norm;
 }

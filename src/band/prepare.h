@@ -45,4 +45,25 @@ gbqd_status prepare(const sparse *matrix, bool keep_order, prepared *result, gbq
 
 void prepared_free(prepared *result);
 
+/* The part that holds a row. */
+const band *part_of_row(const prepared *matrix, gbqd_index row);
+
+/* The rows of a part that lie in `rows`, counted from the part's first. */
+static inline span rows_of_part(const band *part, span rows)
+{
+    const span inside = span_overlap(rows, (span){part->first, part->order});
+    return (span){inside.first - part->first, inside.count};
+}
+
+/* A part of `matrix`, with its entries taken from a copy of the matrix's storage. */
+static inline band band_in(const band *part, const prepared *matrix, double *copy)
+{
+    band moved = *part;
+    moved.entries = copy + (part->entries - matrix->entries);
+    return moved;
+}
+
+/* The largest sum of moduli in some rows, which bounds the eigenvalues of their submatrix. */
+double prepared_norm(const prepared *matrix, span rows);
+
 #endif

@@ -2,7 +2,7 @@
 #ifndef GBQD_BAND_SPARSE_H
 #define GBQD_BAND_SPARSE_H
 
-#include "base/team.h"
+#include "team/team.h"
 
 /* Compressed rows. Columns ascend in a row, and no value is zero. */
 typedef struct {

@@ -23,6 +23,15 @@ static inline uint64_t random_key_of(uint64_t key, double value)
     return random_key(key, bits);
 }
 
+/* `key` extended by each character of a text. */
+static inline uint64_t random_key_of_text(uint64_t key, const char *text)
+{
+    for (; *text; text++) {
+        key = random_key(key, (unsigned char)*text);
+    }
+    return key;
+}
+
 /* Uniform in (0, 1). */
 static inline double random_uniform(uint64_t key, uint64_t counter)
 {

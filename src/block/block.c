@@ -48,29 +48,29 @@ gbqd_status block_space_create(block_space *space, const team *group, const bloc
 {
     instruction_set set = instructions_available(request->instructions);
     const general_kernels *general = SIMD_CHOOSE(general_kernels, set);
-    *space = (block_space){.p = request->p, .part = tile_whole(request->p), .group = *group};
+    *space = (block_space){.p = request->p, .tiling = tile_whole(request->p), .group = *group};
     space->ops = (block_ops){multiply_whole, general->add, general->divide, general->factor,
                              swap_local_rows};
     space->product = uses_simd(request) ? general->product : blas_product;
     if (group->size > 1) {
-        scalapack_open(space, request->grid_block);
+        algebra_of(group)->open_blocks(space, request->grid_block);
     } else if (uses_simd(request) && request->p <= LARGEST_FIXED_SIZE) {
         const fixed_size_kernels *fixed = &SIMD_CHOOSE(fixed_kernels, set)->of_size[request->p];
         space->ops.multiply = fixed->multiply;
         space->ops.add = fixed->add;
         space->ops.divide = fixed->divide;
     }
-    space->size = tile_size(&space->part);
+    space->size = tile_size(&space->tiling);
     space->work = allocate(error, space->size + space->p, sizeof(double));
     /* ScaLAPACK's own pivots, one run longer than the local rows, follow our p and a flag. */
-    space->pivots = allocate(error, 2 * space->p + 1 + space->part.rows.run, sizeof(int));
+    space->pivots = allocate(error, 2 * space->p + 1 + space->tiling.rows.run, sizeof(int));
     return team_agree(group, error);
 }
 
 void block_space_free(block_space *space)
 {
     if (space->group.size > 1) {
-        process_grid_close(&space->grid);
+        algebra_of(&space->group)->close(&space->grid);
     }
     free(space->work);
     free(space->pivots);
@@ -114,9 +114,9 @@ void block_copy(const block_space *space, double *to, const double *from)
 /* Where this rank holds entry (k, k), or NULL. */
 static double *diagonal_entry(const block_space *space, double *a, int k)
 {
-    int i = tile_local(&space->part.rows, k);
-    int j = tile_local(&space->part.columns, k);
-    return i < 0 || j < 0 ? NULL : a + i + (gbqd_index)j * space->part.rows.count;
+    int i = tile_local(&space->tiling.rows, k);
+    int j = tile_local(&space->tiling.columns, k);
+    return i < 0 || j < 0 ? NULL : a + i + (gbqd_index)j * space->tiling.rows.count;
 }
 
 void block_set_identity(const block_space *space, double *a)
@@ -142,12 +142,12 @@ bool block_left_factor(const block_space *space, double *g, const double *q)
         scales[k] = pivot ? sqrt(fabs(*pivot)) : 0;
     }
     team_merge(&space->group, scales, space->p);
-    const tile *part = &space->part;
-    for (int j = 0; j < part->columns.count; j++) {
-        int k = tile_global(&part->columns, j);
-        double *column = g + (gbqd_index)j * part->rows.count;
-        for (int i = 0; i < part->rows.count; i++) {
-            int row = part->rows.ranks > 1 ? tile_global(&part->rows, i) : i;
+    const tile *tiling = &space->tiling;
+    for (int j = 0; j < tiling->columns.count; j++) {
+        int k = tile_global(&tiling->columns, j);
+        double *column = g + (gbqd_index)j * tiling->rows.count;
+        for (int i = 0; i < tiling->rows.count; i++) {
+            int row = tiling->rows.ranks > 1 ? tile_global(&tiling->rows, i) : i;
             column[i] = row < k ? 0 : row == k ? scales[k] : column[i] * scales[k];
         }
     }

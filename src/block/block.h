@@ -3,8 +3,15 @@
 #ifndef GBQD_BLOCK_BLOCK_H
 #define GBQD_BLOCK_BLOCK_H
 
-#include "block/backend.h"
-#include "block/scalapack.h"
+#include "base/instructions.h"
+#include "block/grid.h"
+
+/* For a group of one rank. Larger groups always use ScaLAPACK. */
+typedef enum {
+    BACKEND_AUTO,
+    BACKEND_SIMD,
+    BACKEND_LAPACK
+} block_backend;
 
 typedef struct block_space block_space;
 struct product;
@@ -25,7 +32,7 @@ typedef struct {
 struct block_space {
     block_ops ops;
     int p;
-    tile part;
+    tile tiling;
     gbqd_index size; /* of a tile */
     team group;
     double *work; /* a tile, then p numbers */

@@ -41,7 +41,4 @@ typedef struct {
 SIMD_DECLARE(fixed_kernels, fixed_kernels);
 SIMD_DECLARE(general_kernels, general_kernels);
 
-/* Makes the BLACS grid, and sets the tile, the descriptor and the operations. */
-void scalapack_open(block_space *space, int grid_block);
-
 #endif

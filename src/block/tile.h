@@ -30,14 +30,14 @@ static inline tile tile_whole(int p)
     return (tile){{p, 1, 0, p}, {p, 1, 0, p}};
 }
 
-static inline bool tile_is_whole(const tile *part)
+static inline bool tile_is_whole(const tile *tiling)
 {
-    return part->rows.ranks == 1 && part->columns.ranks == 1;
+    return tiling->rows.ranks == 1 && tiling->columns.ranks == 1;
 }
 
-static inline gbqd_index tile_size(const tile *part)
+static inline gbqd_index tile_size(const tile *tiling)
 {
-    return (gbqd_index)part->rows.count * part->columns.count;
+    return (gbqd_index)tiling->rows.count * tiling->columns.count;
 }
 
 /* The index in the block of a local index. */

@@ -1,7 +1,8 @@
 #include "extract/dense.h"
 
-#include "band/exponent.h"
-#include "block/scalapack.h"
+#include "base/exponent.h"
+#include "base/timings.h"
+#include "block/grid.h"
 
 #include <complex.h>
 #include <lapacke.h>
@@ -27,17 +28,10 @@ typedef struct {
     double norm;  /* the root mean square of its singular values */
 } dense_work;
 
-double dense_seconds(gbqd_index order, bool conditions)
-{
-    const double n = (double)order;
-    /* Fitted to one core from order 32 to 2048. */
-    return (conditions ? 1.4 : 1) * n * n * (1.3e-7 + 9e-7 * n / (n + 500) + 1.5e-10 * n);
-}
-
 bool dense_is_shared(gbqd_index order, double other_seconds, int ranks)
 {
     return ranks > 1 && order >= SMALLEST_SHARED_ORDER &&
-           dense_seconds(order, false) * (ranks - 1) > other_seconds;
+           seconds_dense(order, false) * (ranks - 1) > other_seconds;
 }
 
 static void measure_matrix(const dense_request *request, dense_work *dense)
@@ -56,15 +50,15 @@ static void measure_matrix(const dense_request *request, dense_work *dense)
     dense->norm = sqrt(sum / dense->order);
 }
 
-static void fill_tile(const dense_request *request, int exponent, const tile *part, double *to)
+static void fill_tile(const dense_request *request, int exponent, const tile *tiling, double *to)
 {
     const band *matrix = request->matrix;
     const gbqd_index first = request->rows.first;
-    for (int local = 0; local < part->columns.count; local++, to += part->rows.count) {
-        int j = tile_global(&part->columns, local);
+    for (int local = 0; local < tiling->columns.count; local++, to += tiling->rows.count) {
+        int j = tile_global(&tiling->columns, local);
         int end = (int)index_min(request->rows.count, j + matrix->lower + 1);
         for (int i = (int)index_max(0, j - matrix->upper); i < end; i++) {
-            int row = tile_is_whole(part) ? i : tile_local(&part->rows, i);
+            int row = tile_is_whole(tiling) ? i : tile_local(&tiling->rows, i);
             if (row >= 0) {
                 to[row] = times_power_of_two(*band_at(matrix, first + i, first + j), -exponent);
             }
@@ -176,27 +170,8 @@ gbqd_status dense_eigenvalues(const dense_request *request, dense_value *values,
     return error->status;
 }
 
-static gbqd_status reduce_together(const team *ranks, const process_grid *grid, int n,
-                                   double *local, gbqd_error *error)
-{
-    const int one = 1;
-    int work_size = -1;
-    int info = 0;
-    double wanted = 0;
-    pdgehrd_(&n, &one, &n, local, &one, &one, grid->descriptor, &wanted, &wanted, &work_size,
-             &info);
-    work_size = (int)wanted;
-    double *tau = allocate(error, (gbqd_index)n + work_size, sizeof(double));
-    if (team_agree(ranks, error) == GBQD_OK) {
-        pdgehrd_(&n, &one, &n, local, &one, &one, grid->descriptor, tau, tau + n, &work_size,
-                 &info);
-    }
-    free(tau);
-    return error->status;
-}
-
 /* Gives rank 0 the whole matrix, a run of columns at a time. */
-static gbqd_status gather(const team *ranks, const tile *part, const double *local,
+static gbqd_status gather(const team *ranks, const tile *tiling, const double *local,
                           dense_work *dense, gbqd_error *error)
 {
     const gbqd_index n = dense->order;
@@ -208,9 +183,10 @@ static gbqd_status gather(const team *ranks, const tile *part, const double *loc
         gbqd_index count = index_min(HESSENBERG_RUN, n - first);
         memset(panel, 0, (size_t)(count * n) * sizeof(double));
         for (int j = 0; j < count; j++) {
-            gbqd_index column = tile_local(&part->columns, first + j);
-            for (int i = 0; column >= 0 && i < part->rows.count; i++) {
-                panel[tile_global(&part->rows, i) + j * n] = local[i + column * part->rows.count];
+            gbqd_index column = tile_local(&tiling->columns, first + j);
+            for (int i = 0; column >= 0 && i < tiling->rows.count; i++) {
+                panel[tile_global(&tiling->rows, i) + j * n] =
+                    local[i + column * tiling->rows.count];
             }
         }
         team_merge(ranks, panel, count * n);
@@ -229,15 +205,15 @@ gbqd_status dense_eigenvalues_together(const team *ranks, const dense_request *r
 {
     dense_work dense = {0};
     measure_matrix(request, &dense);
-    process_grid grid = process_grid_open(ranks, dense.order, HESSENBERG_RUN);
-    double *local = allocate(error, tile_size(&grid.part), sizeof(double));
+    process_grid grid = algebra_of(ranks)->open(ranks, dense.order, HESSENBERG_RUN);
+    double *local = allocate(error, tile_size(&grid.tiling), sizeof(double));
     if (team_agree(ranks, error) == GBQD_OK) {
-        fill_tile(request, dense.exponent, &grid.part, local);
-        reduce_together(ranks, &grid, dense.order, local, error);
-        gather(ranks, &grid.part, local, &dense, error);
+        fill_tile(request, dense.exponent, &grid.tiling, local);
+        algebra_of(ranks)->reduce_to_hessenberg(ranks, &grid, dense.order, local, error);
+        gather(ranks, &grid.tiling, local, &dense, error);
     }
     free(local);
-    process_grid_close(&grid);
+    algebra_of(ranks)->close(&grid);
     if (error->status == GBQD_OK && dense.matrix &&
         create_work(&dense, request->conditions, error) == GBQD_OK) {
         solve_hessenberg(&dense);

@@ -31,9 +31,6 @@ gbqd_status dense_eigenvalues(const dense_request *request, dense_value *values,
 gbqd_status dense_eigenvalues_together(const team *ranks, const dense_request *request,
                                        dense_value *values, gbqd_error *error);
 
-/* The model's time on one rank. */
-double dense_seconds(gbqd_index order, bool conditions);
-
 /* Whether a matrix is worth all ranks, when there is `other_seconds` of other dense work. */
 bool dense_is_shared(gbqd_index order, double other_seconds, int ranks);
 

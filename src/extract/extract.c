@@ -1,7 +1,7 @@
 #include "extract/extract.h"
 
 #include "base/random.h"
-#include "base/shared_job.h"
+#include "base/timings.h"
 #include "extract/select.h"
 #include "lattice/assemble.h"
 
@@ -36,14 +36,12 @@ typedef struct {
     gbqd_index bundle_count;
     gbqd_index shared_count;
     double seconds;
-    lattice slab;
+    lattice *slabs; /* for each thread */
 } extractor;
 
 double windows_seconds(gbqd_index n, int p)
 {
-    const double with_vectors = 1.3;
-    return with_vectors * dense_seconds(index_min(n, WINDOW_ROWS) * p, true) *
-           ceil((double)n / CORE_ROWS);
+    return seconds_window(index_min(n, WINDOW_ROWS) * p) * ceil((double)n / CORE_ROWS);
 }
 
 static void add_pieces(extractor *work, span segment)
@@ -63,13 +61,13 @@ static void add_pieces(extractor *work, span segment)
 
 static double piece_seconds(const extractor *work, const piece *task)
 {
-    return dense_seconds(task[1].offset - task->offset, work->job->conditions);
+    return seconds_dense(task[1].offset - task->offset, work->job->conditions);
 }
 
 static void plan_pieces(extractor *work)
 {
     const gbqd_index n = work->job->factors->shape.n;
-    const int ranks = work->job->clock->ranks.size;
+    const int ranks = work->job->runner->ranks->size;
     for (gbqd_index first = 0, m = 0; m < n; m++) {
         if (m + 1 == n || work->job->couplings[m] == 0) {
             add_pieces(work, (span){first, m + 1 - first});
@@ -99,17 +97,17 @@ static void plan_pieces(extractor *work)
 }
 
 /* The rows are taken as a lattice of their own, multiplied out and balanced. */
-static void solve_piece(const extractor *work, const piece *task, dense_value *values,
-                        gbqd_error *error)
+static void solve_piece(const extractor *work, const lattice *slab, const piece *task,
+                        dense_value *values, gbqd_error *error)
 {
-    const int p = work->slab.shape.p;
-    const team *ranks = &work->job->clock->ranks;
-    lattice part = work->slab;
-    part.data = lattice_block(&work->slab, 0, task->rows.first);
-    part.rows = (span){0, part.shape.n = task->rows.count};
+    const int p = slab->shape.p;
+    const team *ranks = work->job->runner->ranks;
+    lattice rows = *slab;
+    rows.data = lattice_block(slab, 0, task->rows.first);
+    rows.rows = (span){0, rows.shape.n = task->rows.count};
     assembled product = {0};
     prepared balanced = {0};
-    if (lattice_assemble(&part, &product, error) == GBQD_OK) {
+    if (lattice_assemble(&rows, &product, error) == GBQD_OK) {
         prepare(&product.matrix, true, &balanced, error);
     }
     if ((task->shared ? team_agree(ranks, error) : error->status) == GBQD_OK) {
@@ -132,13 +130,14 @@ static void solve_piece(const extractor *work, const piece *task, dense_value *v
     prepared_free(&balanced);
 }
 
-static gbqd_status fetch_rows(extractor *work, span rows, gbqd_error *error)
+static gbqd_status fetch_rows(extractor *work, span rows, int thread, gbqd_error *error)
 {
-    lattice_free(&work->slab);
-    return lattice_fetch(&work->job->clock->ranks, work->job->factors, rows, &work->slab, error);
+    lattice_free(&work->slabs[thread]);
+    return lattice_fetch(work->job->runner->ranks, work->job->factors, rows, &work->slabs[thread],
+                         error);
 }
 
-static gbqd_status fetch_bundle(void *context, gbqd_index item, gbqd_error *error)
+static gbqd_status fetch_bundle(void *context, gbqd_index item, int thread, gbqd_error *error)
 {
     extractor *work = context;
     span rows = {0, 0};
@@ -147,16 +146,17 @@ static gbqd_status fetch_bundle(void *context, gbqd_index item, gbqd_error *erro
         rows.first = work->pieces[work->bundles[item]].rows.first;
         rows.count = last.first + last.count - rows.first;
     }
-    return fetch_rows(work, rows, error);
+    return fetch_rows(work, rows, thread, error);
 }
 
-static void run_bundle(void *context, gbqd_index item, double *result, gbqd_error *error)
+static void run_bundle(void *context, gbqd_index item, int thread, void *result, gbqd_error *error)
 {
     const extractor *work = context;
     const piece *first = &work->pieces[work->bundles[item]];
     for (const piece *task = first; task < &work->pieces[work->bundles[item + 1]]; task++) {
         if (!task->shared && error->status == GBQD_OK) {
-            solve_piece(work, task, (dense_value *)result + (task->offset - first->offset), error);
+            solve_piece(work, &work->slabs[thread], task,
+                        (dense_value *)result + (task->offset - first->offset), error);
         }
     }
 }
@@ -208,17 +208,19 @@ static gbqd_status solve_pieces(extractor *work, dense_value *candidates, gbqd_e
 {
     const extraction *job = work->job;
     shared_job bundles = {
+        .name = "segments",
         .count = work->bundle_count,
         .offsets = work->offsets,
         .seconds = work->seconds,
-        .key = random_key(job->key, (uint64_t)(2 * work->shared_count + job->conditions)),
+        .inputs = random_key(job->key, (uint64_t)(2 * work->shared_count + job->conditions)),
         .context = work,
         .run = run_bundle,
         .fetch = fetch_bundle};
-    gbqd_status status = shared_job_run(job->clock, &bundles, (double *)candidates, error);
+    gbqd_status status = shared_job_run(job->runner, &bundles, candidates, error);
     for (const piece *task = work->pieces; task < work->pieces + work->piece_count; task++) {
-        if (task->shared && status == GBQD_OK && fetch_rows(work, task->rows, error) == GBQD_OK) {
-            solve_piece(work, task, candidates + task->offset, error);
+        if (task->shared && status == GBQD_OK &&
+            fetch_rows(work, task->rows, 0, error) == GBQD_OK) {
+            solve_piece(work, work->slabs, task, candidates + task->offset, error);
         }
         status = error->status;
     }
@@ -230,7 +232,8 @@ gbqd_status extract(const extraction *job, dense_value *values, gbqd_error *erro
     const gbqd_index n = job->factors->shape.n;
     extractor work = {.job = job};
     dense_value *candidates = NULL;
-    pace_stage(job->clock, 0, "extraction");
+    pace_stage(job->runner->pacing, 0, "extraction");
+    work.slabs = allocate(error, job->runner->ranks->threads, sizeof *work.slabs);
     work.pieces = allocate(error, n + 1, sizeof *work.pieces);
     work.bundles = allocate(error, n + 1, sizeof *work.bundles);
     work.offsets = allocate(error, n + 1, sizeof *work.offsets);
@@ -238,11 +241,14 @@ gbqd_status extract(const extraction *job, dense_value *values, gbqd_error *erro
         plan_pieces(&work);
         candidates = allocate(error, work.pieces[work.piece_count].offset, sizeof *candidates);
     }
-    if (team_agree(&job->clock->ranks, error) == GBQD_OK && candidates &&
+    if (team_agree(job->runner->ranks, error) == GBQD_OK && candidates &&
         solve_pieces(&work, candidates, error) == GBQD_OK) {
         gather_segments(&work, candidates, values);
     }
-    lattice_free(&work.slab);
+    for (int thread = 0; work.slabs && thread < job->runner->ranks->threads; thread++) {
+        lattice_free(&work.slabs[thread]);
+    }
+    free(work.slabs);
     free(work.pieces);
     free(work.bundles);
     free(work.offsets);

@@ -2,12 +2,12 @@
 #ifndef GBQD_EXTRACT_EXTRACT_H
 #define GBQD_EXTRACT_EXTRACT_H
 
-#include "base/pace.h"
 #include "extract/dense.h"
 #include "lattice/lattice.h"
+#include "team/shared_job.h"
 
 typedef struct {
-    pace *clock;
+    const job_runner *runner;
     const lattice *factors;  /* in any rows and tiles */
     const double *couplings; /* n - 1; a segment ends where one is 0 */
     bool windows;            /* cut long segments into overlapping windows */

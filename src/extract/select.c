@@ -51,11 +51,11 @@ void select_by_share(dense_value *candidates, gbqd_index count, dense_value *cho
     gbqd_index taken = 0;
     double owed = 0;
     for (gbqd_index k = 0; k < kept && taken < wanted; k++) {
-        int weight = candidates[k].imag > 0 ? 2 : 1;
-        owed += weight * candidates[k].share;
-        if (owed >= 0.5 * weight && candidates[k].share >= least_share) {
+        int roots = candidates[k].imag > 0 ? 2 : 1;
+        owed += roots * candidates[k].share;
+        if (owed >= 0.5 * roots && candidates[k].share >= least_share) {
             taken += take(&candidates[k], chosen + taken, wanted - taken);
-            owed -= weight;
+            owed -= roots;
         }
     }
     qsort(candidates, (size_t)kept, sizeof *candidates, compare_shares);

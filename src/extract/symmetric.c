@@ -1,5 +1,7 @@
 #include "extract/symmetric.h"
 
+#include "base/timings.h"
+
 #include <float.h>
 #include <lapacke.h>
 #include <math.h>
@@ -22,9 +24,8 @@ bool is_symmetric(const band *matrix, span rows)
 
 double piece_of_band_seconds(const band *matrix, span rows, bool conditions)
 {
-    const double order = (double)rows.count;
-    return is_symmetric(matrix, rows) ? order * order * (2e-8 + 2.5e-9 * matrix->lower)
-                                      : dense_seconds(rows.count, conditions);
+    return is_symmetric(matrix, rows) ? seconds_symmetric_band(rows.count, matrix->lower)
+                                      : seconds_dense(rows.count, conditions);
 }
 
 gbqd_status symmetric_eigenvalues(const dense_request *request, dense_value *values,

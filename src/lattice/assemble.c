@@ -1,7 +1,8 @@
 #include "lattice/assemble.h"
 
+#include "lattice/dd_block.h"
+#include "lattice/row_product.h"
 #include "lattice/row_scales.h"
-#include "lattice/wide_block.h"
 
 #include <stdlib.h>
 
@@ -12,80 +13,44 @@ enum {
     SPARE_BLOCKS = 2
 };
 
-/* Block row m of the product of the factors so far. */
+/* One block row of the product. */
 typedef struct {
     const lattice *factors;
-    wide_block *blocks; /* the spare ones, then the row */
-    gbqd_index origin;  /* the block column of the row's first block */
-    gbqd_index first;   /* the block columns reached so far */
-    gbqd_index last;
+    dd_block *blocks;  /* the spare ones, then the row */
+    gbqd_index origin; /* the block column of the row's first block */
+    span columns;
 } product_row;
 
-static wide_block *block_at(const product_row *row, gbqd_index column)
+static dd_block *block_at(const product_row *row, gbqd_index column)
 {
     return &row->blocks[SPARE_BLOCKS + column - row->origin];
 }
 
-/* A block of the row times one of a factor, in a spare block. */
-static wide_block *multiplied(const product_row *row, gbqd_index column, const double *factor)
+static void take_step(void *context, const row_step *next)
 {
-    wide_load(&row->blocks[0], factor);
-    wide_multiply(&row->blocks[1], block_at(row, column), &row->blocks[0]);
-    return &row->blocks[1];
+    const product_row *row = context;
+    dd_block *to = &row->blocks[SPARE_BLOCKS + next->to];
+    dd_block *term = next->slot < 0 && next->from >= 0 ? &row->blocks[SPARE_BLOCKS + next->from]
+                                                       : &row->blocks[0];
+    if (term == &row->blocks[0]) {
+        dd_load(term, next->slot < 0 ? NULL : lattice_block(row->factors, next->slot, next->row));
+    }
+    if (next->slot >= 0 && next->from >= 0) {
+        dd_multiply(&row->blocks[1], &row->blocks[SPARE_BLOCKS + next->from], term);
+        term = &row->blocks[1];
+    }
+    to->exponent = next->adds ? to->exponent : NO_EXPONENT;
+    dd_add(to, term);
 }
 
-static void apply_lower(product_row *row, int i)
-{
-    if (row->first > 0) {
-        block_at(row, --row->first)->exponent = NO_EXPONENT;
-    }
-    for (gbqd_index j = row->first; j < row->last; j++) {
-        wide_add(block_at(row, j), multiplied(row, j + 1, lattice_e(row->factors, i, j)));
-    }
-}
-
-static void apply_upper(product_row *row, int i)
-{
-    gbqd_index old_last = row->last;
-    if (row->last + 1 < row->factors->shape.n) {
-        block_at(row, ++row->last)->exponent = NO_EXPONENT;
-    }
-    for (gbqd_index j = row->last; j >= row->first; j--) {
-        if (j <= old_last) {
-            wide_block *product = multiplied(row, j, lattice_q(row->factors, i, j));
-            wide_block old = *block_at(row, j);
-            *block_at(row, j) = *product;
-            *product = old;
-        }
-        if (j > row->first) {
-            const double *b = lattice_b(row->factors, j - 1);
-            wide_add(block_at(row, j), b ? multiplied(row, j - 1, b) : block_at(row, j - 1));
-        }
-    }
-}
-
-static void multiply_row(product_row *row, gbqd_index m)
-{
-    const lattice_shape *shape = &row->factors->shape;
-    row->origin = index_max(0, m - lattice_lowers(shape));
-    row->first = row->last = m;
-    wide_load(block_at(row, m), NULL);
-    for (int i = 0; i < lattice_lowers(shape); i++) {
-        apply_lower(row, i);
-    }
-    for (int i = lattice_uppers(shape) - 1; i >= 0; i--) {
-        apply_upper(row, i);
-    }
-}
-
-/* The entries are stored at the scale of their wide blocks. */
+/* The entries are stored at the scale of their double-double blocks. */
 static void store_row(const product_row *row, gbqd_index m, sparse *matrix, block_sizes *sizes)
 {
     gbqd_index p = row->factors->shape.p;
     gbqd_index stored = matrix->start[m * p];
     for (gbqd_index i = 0; i < p; i++) {
-        for (gbqd_index column = row->first; column <= row->last; column++) {
-            const wide_block *block = block_at(row, column);
+        for (gbqd_index column = row->columns.first; column < span_end(row->columns); column++) {
+            const dd_block *block = block_at(row, column);
             *block_size_at(sizes, m, column) = block->exponent;
             for (gbqd_index j = 0; block->exponent != NO_EXPONENT && j < p; j++) {
                 matrix->column[stored] = (int32_t)(column * p + j);
@@ -102,18 +67,19 @@ static gbqd_status multiply_out(const lattice *whole, sparse *matrix, block_size
 {
     gbqd_index n = whole->shape.n;
     gbqd_index p = whole->shape.p;
-    gbqd_index width = index_min(whole->shape.theta + 2, n);
+    gbqd_index width = whole->shape.theta + 2;
     product_row row = {.factors = whole};
     row.blocks = allocate(error, SPARE_BLOCKS + width, sizeof *row.blocks);
     if (!row.blocks) {
         return GBQD_ERROR_SYSTEM;
     }
-    sparse_create(matrix, n * p, n * width * p * p, error);
+    sparse_create(matrix, n * p, n * index_min(width, n) * p * p, error);
     for (gbqd_index k = 0; k < SPARE_BLOCKS + width && error->status == GBQD_OK; k++) {
-        wide_create(&row.blocks[k], (int)p, error);
+        dd_create(&row.blocks[k], (int)p, error);
     }
     for (gbqd_index m = 0; m < n && error->status == GBQD_OK; m++) {
-        multiply_row(&row, m);
+        row.origin = m - lattice_lowers(&whole->shape);
+        row.columns = lattice_row_product(&whole->shape, m, take_step, &row);
         store_row(&row, m, matrix, sizes);
     }
     for (gbqd_index k = 0; k < SPARE_BLOCKS + width; k++) {
@@ -126,7 +92,7 @@ static gbqd_status multiply_out(const lattice *whole, sparse *matrix, block_size
 /* The exponent that takes a stored entry of block (m, column) to one of D^-1 A D. */
 static gbqd_index shift_of(const assembled *result, const block_sizes *sizes, int m, int column)
 {
-    return *block_size_at(sizes, m, column) - WIDE_TOP + result->row_exponent[column] -
+    return *block_size_at(sizes, m, column) - DD_TOP + result->row_exponent[column] -
            result->row_exponent[m];
 }
 
@@ -172,7 +138,7 @@ gbqd_status lattice_assemble(const lattice *whole, assembled *result, gbqd_error
     for (gbqd_index k = 0; k < lattice_size(whole); k++) {
         if (!isfinite(whole->data[k])) {
             return fail(error, GBQD_ERROR_INPUT, "block row %d holds a number that is not finite",
-                        (int)(k / tile_size(&whole->part) / lattice_slots(shape)) + 1);
+                        (int)(k / tile_size(&whole->tiling) / lattice_slots(shape)) + 1);
         }
     }
     block_sizes sizes = {shape->n, lattice_lowers(shape), lattice_uppers(shape),

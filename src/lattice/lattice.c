@@ -33,10 +33,10 @@ gbqd_status lattice_check_size(gbqd_index theta, gbqd_index n, gbqd_index p, int
     return GBQD_OK;
 }
 
-gbqd_status lattice_create(lattice *factors, const lattice_shape *shape, span rows, tile part,
+gbqd_status lattice_create(lattice *factors, const lattice_shape *shape, span rows, tile tiling,
                            gbqd_error *error)
 {
-    *factors = (lattice){*shape, rows, part, NULL};
+    *factors = (lattice){*shape, rows, tiling, NULL};
     factors->data = allocate(error, lattice_size(factors), sizeof(double));
     return factors->data ? GBQD_OK : GBQD_ERROR_SYSTEM;
 }

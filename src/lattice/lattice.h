@@ -9,8 +9,8 @@
 #ifndef GBQD_LATTICE_LATTICE_H
 #define GBQD_LATTICE_LATTICE_H
 
-#include "base/team.h"
 #include "block/tile.h"
+#include "team/team.h"
 
 typedef enum {
     TODA_II,
@@ -27,8 +27,8 @@ typedef struct {
 
 typedef struct {
     lattice_shape shape;
-    span rows; /* may be empty */
-    tile part; /* of each block, stored by columns */
+    span rows;   /* may be empty */
+    tile tiling; /* of each block, stored by columns */
     double *data;
 } lattice;
 
@@ -51,7 +51,7 @@ static inline int lattice_slots(const lattice_shape *shape)
 static inline double *lattice_block(const lattice *factors, int slot, gbqd_index m)
 {
     gbqd_index block = (m - factors->rows.first) * lattice_slots(&factors->shape) + slot;
-    return factors->data + block * tile_size(&factors->part);
+    return factors->data + block * tile_size(&factors->tiling);
 }
 
 static inline double *lattice_q(const lattice *factors, int i, gbqd_index m)
@@ -73,7 +73,7 @@ static inline double *lattice_b(const lattice *factors, gbqd_index m)
 /* The numbers in `data`. */
 static inline gbqd_index lattice_size(const lattice *factors)
 {
-    return factors->rows.count * lattice_slots(&factors->shape) * tile_size(&factors->part);
+    return factors->rows.count * lattice_slots(&factors->shape) * tile_size(&factors->tiling);
 }
 
 /* Refuses, as bad input from `source`, sizes that are not positive, are past the limits, or would
@@ -82,7 +82,7 @@ gbqd_status lattice_check_size(gbqd_index theta, gbqd_index n, gbqd_index p, int
                                const char *source, gbqd_error *error);
 
 /* All blocks zero. */
-gbqd_status lattice_create(lattice *factors, const lattice_shape *shape, span rows, tile part,
+gbqd_status lattice_create(lattice *factors, const lattice_shape *shape, span rows, tile tiling,
                            gbqd_error *error);
 
 /* This rank's even share of the rows, in whole blocks: how every input is held. Not collective. */

@@ -5,13 +5,12 @@
 #include <string.h>
 
 enum {
-    TAG_ROWS = 1,
     BUFFER_NUMBERS = 1 << 15 /* 256 KB a message, unless one block is larger */
 };
 
 typedef struct {
     span rows;
-    tile part;
+    tile tiling;
 } holding;
 
 typedef struct {
@@ -43,10 +42,10 @@ static transfer transfer_between(const lattice *own, const holding *other, doubl
     gbqd_index first = index_max(own->rows.first, other->rows.first);
     gbqd_index end =
         index_min(own->rows.first + own->rows.count, other->rows.first + other->rows.count);
-    transfer move = {own, &other->part, 0, 0, 0, buffer};
+    transfer move = {own, &other->tiling, 0, 0, 0, buffer};
     if (first < end) {
-        move.shared = shared_indices(&own->part.rows, &other->part.rows) *
-                      shared_indices(&own->part.columns, &other->part.columns);
+        move.shared = shared_indices(&own->tiling.rows, &other->tiling.rows) *
+                      shared_indices(&own->tiling.columns, &other->tiling.columns);
     }
     if (move.shared > 0) {
         move.next = (first - own->rows.first) * lattice_slots(&own->shape);
@@ -65,19 +64,19 @@ static gbqd_index blocks_in_message(const transfer *move)
 /* Copies the shared numbers of a block to the buffer (`packing`) or from it. */
 static void copy_shared(const transfer *move, double *block, double *buffer, bool packing)
 {
-    const tile *part = &move->own->part;
-    if (move->shared == tile_size(part)) {
+    const tile *tiling = &move->own->tiling;
+    if (move->shared == tile_size(tiling)) {
         memcpy(packing ? buffer : block, packing ? block : buffer,
                (size_t)move->shared * sizeof(double));
         return;
     }
-    for (int j = 0; j < part->columns.count; j++) {
-        if (tile_local(&move->other->columns, tile_global(&part->columns, j)) < 0) {
+    for (int j = 0; j < tiling->columns.count; j++) {
+        if (tile_local(&move->other->columns, tile_global(&tiling->columns, j)) < 0) {
             continue;
         }
-        double *column = block + (gbqd_index)j * part->rows.count;
-        for (int i = 0; i < part->rows.count; i++) {
-            if (tile_local(&move->other->rows, tile_global(&part->rows, i)) >= 0) {
+        double *column = block + (gbqd_index)j * tiling->rows.count;
+        for (int i = 0; i < tiling->rows.count; i++) {
+            if (tile_local(&move->other->rows, tile_global(&tiling->rows, i)) >= 0) {
                 *(packing ? buffer : column + i) = packing ? column[i] : *buffer;
                 buffer++;
             }
@@ -88,7 +87,7 @@ static void copy_shared(const transfer *move, double *block, double *buffer, boo
 static void copy_message(transfer *move, gbqd_index blocks, bool packing)
 {
     for (gbqd_index k = 0; k < blocks; k++, move->next++) {
-        copy_shared(move, move->own->data + move->next * tile_size(&move->own->part),
+        copy_shared(move, move->own->data + move->next * tile_size(&move->own->tiling),
                     move->buffer + k * move->shared, packing);
     }
 }
@@ -105,10 +104,8 @@ static void exchange(const team *ranks, int step, transfer out, transfer in)
         if (step == 0) {
             in.buffer = out.buffer;
         } else {
-            MPI_Sendrecv(
-                out.buffer, (int)(sent * out.shared), MPI_DOUBLE, sent > 0 ? ahead : MPI_PROC_NULL,
-                TAG_ROWS, in.buffer, (int)(received * in.shared), MPI_DOUBLE,
-                received > 0 ? behind : MPI_PROC_NULL, TAG_ROWS, ranks->comm, MPI_STATUS_IGNORE);
+            team_exchange(ranks, message_of(out.buffer, sent * out.shared, ahead),
+                          message_of(in.buffer, received * in.shared, behind));
         }
         copy_message(&in, received, false);
     }
@@ -116,7 +113,7 @@ static void exchange(const team *ranks, int step, transfer out, transfer in)
 
 static double *create_buffer(const lattice *own, gbqd_error *error)
 {
-    gbqd_index most = index_max(BUFFER_NUMBERS, tile_size(&own->part));
+    gbqd_index most = index_max(BUFFER_NUMBERS, tile_size(&own->tiling));
     return allocate(error, index_min(lattice_size(own), most), sizeof(double));
 }
 
@@ -127,7 +124,7 @@ gbqd_status lattice_redistribute(const team *ranks, const lattice *from, lattice
     double *outgoing = create_buffer(from, error);
     double *incoming = ranks->size > 1 ? create_buffer(to, error) : NULL;
     if (team_agree(ranks, error) == GBQD_OK) {
-        all[ranks->rank] = (holdings){{from->rows, from->part}, {to->rows, to->part}};
+        all[ranks->rank] = (holdings){{from->rows, from->tiling}, {to->rows, to->tiling}};
         team_merge(ranks, all, ranks->size * (gbqd_index)(sizeof *all / sizeof(uint64_t)));
         for (int step = 0; step < ranks->size; step++) {
             const holdings *ahead = &all[(ranks->rank + step) % ranks->size];

@@ -3,7 +3,7 @@
 #ifndef GBQD_LATTICE_ROW_SCALES_H
 #define GBQD_LATTICE_ROW_SCALES_H
 
-#include "band/exponent.h"
+#include "base/exponent.h"
 
 /* One of `lower` and `upper` is 1. */
 typedef struct {

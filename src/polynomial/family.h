@@ -45,20 +45,20 @@ static inline family_plan plan_for_q(gbqd_index alpha, gbqd_index n)
 }
 
 /* Both return false when the run cannot go on. The first shares the moments among families. */
-bool family_eliminate(wide_run *run, const moment_table *moments, family_plan plan, family *result);
-bool family_of(wide_run *run, const gbqd_moment_data *source, family_plan plan, family *result);
+bool family_eliminate(mp_run *run, const moment_table *moments, family_plan plan, family *result);
+bool family_of(mp_run *run, const gbqd_moment_data *source, family_plan plan, family *result);
 
 /* ell_{n,j}, for max(0, n - theta) <= j <= n. */
 mpfr_ptr family_ell(const family *from, gbqd_index n, gbqd_index j);
 
 /* Fills `coefficients`, n + 1 blocks of zeros, with those of P_n, from x^0 up. */
-void family_p(wide_run *run, const family *from, gbqd_index n, mpfr_ptr coefficients);
+void family_p(mp_run *run, const family *from, gbqd_index n, mpfr_ptr coefficients);
 
 /* Fills `table`, [n + 1][n + 1] blocks of zeros, with the coefficients of Q_0 ... Q_n. */
-void family_q_table(wide_run *run, const family *from, gbqd_index n, mpfr_ptr table);
+void family_q_table(mp_run *run, const family *from, gbqd_index n, mpfr_ptr table);
 
 /* Adds kappa_{n,j} to `sum`, from the coefficients of P_n. It takes n + theta + 1 rows of L. */
-void family_kappa(wide_run *run, const family *from, mpfr_ptr coefficients, gbqd_index n,
+void family_kappa(mp_run *run, const family *from, mpfr_ptr coefficients, gbqd_index n,
                   gbqd_index j, mpfr_ptr sum);
 
 #endif

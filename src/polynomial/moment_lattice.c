@@ -17,43 +17,43 @@ gbqd_status lattice_request_of(const moment_text *text, lattice_kind kind, latti
     return lattice_check_size(text->theta, text->n, text->p, 1, "moments", error);
 }
 
-void step_coefficient(wide_run *run, const lattice_shape *shape, mpfr_srcptr norm,
+void step_coefficient(mp_run *run, const lattice_shape *shape, mpfr_srcptr norm,
                       mpfr_srcptr inverse, mpfr_ptr result)
 {
     if (shape->kind == TODA_I) {
-        wide_add_product(run, result, norm, inverse, shape->p);
+        mp_add_product(run, result, norm, inverse, shape->p);
     } else {
-        wide_add_product(run, result, inverse, norm, shape->p);
-        wide_transpose(result, shape->p);
+        mp_add_product(run, result, inverse, norm, shape->p);
+        mp_transpose(result, shape->p);
     }
 }
 
 /* families[i] is the family alpha + i. */
-static void divide_norms(wide_run *run, const lattice_shape *shape, const family *families,
+static void divide_norms(mp_run *run, const lattice_shape *shape, const family *families,
                          mpfr_ptr factors)
 {
     int p = shape->p;
     for (int i = 0; i < lattice_uppers(shape); i++) {
         for (gbqd_index m = 0; m < shape->n; m++) {
             step_coefficient(run, shape,
-                             wide_block(families[i + christoffel_shift(shape)].norms, m, p),
-                             wide_block(families[i].inverses, m, p),
-                             wide_block(factors, upper_index(shape, i, m), p));
+                             mp_block(families[i + christoffel_shift(shape)].norms, m, p),
+                             mp_block(families[i].inverses, m, p),
+                             mp_block(factors, upper_index(shape, i, m), p));
         }
     }
     for (int i = 0; i < lattice_lowers(shape); i++) {
         for (gbqd_index m = 0; m + 1 < shape->n; m++) {
-            step_coefficient(run, shape, wide_block(families[i].norms, m + 1, p),
-                             wide_block(families[i + geronimus_shift(shape)].inverses, m, p),
-                             wide_block(factors, lower_index(shape, i, m), p));
+            step_coefficient(run, shape, mp_block(families[i].norms, m + 1, p),
+                             mp_block(families[i + geronimus_shift(shape)].inverses, m, p),
+                             mp_block(factors, lower_index(shape, i, m), p));
         }
     }
 }
 
-bool moment_lattice_factors(wide_run *run, const lattice_request *request, mpfr_ptr factors)
+bool moment_lattice_factors(mp_run *run, const lattice_request *request, mpfr_ptr factors)
 {
     const lattice_shape *shape = &request->shape;
-    const wide_chunk *mark = run->newest;
+    const mp_chunk *mark = run->newest;
     span wanted = {request->alpha, shape->n * (shape->theta + 1)};
     moment_table moments;
     family *families = allocate(run->error, shape->theta + 1, sizeof *families);
@@ -69,6 +69,6 @@ bool moment_lattice_factors(wide_run *run, const lattice_request *request, mpfr_
         divide_norms(run, shape, families, factors);
     }
     free(families);
-    wide_release(run, mark);
+    mp_release(run, mark);
     return going;
 }

@@ -46,10 +46,10 @@ static inline int geronimus_shift(const lattice_shape *shape)
 
 /* Sets a block of zeros to the coefficient of a step: norm inverse for Toda-I, and
  * (inverse norm)^T for Toda-II. */
-void step_coefficient(wide_run *run, const lattice_shape *shape, mpfr_srcptr norm,
+void step_coefficient(mp_run *run, const lattice_shape *shape, mpfr_srcptr norm,
                       mpfr_srcptr inverse, mpfr_ptr result);
 
 /* Fills a factor list of zeros. False when the run cannot go on. */
-bool moment_lattice_factors(wide_run *run, const lattice_request *request, mpfr_ptr factors);
+bool moment_lattice_factors(mp_run *run, const lattice_request *request, mpfr_ptr factors);
 
 #endif

@@ -18,38 +18,37 @@ static span band_columns(const lattice_shape *shape, gbqd_index m)
 }
 
 /* Row m of the identity, multiplied from the right by each factor in turn. */
-static void multiply_row(wide_run *run, const lattice_shape *shape, gbqd_index m, mpfr_ptr results,
+static void multiply_row(mp_run *run, const lattice_shape *shape, gbqd_index m, mpfr_ptr results,
                          mpfr_ptr spare)
 {
     int p = shape->p;
     span columns = band_columns(shape, m);
-    mpfr_ptr row = wide_block(results, band_index(shape, m, columns.first), p);
-    wide_identity(wide_block(row, m - columns.first, p), p);
+    mpfr_ptr row = mp_block(results, band_index(shape, m, columns.first), p);
+    mp_identity(mp_block(row, m - columns.first, p), p);
     for (int i = 0; i < lattice_lowers(shape); i++) {
-        mpfr_ptr e = wide_block(results, lower_index(shape, i, columns.first), p);
+        mpfr_ptr e = mp_block(results, lower_index(shape, i, columns.first), p);
         for (gbqd_index k = 0; k + 1 < columns.count; k++) {
-            wide_add_product(run, wide_block(row, k, p), wide_block(row, k + 1, p),
-                             wide_block(e, k, p), p);
+            mp_add_product(run, mp_block(row, k, p), mp_block(row, k + 1, p), mp_block(e, k, p), p);
         }
     }
     for (int i = lattice_uppers(shape) - 1; i >= 0; i--) {
-        mpfr_ptr q = wide_block(results, upper_index(shape, i, columns.first), p);
+        mpfr_ptr q = mp_block(results, upper_index(shape, i, columns.first), p);
         for (gbqd_index k = columns.count - 1; k >= 0; k--) {
             if (k > 0) {
-                wide_copy(spare, wide_block(row, k - 1, p), p * p);
+                mp_copy(spare, mp_block(row, k - 1, p), p * p);
             } else {
-                wide_zero(spare, p * p);
+                mp_zero(spare, p * p);
             }
-            wide_add_product(run, spare, wide_block(row, k, p), wide_block(q, k, p), p);
-            wide_copy(wide_block(row, k, p), spare, p * p);
+            mp_add_product(run, spare, mp_block(row, k, p), mp_block(q, k, p), p);
+            mp_copy(mp_block(row, k, p), spare, p * p);
         }
     }
 }
 
-static void compute_problem(wide_run *run, const void *request, mpfr_ptr results)
+static void compute_problem(mp_run *run, const void *request, mpfr_ptr results)
 {
     const lattice_shape *shape = &((const lattice_request *)request)->shape;
-    mpfr_ptr spare = wide_array(run, shape->p * shape->p);
+    mpfr_ptr spare = mp_array(run, shape->p * shape->p);
     if (spare && moment_lattice_factors(run, request, results)) {
         for (gbqd_index m = 0; m < shape->n; m++) {
             multiply_row(run, shape, m, results, spare);
@@ -110,8 +109,8 @@ static void convert(const moment_text *source, lattice_kind kind, lattice *whole
     }
     const lattice_shape *shape = &request.shape;
     double blocks = (double)(factor_count(shape) + shape->n * (shape->theta + 2));
-    wide_task task = {compute_problem, &request, blocks * shape->p * shape->p,
-                      "the lattice or its matrix"};
+    mp_task task = {compute_problem, &request, blocks * shape->p * shape->p,
+                    "the lattice or its matrix"};
     double *results = settle(&task, error);
     if (results) {
         store_factors(shape, results, whole, error);
@@ -130,7 +129,7 @@ gbqd_status problem_from_moments(const team *ranks, const moment_text *source, l
     }
     if (sparse_broadcast(ranks, &result->matrix, error) == GBQD_OK) {
         team_broadcast(ranks, &whole.shape, sizeof whole.shape, 0);
-        whole.part = tile_whole(whole.shape.p);
+        whole.tiling = tile_whole(whole.shape.p);
         lattice_create_share(&result->factors, &whole.shape, ranks, error);
         lattice_redistribute(ranks, &whole, &result->factors, error);
     }

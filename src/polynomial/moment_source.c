@@ -29,7 +29,7 @@ static const char *read_decimal(mpfr_ptr value, const char *text)
     return end != text && in_range ? end : NULL;
 }
 
-static bool read_text(wide_run *run, mpfr_ptr value, const char *text)
+static bool read_text(mp_run *run, mpfr_ptr value, const char *text)
 {
     /* MPFR would also take blanks, an exponent after '@' and the locale's decimal comma. */
     if (text[strspn(text, "0123456789+-.eE/")] != '\0') {
@@ -43,8 +43,7 @@ static bool read_text(wide_run *run, mpfr_ptr value, const char *text)
     return end && *end == '\0';
 }
 
-bool read_number(wide_run *run, mpfr_ptr value, gbqd_numbers numbers, gbqd_index k,
-                 const char *array)
+bool read_number(mp_run *run, mpfr_ptr value, gbqd_numbers numbers, gbqd_index k, const char *array)
 {
     if (numbers.values) {
         mpfr_set_d(value, numbers.values[k], MPFR_RNDN);
@@ -59,16 +58,16 @@ bool read_number(wide_run *run, mpfr_ptr value, gbqd_numbers numbers, gbqd_index
                      k);
         return false;
     }
-    wide_jitter(run, value);
+    mp_jitter(run, value);
     return true;
 }
 
 gbqd_status moment_data_check_numbers(const gbqd_moment_data *source, gbqd_error *error)
 {
-    wide_state saved = wide_enter();
-    wide_run run;
-    wide_begin(&run, DBL_MANT_DIG, error);
-    mpfr_ptr value = wide_array(&run, 1);
+    mp_state saved = mp_enter();
+    mp_run run;
+    mp_begin(&run, DBL_MANT_DIG, error);
+    mpfr_ptr value = mp_array(&run, 1);
     bool good = value != NULL;
     for (gbqd_index k = 0; good && k < source->count * source->p * source->p; k++) {
         good = read_number(&run, value, source->blocks, k, "blocks");
@@ -76,12 +75,12 @@ gbqd_status moment_data_check_numbers(const gbqd_moment_data *source, gbqd_error
     for (gbqd_index k = 0; good && is_measure(source) && k < source->count; k++) {
         good = read_number(&run, value, source->nodes, k, "nodes");
     }
-    wide_end(&run);
-    wide_leave(saved);
+    mp_end(&run);
+    mp_leave(saved);
     return error->status;
 }
 
-static bool read_blocks(wide_run *run, const gbqd_moment_data *source, span wanted, mpfr_ptr blocks)
+static bool read_blocks(mp_run *run, const gbqd_moment_data *source, span wanted, mpfr_ptr blocks)
 {
     gbqd_index size = source->p * source->p;
     for (gbqd_index k = 0; k < wanted.count * size; k++) {
@@ -93,12 +92,12 @@ static bool read_blocks(wide_run *run, const gbqd_moment_data *source, span want
 }
 
 /* m_k = the sum over the nodes x of x^k W(x). */
-static bool sum_measure(wide_run *run, const gbqd_moment_data *source, span wanted, mpfr_ptr sums)
+static bool sum_measure(mp_run *run, const gbqd_moment_data *source, span wanted, mpfr_ptr sums)
 {
     gbqd_index size = source->p * source->p;
-    mpfr_ptr weight = wide_array(run, (double)size);
-    mpfr_ptr node = wide_array(run, 1);
-    mpfr_ptr power = wide_array(run, 1);
+    mpfr_ptr weight = mp_array(run, (double)size);
+    mpfr_ptr node = mp_array(run, 1);
+    mpfr_ptr power = mp_array(run, 1);
     for (gbqd_index i = 0; i < source->count; i++) {
         if (!weight || !node || !power || !read_number(run, node, source->nodes, i, "nodes") ||
             !read_blocks(run, source, (span){i, 1}, weight)) {
@@ -120,12 +119,12 @@ static bool sum_measure(wide_run *run, const gbqd_moment_data *source, span want
     /* Jittered nodes are still few, so they alone would leave a singular matrix singular, with a
      * pivot of a few units of roundoff or none. */
     for (gbqd_index k = 0; k < wanted.count * size; k++) {
-        wide_jitter(run, sums + k);
+        mp_jitter(run, sums + k);
     }
     return true;
 }
 
-bool moment_table_load(wide_run *run, const gbqd_moment_data *source, span wanted,
+bool moment_table_load(mp_run *run, const gbqd_moment_data *source, span wanted,
                        moment_table *table)
 {
     gbqd_index last = wanted.first + wanted.count - 1;
@@ -137,7 +136,7 @@ bool moment_table_load(wide_run *run, const gbqd_moment_data *source, span wante
         return false;
     }
     *table = (moment_table){(int)source->theta, (int)source->p, wanted.first,
-                            wide_array(run, (double)wanted.count * source->p * source->p)};
+                            mp_array(run, (double)wanted.count * source->p * source->p)};
     if (!table->blocks) {
         return false;
     }

@@ -2,9 +2,9 @@
 #ifndef GBQD_POLYNOMIAL_MOMENT_SOURCE_H
 #define GBQD_POLYNOMIAL_MOMENT_SOURCE_H
 
-#include "base/team.h"
 #include "polynomial/moment_text.h"
-#include "polynomial/wide.h"
+#include "polynomial/mp_block.h"
+#include "team/team.h"
 
 #include <gbqd/polynomial.h>
 
@@ -25,14 +25,14 @@ static inline bool is_measure(const gbqd_moment_data *source)
 }
 
 /* Reads and jitters number k. One that is not finite is bad input, named as from `array`. */
-bool read_number(wide_run *run, mpfr_ptr value, gbqd_numbers numbers, gbqd_index k,
+bool read_number(mp_run *run, mpfr_ptr value, gbqd_numbers numbers, gbqd_index k,
                  const char *array);
 
 /* Whether every number of `source` can be read. */
 gbqd_status moment_data_check_numbers(const gbqd_moment_data *source, gbqd_error *error);
 
 /* The moments whose indices are in `wanted`. False when the run cannot go on. */
-bool moment_table_load(wide_run *run, const gbqd_moment_data *source, span wanted,
+bool moment_table_load(mp_run *run, const gbqd_moment_data *source, span wanted,
                        moment_table *table);
 
 #endif

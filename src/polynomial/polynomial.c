@@ -36,7 +36,7 @@ static bool begin_call(call *made, const gbqd_moments *moments, gbqd_polynomial 
 }
 
 /* Settles `task`, whose count is in blocks, for the call's query. */
-static gbqd_status answer(const call *made, wide_task task, double *results)
+static gbqd_status answer(const call *made, mp_task task, double *results)
 {
     task.request = &made->asked;
     task.count *= made->block_size;
@@ -48,7 +48,7 @@ static gbqd_status answer(const call *made, wide_task task, double *results)
 
 /* A whole call that has no arguments of its own to check. */
 static gbqd_status ask(const gbqd_moments *moments, gbqd_polynomial which, gbqd_index least_n,
-                       wide_task task, double *results, gbqd_error *error)
+                       mp_task task, double *results, gbqd_error *error)
 {
     call made;
     return begin_call(&made, moments, which, least_n, error) ? answer(&made, task, results)
@@ -58,14 +58,14 @@ static gbqd_status ask(const gbqd_moments *moments, gbqd_polynomial which, gbqd_
 gbqd_status gbqd_polynomial_norm(const gbqd_moments *moments, gbqd_polynomial which, double *block,
                                  gbqd_error *error)
 {
-    wide_task task = {query_norm, NULL, 1, "the norm"};
+    mp_task task = {query_norm, NULL, 1, "the norm"};
     return ask(moments, which, 0, task, block, error);
 }
 
 gbqd_status gbqd_polynomial_coefficients(const gbqd_moments *moments, gbqd_polynomial which,
                                          double *coefficients, gbqd_error *error)
 {
-    wide_task task = {query_coefficients, NULL, (double)which.n + 1, "the polynomial"};
+    mp_task task = {query_coefficients, NULL, (double)which.n + 1, "the polynomial"};
     return ask(moments, which, 0, task, coefficients, error);
 }
 
@@ -85,7 +85,7 @@ static gbqd_status evaluate(call *made, gbqd_index count, int parts, const doubl
     made->asked.points = points;
     made->asked.point_count = count;
     made->asked.parts = parts;
-    wide_task task = {query_values, NULL, (double)(count * parts), "the polynomial's values"};
+    mp_task task = {query_values, NULL, (double)(count * parts), "the polynomial's values"};
     return answer(made, task, values);
 }
 
@@ -121,20 +121,20 @@ gbqd_status gbqd_polynomial_recurrence(const gbqd_moments *moments, gbqd_polynom
         return GBQD_ERROR_INPUT;
     }
     made.asked.j = j;
-    return answer(&made, (wide_task){query_recurrence, NULL, 1, "the recurrence"}, block);
+    return answer(&made, (mp_task){query_recurrence, NULL, 1, "the recurrence"}, block);
 }
 
 gbqd_status gbqd_polynomial_christoffel(const gbqd_moments *moments, gbqd_polynomial which,
                                         double *block, gbqd_error *error)
 {
-    wide_task task = {query_christoffel, NULL, 1, "the Christoffel step"};
+    mp_task task = {query_christoffel, NULL, 1, "the Christoffel step"};
     return ask(moments, which, 0, task, block, error);
 }
 
 gbqd_status gbqd_polynomial_geronimus(const gbqd_moments *moments, gbqd_polynomial which,
                                       double *block, gbqd_error *error)
 {
-    wide_task task = {query_geronimus, NULL, 1, "the Geronimus step"};
+    mp_task task = {query_geronimus, NULL, 1, "the Geronimus step"};
     return ask(moments, which, 1, task, block, error);
 }
 
@@ -148,8 +148,8 @@ gbqd_status gbqd_polynomial_lattice(const gbqd_moments *moments, gbqd_polynomial
         return GBQD_ERROR_INPUT;
     }
     const lattice_shape *shape = &made.asked.of.shape;
-    wide_task task = {query_lattice, &made.asked, made.block_size * factor_count(shape),
-                      "the lattice"};
+    mp_task task = {query_lattice, &made.asked, made.block_size * factor_count(shape),
+                    "the lattice"};
     double *factors = settle(&task, made.error);
     if (factors) {
         size_t in_upper = (size_t)(made.block_size * lower_index(shape, 0, 0));

@@ -18,7 +18,7 @@ static table_layout layout_of(const lattice_shape *shape)
     return (table_layout){factor_count(shape), left, left + square, left + 2 * square};
 }
 
-static void compute_tables(wide_run *run, const void *request, mpfr_ptr results)
+static void compute_tables(mp_run *run, const void *request, mpfr_ptr results)
 {
     const lattice_request *of = request;
     gbqd_index n = of->shape.n;
@@ -31,11 +31,11 @@ static void compute_tables(wide_run *run, const void *request, mpfr_ptr results)
         !family_of(run, &of->source, plan_for_q(of->alpha, n), &right)) {
         return;
     }
-    wide_copy(wide_block(results, at.norms, p), left.norms, n * p * p);
+    mp_copy(mp_block(results, at.norms, p), left.norms, n * p * p);
     for (gbqd_index degree = 0; degree <= n; degree++) {
-        family_p(run, &left, degree, wide_block(results, at.left + degree * (n + 1), p));
+        family_p(run, &left, degree, mp_block(results, at.left + degree * (n + 1), p));
     }
-    family_q_table(run, &right, n, wide_block(results, at.right, p));
+    family_q_table(run, &right, n, mp_block(results, at.right, p));
 }
 
 gbqd_status polynomial_tables_compute(const moment_text *source, lattice_kind kind,
@@ -48,8 +48,8 @@ gbqd_status polynomial_tables_compute(const moment_text *source, lattice_kind ki
     }
     table_layout at = layout_of(&request.shape);
     gbqd_index size = source->p * source->p;
-    wide_task task = {compute_tables, &request, (double)at.end * size,
-                      "the polynomials, their norms or their lattice"};
+    mp_task task = {compute_tables, &request, (double)at.end * size,
+                    "the polynomials, their norms or their lattice"};
     double *all = settle(&task, error);
     if (all) {
         *tables = (polynomial_tables){.shape = request.shape,

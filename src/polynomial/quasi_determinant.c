@@ -16,13 +16,13 @@ static gbqd_index moved(const gbqd_block_matrix *matrix, gbqd_index chosen, gbqd
 }
 
 /* The quasi-determinant is the Schur complement that remains at the chosen block. */
-static void compute_quasi_determinant(wide_run *run, const void *request, mpfr_ptr results)
+static void compute_quasi_determinant(mp_run *run, const void *request, mpfr_ptr results)
 {
     const quasi_request *asked = request;
     const gbqd_block_matrix *matrix = asked->matrix;
     gbqd_index p = matrix->p;
     gbqd_index order = matrix->n * p;
-    mpfr_ptr entries = wide_array(run, (double)order * order);
+    mpfr_ptr entries = mp_array(run, (double)order * order);
     bool going = entries != NULL;
     for (gbqd_index k = 0; going && k < order * order; k++) {
         gbqd_index block = k / (p * p);
@@ -32,9 +32,9 @@ static void compute_quasi_determinant(wide_run *run, const void *request, mpfr_p
     }
     gbqd_index leading = order - p;
     if (going &&
-        wide_schur(run, entries, order, leading, "the matrix without that block row and column")) {
+        mp_schur(run, entries, order, leading, "the matrix without that block row and column")) {
         for (gbqd_index i = 0; i < p; i++) {
-            wide_copy(results + i * p, entries + (leading + i) * order + leading, p);
+            mp_copy(results + i * p, entries + (leading + i) * order + leading, p);
         }
     }
 }
@@ -56,6 +56,6 @@ gbqd_status gbqd_quasi_determinant(const gbqd_block_matrix *matrix, gbqd_index r
         return error->status;
     }
     quasi_request request = {matrix, row, column};
-    wide_task task = {compute_quasi_determinant, &request, size, "the quasi-determinant"};
+    mp_task task = {compute_quasi_determinant, &request, size, "the quasi-determinant"};
     return settle_into(&task, block, error);
 }

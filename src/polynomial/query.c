@@ -6,34 +6,34 @@ static const lattice_request *subject_of(const void *request)
 }
 
 /* H_n^(alpha) or its inverse; NULL when the run cannot go on. */
-static mpfr_ptr find_norm(wide_run *run, const gbqd_moment_data *source, gbqd_index alpha,
+static mpfr_ptr find_norm(mp_run *run, const gbqd_moment_data *source, gbqd_index alpha,
                           gbqd_index n, bool inverted)
 {
     family found;
     if (!family_of(run, source, plan_for_norm(alpha, n, inverted), &found)) {
         return NULL;
     }
-    return wide_block(inverted ? found.inverses : found.norms, n, found.p);
+    return mp_block(inverted ? found.inverses : found.norms, n, found.p);
 }
 
-void query_norm(wide_run *run, const void *request, mpfr_ptr results)
+void query_norm(mp_run *run, const void *request, mpfr_ptr results)
 {
     const lattice_request *of = subject_of(request);
     mpfr_ptr norm = find_norm(run, &of->source, of->alpha, of->shape.n, false);
     if (norm) {
-        wide_copy(results, norm, of->shape.p * of->shape.p);
+        mp_copy(results, norm, of->shape.p * of->shape.p);
     }
 }
 
 /* NULL when the run cannot go on. */
-static mpfr_ptr find_coefficients(wide_run *run, const lattice_request *of)
+static mpfr_ptr find_coefficients(mp_run *run, const lattice_request *of)
 {
     gbqd_index n = of->shape.n;
     int p = of->shape.p;
     bool left = of->shape.kind == TODA_I;
     family_plan plan = left ? plan_for_p(of->alpha, n) : plan_for_q(of->alpha, n);
     family found;
-    mpfr_ptr blocks = wide_array(run, (double)(n + 1) * (left ? 1 : n + 1) * p * p);
+    mpfr_ptr blocks = mp_array(run, (double)(n + 1) * (left ? 1 : n + 1) * p * p);
     if (!blocks || !family_of(run, &of->source, plan, &found)) {
         return NULL;
     }
@@ -42,15 +42,15 @@ static mpfr_ptr find_coefficients(wide_run *run, const lattice_request *of)
         return blocks;
     }
     family_q_table(run, &found, n, blocks);
-    return wide_block(blocks, n * (n + 1), p);
+    return mp_block(blocks, n * (n + 1), p);
 }
 
-void query_coefficients(wide_run *run, const void *request, mpfr_ptr results)
+void query_coefficients(mp_run *run, const void *request, mpfr_ptr results)
 {
     const lattice_request *of = subject_of(request);
     mpfr_ptr coefficients = find_coefficients(run, of);
     if (coefficients) {
-        wide_copy(results, coefficients, (of->shape.n + 1) * of->shape.p * of->shape.p);
+        mp_copy(results, coefficients, (of->shape.n + 1) * of->shape.p * of->shape.p);
     }
 }
 
@@ -70,11 +70,11 @@ static void multiply_by_point(mpfr_ptr value, const double *point, int parts, mp
 }
 
 /* Horner's rule, entry by entry. What it cancels is made up by the precision. */
-void query_values(wide_run *run, const void *request, mpfr_ptr results)
+void query_values(mp_run *run, const void *request, mpfr_ptr results)
 {
     const query *asked = request;
     int size = asked->of.shape.p * asked->of.shape.p;
-    mpfr_ptr spare = wide_array(run, 2);
+    mpfr_ptr spare = mp_array(run, 2);
     mpfr_ptr coefficients = spare ? find_coefficients(run, &asked->of) : NULL;
     for (gbqd_index k = 0; coefficients && k < asked->point_count * size; k++) {
         mpfr_ptr value = results + k * asked->parts;
@@ -85,7 +85,7 @@ void query_values(wide_run *run, const void *request, mpfr_ptr results)
     }
 }
 
-void query_recurrence(wide_run *run, const void *request, mpfr_ptr results)
+void query_recurrence(mp_run *run, const void *request, mpfr_ptr results)
 {
     const lattice_request *of = subject_of(request);
     gbqd_index j = ((const query *)request)->j;
@@ -94,12 +94,12 @@ void query_recurrence(wide_run *run, const void *request, mpfr_ptr results)
     family found;
     if (of->shape.kind == TODA_II) {
         if (family_of(run, &of->source, plan_for_q(of->alpha, n + 1), &found)) {
-            wide_copy(results, family_ell(&found, n, j), p * p);
+            mp_copy(results, family_ell(&found, n, j), p * p);
         }
         return;
     }
     family_plan plan = {of->alpha, n + of->shape.theta + 1, j + 1, j + 1, true};
-    mpfr_ptr coefficients = wide_array(run, (double)(n + 1) * p * p);
+    mpfr_ptr coefficients = mp_array(run, (double)(n + 1) * p * p);
     if (coefficients && family_of(run, &of->source, plan, &found)) {
         family_p(run, &found, n, coefficients);
         family_kappa(run, &found, coefficients, n, j, results);
@@ -107,7 +107,7 @@ void query_recurrence(wide_run *run, const void *request, mpfr_ptr results)
 }
 
 /* The step made of H_n^(alpha) and the inverse of H_{other_n}^(other_alpha). */
-static void find_step(wide_run *run, const lattice_request *of, gbqd_index alpha,
+static void find_step(mp_run *run, const lattice_request *of, gbqd_index alpha,
                       gbqd_index other_alpha, gbqd_index other_n, mpfr_ptr result)
 {
     mpfr_ptr inverse = find_norm(run, &of->source, other_alpha, other_n, true);
@@ -117,20 +117,20 @@ static void find_step(wide_run *run, const lattice_request *of, gbqd_index alpha
     }
 }
 
-void query_christoffel(wide_run *run, const void *request, mpfr_ptr results)
+void query_christoffel(mp_run *run, const void *request, mpfr_ptr results)
 {
     const lattice_request *of = subject_of(request);
     find_step(run, of, of->alpha + christoffel_shift(&of->shape), of->alpha, of->shape.n, results);
 }
 
-void query_geronimus(wide_run *run, const void *request, mpfr_ptr results)
+void query_geronimus(mp_run *run, const void *request, mpfr_ptr results)
 {
     const lattice_request *of = subject_of(request);
     find_step(run, of, of->alpha, of->alpha + geronimus_shift(&of->shape), of->shape.n - 1,
               results);
 }
 
-void query_lattice(wide_run *run, const void *request, mpfr_ptr results)
+void query_lattice(mp_run *run, const void *request, mpfr_ptr results)
 {
     moment_lattice_factors(run, subject_of(request), results);
 }

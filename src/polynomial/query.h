@@ -1,4 +1,4 @@
-/* The computations behind the public functions on one polynomial, each a wide_task's `compute`. */
+/* The computations behind the public functions on one polynomial, each a mp_task's `compute`. */
 #ifndef GBQD_POLYNOMIAL_QUERY_H
 #define GBQD_POLYNOMIAL_QUERY_H
 
@@ -12,12 +12,12 @@ typedef struct {
     int parts; /* of a point and a value: 1 if real, 2 if complex */
 } query;
 
-void query_norm(wide_run *run, const void *request, mpfr_ptr results);
-void query_coefficients(wide_run *run, const void *request, mpfr_ptr results);
-void query_values(wide_run *run, const void *request, mpfr_ptr results);
-void query_recurrence(wide_run *run, const void *request, mpfr_ptr results);
-void query_christoffel(wide_run *run, const void *request, mpfr_ptr results);
-void query_geronimus(wide_run *run, const void *request, mpfr_ptr results);
-void query_lattice(wide_run *run, const void *request, mpfr_ptr results);
+void query_norm(mp_run *run, const void *request, mpfr_ptr results);
+void query_coefficients(mp_run *run, const void *request, mpfr_ptr results);
+void query_values(mp_run *run, const void *request, mpfr_ptr results);
+void query_recurrence(mp_run *run, const void *request, mpfr_ptr results);
+void query_christoffel(mp_run *run, const void *request, mpfr_ptr results);
+void query_geronimus(mp_run *run, const void *request, mpfr_ptr results);
+void query_lattice(mp_run *run, const void *request, mpfr_ptr results);
 
 #endif

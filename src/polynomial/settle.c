@@ -19,24 +19,24 @@ enum {
 static const double AGREED_LOG = 1e-3;
 
 typedef struct {
-    wide_run run;
+    mp_run run;
     mpfr_ptr results;
 } attempt;
 
-static void make_attempt(const wide_task *task, mpfr_prec_t bits, attempt *made, gbqd_error *error)
+static void make_attempt(const mp_task *task, mpfr_prec_t bits, attempt *made, gbqd_error *error)
 {
-    wide_begin(&made->run, bits, error);
-    made->results = wide_array(&made->run, task->count);
+    mp_begin(&made->run, bits, error);
+    made->results = mp_array(&made->run, task->count);
     if (made->results) {
-        const wide_chunk *mark = made->run.newest;
+        const mp_chunk *mark = made->run.newest;
         task->compute(&made->run, task->request, made->results);
-        wide_release(&made->run, mark);
+        mp_release(&made->run, mark);
     }
 }
 
 /* The determinant of a singular matrix is noise, so it loses as many bits as the precision gains.
  * Only the first pivot in doubt says anything, because the later ones are computed from it. */
-static bool pivots_agree(const wide_run *coarse, const wide_run *fine, gbqd_error *error)
+static bool pivots_agree(const mp_run *coarse, const mp_run *fine, gbqd_error *error)
 {
     for (gbqd_index k = 0; k < index_min(coarse->pivot_count, fine->pivot_count); k++) {
         double before = coarse->pivots[k].log_determinant;
@@ -83,7 +83,7 @@ static bool results_agree(const attempt *coarse, attempt *fine, gbqd_index count
     return true;
 }
 
-static double *round_results(const wide_task *task, mpfr_srcptr results, gbqd_error *error)
+static double *round_results(const mp_task *task, mpfr_srcptr results, gbqd_error *error)
 {
     double *rounded = allocate(error, (gbqd_index)task->count, sizeof *rounded);
     for (gbqd_index k = 0; rounded && k < (gbqd_index)task->count; k++) {
@@ -103,15 +103,15 @@ static double *round_results(const wide_task *task, mpfr_srcptr results, gbqd_er
     return rounded;
 }
 
-double *settle(const wide_task *task, gbqd_error *error)
+double *settle(const mp_task *task, gbqd_error *error)
 {
-    wide_state saved = wide_enter();
+    mp_state saved = mp_enter();
     attempt coarse = {0};
     attempt fine = {0};
     double *rounded = NULL;
     make_attempt(task, FIRST_BITS, &fine, error);
     while (!rounded && error->status == GBQD_OK && fine.run.bits < LAST_BITS) {
-        wide_end(&coarse.run);
+        mp_end(&coarse.run);
         coarse = fine;
         make_attempt(task, 2 * coarse.run.bits, &fine, error);
         if (error->status == GBQD_OK && pivots_agree(&coarse.run, &fine.run, error) &&
@@ -123,13 +123,13 @@ double *settle(const wide_task *task, gbqd_error *error)
         error_record(error, GBQD_ERROR_INPUT, "%d bits of precision are too few for %s", LAST_BITS,
                      task->subject);
     }
-    wide_end(&coarse.run);
-    wide_end(&fine.run);
-    wide_leave(saved);
+    mp_end(&coarse.run);
+    mp_end(&fine.run);
+    mp_leave(saved);
     return rounded;
 }
 
-gbqd_status settle_into(const wide_task *task, double *results, gbqd_error *error)
+gbqd_status settle_into(const mp_task *task, double *results, gbqd_error *error)
 {
     double *rounded = settle(task, error);
     if (rounded && task->count > 0) {

@@ -1,6 +1,5 @@
 /* The plan in words, for a dry run. */
-#include "lattice/from_band.h"
-#include "solve/run.h"
+#include "routes/route.h"
 
 /* Bytes that the refinement holds for each eigenvalue, beside the band. */
 static const double BYTES_AN_ESTIMATE = 500;
@@ -17,7 +16,7 @@ static void describe_layout(const solve_run *run, const lattice_shape *shape, te
                             gbqd_error *error)
 {
     const solve_options *options = run->options;
-    const int ranks = run->clock->ranks.size;
+    const int ranks = run->ranks->size;
     const group_layout layout = layout_choose(shape, ranks, options->group_size);
     block_request blocks = {shape->p, options->backend, options->instructions, 0};
     text_append(
@@ -28,6 +27,7 @@ static void describe_layout(const solve_run *run, const lattice_shape *shape, te
         (long long)even_share(shape->n, layout.groups, 0).count, (long long)shape->n, shape->p,
         block_backend_name(&blocks, layout.group_size),
         instructions_name(instructions_available(options->instructions)));
+    text_append(out, error, "threads: %d a rank\n", run->ranks->threads);
     const double p = shape->p;
     text_append(out, error, "work of a sweep: %.3g flops, %d messages, %.3g bytes\n",
                 (shape->has_b ? 26 : 14) * p * p * p * shape->theta * (double)(shape->n - 1) / 3,
@@ -38,8 +38,7 @@ static void describe_layout(const solve_run *run, const lattice_shape *shape, te
 static void describe_memory(const solve_run *run, const lattice_shape *shape, text_buffer *out,
                             gbqd_error *error)
 {
-    const group_layout layout =
-        layout_choose(shape, run->clock->ranks.size, run->options->group_size);
+    const group_layout layout = layout_choose(shape, run->ranks->size, run->options->group_size);
     const double order = (double)run->order;
     const double block = (double)shape->p * shape->p * sizeof(double);
     const double rows = (double)even_share(shape->n, layout.groups, 0).count;
@@ -54,7 +53,7 @@ static void describe_memory(const solve_run *run, const lattice_shape *shape, te
         (input + refining) / 1e6, (input + refining + order * order * 8) / 1e6);
 }
 
-void describe_plan(const solve_run *run, solve_route first, text_buffer *out, gbqd_error *error)
+void describe_plan(const solve_run *run, const route *first, text_buffer *out, gbqd_error *error)
 {
     const plan *costs = &run->costs;
     const lattice_shape shape = shape_to_sweep(run);
@@ -62,17 +61,12 @@ void describe_plan(const solve_run *run, solve_route first, text_buffer *out, gb
     describe_memory(run, &shape, out, error);
     text_append(out, error,
                 "estimated work, in seconds: %.2g by halving, %.2g by windows, %.2g by dense QR\n",
-                costs->routes[ROUTE_HALVING], costs->routes[ROUTE_WINDOWS],
-                costs->routes[ROUTE_DENSE]);
-    if (run->options->method == METHOD_QD) {
-        text_append(out, error, "route: Algorithm 1, for at most %lld sweeps\n",
-                    (long long)run_sweep_limit(run, shape.n));
-    } else if (first == ROUTE_SPLIT) {
-        text_append(out, error,
-                    "route: split if the first sweeps show a fast decay, otherwise %s\n",
-                    route_name(costs->best));
+                costs->routes[ROUTE_HALVING].seconds, costs->routes[ROUTE_WINDOWS].seconds,
+                costs->routes[ROUTE_DENSE].seconds);
+    if (first->describe) {
+        first->describe(run, &shape, out, error);
     } else {
-        text_append(out, error, "route: %s, checked by %s\n", route_name(first),
-                    costs->route_checks_each[first] ? "each" : "probes");
+        text_append(out, error, "route: %s, checked by %s\n", first->name,
+                    costs->routes[first->id].checks_each ? "each" : "probes");
     }
 }

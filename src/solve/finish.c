@@ -1,62 +1,82 @@
 /* From estimates to the spectrum that the user gets. */
-#include "solve/run.h"
+#include "routes/route.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 static int compare_estimates(const void *left, const void *right)
 {
-    const estimate *a = left;
-    const estimate *b = right;
-    double first = cabs(estimate_value(a));
-    double second = cabs(estimate_value(b));
-    if (first == second) {
-        first = a->real;
-        second = b->real;
+    const double complex a = ((const estimate *)left)->value;
+    const double complex b = ((const estimate *)right)->value;
+    const double keys[][2] = {{cabs(a), cabs(b)}, {creal(a), creal(b)}, {cimag(a), cimag(b)}};
+    for (size_t k = 0; k < sizeof keys / sizeof *keys; k++) {
+        if (keys[k][0] != keys[k][1]) {
+            return (keys[k][1] > keys[k][0]) - (keys[k][1] < keys[k][0]);
+        }
     }
-    return (second > first) - (second < first);
+    return 0;
 }
 
 /* A multiple real eigenvalue is refined as a tiny circle. Pairs that cannot be told from the real
  * axis go back onto it, as long as that keeps them within the tolerance. */
-static gbqd_index snap_to_axis(estimate *items, gbqd_index count, double limit)
+static void snap_to_axis(estimate *items, gbqd_index count, double limit)
 {
-    for (gbqd_index k = count - 1; k >= 0; k--) {
-        estimate *item = &items[k];
-        if (item->imag != 0 && item->imag <= item->error && item->imag + item->error <= limit) {
-            item->error += item->imag;
-            item->imag = 0;
-            items[count++] = *item;
+    for (estimate *item = items; item < items + count; item++) {
+        const double height = cimag(item->value);
+        if (item->paired && height <= item->error && height + item->error <= limit) {
+            item->error += height;
+            item->value = creal(item->value);
+            item->multiplicity *= 2;
+            item->paired = false;
         }
     }
-    return count;
 }
 
-gbqd_status make_spectrum(solve_run *run, gbqd_error *error)
+static gbqd_status make_spectrum(solve_run *run, solution *result, gbqd_error *error)
 {
+    estimates_rescale(&run->estimates, 0);
     const double limit = run_error_limit(run);
     if (isinf(limit)) {
         return fail(error, GBQD_ERROR_INPUT,
                     "the largest eigenvalue is beyond the range of a double; scale the problem");
     }
-    spectrum *found = &run->result->found;
+    spectrum *found = &result->found;
     found->values = allocate(error, run->order, sizeof *found->values);
     found->errors = allocate(error, run->order, sizeof *found->errors);
-    if (team_agree(&run->clock->ranks, error) != GBQD_OK) {
+    if (team_agree(run->ranks, error) != GBQD_OK) {
         return error->status;
     }
-    gbqd_index count = snap_to_axis(run->items, estimates_compact(run->items, run->order), limit);
-    qsort(run->items, (size_t)count, sizeof *run->items, compare_estimates);
-    for (const estimate *item = run->items; item < run->items + count; item++) {
-        for (int copy = 0; copy < estimate_weight(item); copy++, found->order++) {
+    estimate *items = run->estimates.items;
+    const gbqd_index count = estimates_compact(items, run->order);
+    snap_to_axis(items, count, limit);
+    qsort(items, (size_t)count, sizeof *items, compare_estimates);
+    for (const estimate *item = items; item < items + count; item++) {
+        for (int copy = 0; copy < estimate_roots(item); copy++, found->order++) {
+            const double complex root = estimate_root(item, copy);
             /* Adding zero turns -0 into 0. */
-            found->values[found->order] =
-                complex_of(item->real + 0.0, copy ? -item->imag : item->imag);
+            found->values[found->order] = complex_of(creal(root) + 0.0, cimag(root) + 0.0);
             found->errors[found->order] = item->error;
         }
     }
-    run->result->inaccurate = estimates_above(run->items, count, limit);
-    if (run->result->outcome == OUTCOME_CONVERGED && run->result->inaccurate > 0) {
-        run->result->outcome = OUTCOME_ILL_CONDITIONED;
-    }
+    result->inaccurate = estimates_above(items, count, limit);
     return GBQD_OK;
+}
+
+gbqd_status run_finish(solve_run *run, solution *result, gbqd_error *error)
+{
+    const route_failure *failure = &run->failure;
+    result->route = run->way->id;
+    result->checked_each = run->state->checked_each;
+    if (run->state->step == STEP_FINISHED) {
+        make_spectrum(run, result, error);
+    }
+    if (failure->kind == FAILURE_NONE) {
+        result->outcome = result->inaccurate > 0 ? OUTCOME_ILL_CONDITIONED : OUTCOME_CONVERGED;
+        return error->status;
+    }
+    result->outcome =
+        failure->kind == FAILURE_BREAKDOWN ? OUTCOME_BREAKDOWN : OUTCOME_NOT_CONVERGED;
+    snprintf(result->reason, sizeof result->reason, "%.*s%s%s", GBQD_MESSAGE_SIZE / 2,
+             failure->cause, failure->advice ? ". " : "", failure->advice ? failure->advice : "");
+    return error->status;
 }

@@ -2,7 +2,7 @@
 #ifndef GBQD_SOLVE_OPTIONS_H
 #define GBQD_SOLVE_OPTIONS_H
 
-#include "block/backend.h"
+#include "block/block.h"
 
 typedef enum {
     METHOD_AUTO,
@@ -10,14 +10,16 @@ typedef enum {
     METHOD_DENSE
 } solve_method;
 
-/* Where METHOD_AUTO takes its starting values from. */
+/* Where the starting values come from; see routes/route.h. Checkpoints store these numbers. */
 typedef enum {
     ROUTE_AUTO,
-    ROUTE_SPLIT,   /* sweeps on the user's lattice until it falls into short segments */
-    ROUTE_WINDOWS, /* sweeps with a change of basis, then overlapping windows */
+    ROUTE_SPLIT,
+    ROUTE_WINDOWS,
     ROUTE_HALVING,
-    ROUTE_DENSE
-} solve_route;
+    ROUTE_DENSE,
+    ROUTE_QD, /* chosen by solver.method, and not by solver.route */
+    ROUTE_COUNT
+} route_id;
 
 typedef enum {
     CHECK_AUTO,
@@ -31,13 +33,14 @@ enum {
 
 typedef struct {
     solve_method method;
-    solve_route route;
+    route_id route;
     check_kind check;
     double tolerance;
     gbqd_index max_sweeps;
     gbqd_index block_size;
     gbqd_index group_size;
     gbqd_index grid_block; /* ScaLAPACK's block size */
+    gbqd_index threads;
     block_backend backend;
     instruction_set instructions;
     double every_seconds; /* these three are 0 for `none` */

@@ -1,57 +1,56 @@
-/* The cost model, and the choices made with it. Times are estimates for the whole team, in seconds
- * of the core that the constants were fitted on; only their ratios matter. */
+/* What a solve is expected to cost. Times are for the whole team; see base/timings.h. Each route
+ * prices itself from the outline and from the prices of the checks. */
 #ifndef GBQD_SOLVE_PLAN_H
 #define GBQD_SOLVE_PLAN_H
 
 #include "band/prepare.h"
-#include "base/pace.h"
 #include "lattice/lattice.h"
 #include "solve/options.h"
 
-enum {
-    ROUTE_COUNT = ROUTE_DENSE + 1,
-    /* After this many sweeps for each block row, eigenvectors reach over a few rows only. */
-    WINDOW_SWEEPS_A_ROW = 16,
-    TRIAL_SWEEPS = 8
-};
+/* Below this, the user would not notice a choice between two ways. */
+#define UNNOTICED_SECONDS 0.1
+
+typedef struct {
+    double seconds; /* with its check; NaN if it cannot be known beforehand */
+    bool checks_each;
+    double penalty; /* multiplies the seconds when the first route is chosen */
+} route_cost;
 
 typedef struct {
     int ranks;
-    double memory;              /* bytes */
-    double each;                /* to check and polish every eigenvalue */
-    double probes;              /* to check by probes */
-    double routes[ROUTE_COUNT]; /* with their check; the split route's is not known beforehand */
-    bool route_checks_each[ROUTE_COUNT];
-    solve_route best;
-    double sweep; /* one sweep of the user's lattice; infinite when there is none */
+    int workers;   /* threads of all ranks */
+    double memory; /* bytes, on the rank that has least */
+    /* The matrix's parts; of a lattice, one band of its shape, without entries. */
+    const band *parts;
+    gbqd_index part_count;
+    band outline;
+    double each;   /* to check and polish every eigenvalue */
+    double probes; /* to check by probes */
+    double sweep;  /* one sweep of the user's lattice; infinite when it is not to be swept */
+    route_cost routes[ROUTE_COUNT];
+    route_id best;
 } plan;
 
-/* From the shape of the user's lattice alone, or if there is none from the prepared matrix.
- * Collective. */
-plan plan_make(const lattice_shape *given, const prepared *matrix, const solve_options *options,
-               const pace *clock);
+/* All but the routes, from the shape of the user's lattice alone, or if there is none from the
+ * prepared matrix. `costs` points into itself. Collective. */
+void plan_checks(plan *costs, const team *ranks, const lattice_shape *given, const prepared *matrix,
+                 const solve_options *options);
+
+double plan_sweep_seconds(const team *ranks, const lattice_shape *shape,
+                          const solve_options *options);
+
+/* On one thread, for so many evaluations of f for each eigenvalue. */
+double plan_evaluation_seconds(const band *part, double evaluations);
+
+/* On one thread, to check every eigenvalue of a part. */
+double plan_check_seconds(const band *part);
+
+bool plan_dense_fits(const plan *costs, gbqd_index order);
+
+/* Of dense problems that take `total` on one thread, the largest of them `longest`. */
+double plan_dense_seconds(const plan *costs, double longest, double total);
 
 /* Whether to check every eigenvalue of a result that took `seconds` to compute. */
 bool plan_checks_each(const plan *costs, const solve_options *options, double seconds);
-
-/* Whether it is worth sweeping the user's lattice a few times to see how fast it splits. */
-bool plan_tries_split(const plan *costs);
-
-/* How the couplings have moved between two sweeps. */
-typedef struct {
-    const lattice_shape *shape;
-    const double *before;
-    const double *now;
-    gbqd_index sweeps_between;
-    gbqd_index sweep;
-    gbqd_index limit;
-    double negligible;
-} decay;
-
-/* The sweep to go on to; `seen->sweep` to extract now; or -1 if another route is cheaper. */
-gbqd_index plan_split_goal(const plan *costs, const decay *seen, bool forced);
-
-/* How many times to halve a part before its pieces go to the dense solver. */
-int plan_halvings(const band *part);
 
 #endif

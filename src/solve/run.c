@@ -1,8 +1,9 @@
 #include "solve/run.h"
 
+#include "base/timings.h"
 #include "lattice/assemble.h"
+#include "routes/route.h"
 
-#include <float.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -24,61 +25,48 @@ void run_note(const solve_run *run, const char *format, ...)
     }
 }
 
-void run_fails(solve_run *run, solve_outcome outcome, const char *format, ...)
+void run_fails(solve_run *run, failure_kind kind, const char *advice, const char *format, ...)
 {
+    route_failure failure = {.kind = kind, .advice = advice, .slot = -1};
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(run->result->reason, sizeof run->result->reason, format, arguments);
+    vsnprintf(failure.cause, sizeof failure.cause, format, arguments);
     va_end(arguments);
-    run->result->outcome = outcome;
+    run->failure = failure;
 }
 
 void run_time(solve_run *run, solve_timer timer, double started)
 {
-    run->result->counters.seconds[timer] += clock_seconds() - started;
-}
-
-double run_number(const solve_run *run, const char *name, double otherwise)
-{
-    return record_number(&run->clock->state, name, otherwise);
-}
-
-void run_remember(solve_run *run, const char *name, double value, gbqd_error *error)
-{
-    record_put(&run->clock->state, name, &value, 1, error);
+    run->counters->seconds[timer] += clock_seconds() - started;
 }
 
 gbqd_status run_enter(solve_run *run, solve_step step, gbqd_error *error)
 {
-    run_remember(run, "step", step, error);
-    return estimates_store(run->clock, run->items, step == STEP_START ? 0 : run->order, error);
-}
-
-void run_scale_estimates(solve_run *run, int exponent)
-{
-    for (estimate *item = run->items; item < run->items + run->order; item++) {
-        double imag = ldexp(item->imag, exponent);
-        item->real = ldexp(item->real, exponent);
-        item->imag = imag == 0 && item->imag != 0 ? DBL_TRUE_MIN : imag; /* a pair stays a pair */
-        item->error =
-            item->error > 0 ? fmax(ldexp(item->error, exponent), DBL_TRUE_MIN) : item->error;
+    run->state->step = step;
+    run->state->round = 0;
+    if (run->task->runner.pacing->save) {
+        estimates_copy(&run->state->estimates, &run->estimates, error);
     }
+    journal_safe_point(run->task->runner.log);
+    return team_agree(run->ranks, error);
 }
 
-void run_take_values(estimate *items, const dense_value *values, gbqd_index count)
+void run_take_values(solve_run *run, const dense_value *values, int exponent)
 {
-    for (gbqd_index k = 0; k < count; k++) {
+    estimate *items = run->estimates.items;
+    run->estimates.exponent = exponent;
+    for (gbqd_index k = 0; k < run->order; k++) {
         items[k] = (estimate){0};
         if (!(values[k].imag < 0)) {
-            items[k] = estimate_at(complex_of(values[k].real, values[k].imag), SLOT_MOVING);
-            items[k].error = values[k].sensitivity;
+            items[k] = estimate_at(complex_of(values[k].real, values[k].imag), SLOT_MOVING, true);
+            items[k].sensitivity = values[k].sensitivity;
         }
     }
 }
 
 double run_error_limit(const solve_run *run)
 {
-    return run->options->tolerance * estimates_radius(run->items, run->order);
+    return run->options->tolerance * estimates_radius(run->estimates.items, run->order);
 }
 
 static void note_band(const solve_run *run)
@@ -112,7 +100,7 @@ gbqd_status run_prepare(solve_run *run, gbqd_error *error)
     const double started = clock_seconds();
     const problem *input = run->task->input;
     const lattice_shape *shape = &input->factors.shape;
-    const team *ranks = &run->clock->ranks;
+    const team *ranks = run->ranks;
     assembled product = {0};
     if (problem_has_lattice(input) &&
         lattice_fetch(ranks, &input->factors, (span){0, shape->n}, &run->whole, error) == GBQD_OK &&
@@ -151,32 +139,28 @@ static bool is_positive(const team *ranks, const lattice *factors)
     return team_sum_bits(ranks, negative) == 0;
 }
 
-gbqd_status run_plan(solve_run *run, gbqd_error *error)
+gbqd_status run_open(solve_run *run, solve_task *task, solve_counters *counters, gbqd_error *error)
 {
-    const problem *input = run->task->input;
+    const problem *input = task->input;
     const bool has_lattice = problem_has_lattice(input);
-    run->positive = has_lattice && is_positive(&run->clock->ranks, &input->factors);
+    *run = (solve_run){.task = task,
+                       .options = task->options,
+                       .ranks = task->runner.ranks,
+                       .state = task->state,
+                       .counters = counters,
+                       .order = problem_order(input)};
+    run->positive = has_lattice && is_positive(run->ranks, &input->factors);
     if (has_lattice || run_prepare(run, error) == GBQD_OK) {
-        run->costs = plan_make(has_lattice ? &input->factors.shape : NULL,
-                               has_lattice ? NULL : &run->matrix, run->options, run->clock);
-    }
-    if (run->positive) {
-        /* The other routes lose the small eigenvalues. */
-        run->costs.best = ROUTE_HALVING;
-        run->costs.sweep = INFINITY;
+        plan_checks(&run->costs, run->ranks, has_lattice ? &input->factors.shape : NULL,
+                    &run->matrix, run->options);
+        routes_price(run);
     }
     return error->status;
 }
 
-void run_free(solve_run *run)
+void run_close(solve_run *run)
 {
-    free(run->items);
+    estimates_free(&run->estimates);
     prepared_free(&run->matrix);
     lattice_free(&run->whole);
-}
-
-const char *route_name(solve_route route)
-{
-    static const char *const names[ROUTE_COUNT] = {"auto", "split", "windows", "halving", "dense"};
-    return names[route];
 }

@@ -1,29 +1,40 @@
-/* What the stages of one solve share. Private to solve/. */
+/* What the driver, the routes and the checks share during one solve. */
 #ifndef GBQD_SOLVE_RUN_H
 #define GBQD_SOLVE_RUN_H
 
 #include "extract/dense.h"
-#include "refine/refine.h"
+#include "roots/refine.h"
 #include "solve/plan.h"
 #include "solve/solve.h"
+#include "sweep/wavefront.h"
 
-/* How far the route in hand has come. Checkpoints store these values. */
 typedef enum {
-    STEP_START = 0,   /* sweeping, or nothing done yet */
-    STEP_PROBE = 1,   /* estimates in the user's units, each with its sensitivity */
-    STEP_REFINE = 2,  /* estimates in the units of the prepared matrix */
-    STEP_SECOND = 3,  /* the same, being refined again on the factors */
-    STEP_FINISHED = 4 /* estimates in the user's units, each with its error */
-} solve_step;
+    FAILURE_NONE,
+    FAILURE_NO_CONVERGENCE,
+    FAILURE_BREAKDOWN
+} failure_kind;
+
+/* Why the route in hand gave no answer. */
+typedef struct {
+    failure_kind kind;
+    char cause[GBQD_MESSAGE_SIZE];
+    const char *advice; /* a sentence for the user if no route is left; or NULL */
+    gbqd_index slot;    /* of the estimate that failed its check; -1 for another cause */
+} route_failure;
+
+typedef struct route route;
 
 typedef struct {
     solve_task *task;
     const solve_options *options;
-    pace *clock;
-    solution *result;
+    const team *ranks;
+    solve_state *state;
+    solve_counters *counters;
     gbqd_index order;
-    estimate *items;
+    estimate_set estimates;
     plan costs;
+    const route *way; /* the route in hand */
+    route_failure failure;
     wavefront front;
 
     /* Made on first use, by run_prepare(): every rank then has the whole matrix. */
@@ -33,45 +44,50 @@ typedef struct {
     bool positive; /* a scalar lattice that fixes each eigenvalue to its own last digit */
 } solve_run;
 
-/* run.c */
+/* Makes the plan. The run must not move afterwards. Close it after a failure too. */
+gbqd_status run_open(solve_run *run, solve_task *task, solve_counters *counters, gbqd_error *error);
+void run_close(solve_run *run);
+
+gbqd_status run_prepare(solve_run *run, gbqd_error *error);
+
 void run_note(const solve_run *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
-void run_fails(solve_run *run, solve_outcome outcome, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
 void run_time(solve_run *run, solve_timer timer, double started);
-double run_number(const solve_run *run, const char *name, double otherwise);
-void run_remember(solve_run *run, const char *name, double value, gbqd_error *error);
+
+/* Ends the route in hand without an answer. That is no error: another route may have one. */
+void run_fails(solve_run *run, failure_kind kind, const char *advice, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+
+/* Whether neither the route has failed nor an error occurred. */
+static inline bool run_goes_on(const solve_run *run, const gbqd_error *error)
+{
+    return error->status == GBQD_OK && run->failure.kind == FAILURE_NONE;
+}
+
 /* Makes the estimates a safe point at the start of a step. */
 gbqd_status run_enter(solve_run *run, solve_step step, gbqd_error *error);
-void run_scale_estimates(solve_run *run, int exponent);
-void run_take_values(estimate *items, const dense_value *values, gbqd_index count);
+
+/* Sets the estimates from a value for each slot, in units of 2^exponent. */
+void run_take_values(solve_run *run, const dense_value *values, int exponent);
+
+/* The error that meets the tolerance, in the unit of the estimates. */
 double run_error_limit(const solve_run *run);
-gbqd_status run_prepare(solve_run *run, gbqd_error *error);
-/* Finds out whether the lattice is positive, and makes the plan. */
-gbqd_status run_plan(solve_run *run, gbqd_error *error);
-void run_free(solve_run *run);
 
-/* qd.c, preprocess.c, sweeps.c. Algorithm 1 runs to its verdict; the other routes, to the start of
- * their check. */
-gbqd_status solve_by_qd(solve_run *run, gbqd_error *error);
-gbqd_status start_by_sweeps(solve_run *run, solve_route route, gbqd_error *error);
-gbqd_index run_sweep_limit(const solve_run *run, gbqd_index n);
-void run_close_wavefront(solve_run *run, gbqd_error *error);
+/* refinement.c. The root finder on the prepared matrix, from the state's round on. */
+typedef struct {
+    bool on_factors;
+    const span *segments; /* NULL for the whole matrix as one */
+    gbqd_index segment_count;
+    bool tentative;
+    bool borrowed_starts;
+} refinement_request;
 
-/* halving.c. The estimates are in the units of the prepared matrix, each part's in its own slots.
- * Leaves are whole parts unless `halve`. */
-gbqd_status start_by_leaves(solve_run *run, bool halve, bool conditions, gbqd_error *error);
-gbqd_status refine_level(solve_run *run, determinant *f, int level, bool *settled,
-                         gbqd_error *error);
-int run_levels(const solve_run *run);
-
-/* check.c. Takes the estimates from their step to STEP_FINISHED, or fails the run. */
-gbqd_status check_estimates(solve_run *run, gbqd_error *error);
-gbqd_status start_check(solve_run *run, bool each, gbqd_error *error);
+gbqd_status run_refine(solve_run *run, const refinement_request *request, bool *settled,
+                       gbqd_error *error);
 
 /* describe.c */
-void describe_plan(const solve_run *run, solve_route first, text_buffer *out, gbqd_error *error);
+void describe_plan(const solve_run *run, const route *first, text_buffer *out, gbqd_error *error);
 
-/* finish.c */
-gbqd_status make_spectrum(solve_run *run, gbqd_error *error);
+/* finish.c. The outcome, and the spectrum if the route came to its end. */
+gbqd_status run_finish(solve_run *run, solution *result, gbqd_error *error);
 
 #endif

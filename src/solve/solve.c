@@ -1,132 +1,84 @@
-/* The driver: tries routes until one gives a result that passes its check. */
-#include "solve/run.h"
+/* The driver: takes routes until one gives a result that passes its check. */
+#include "check/check.h"
+#include "routes/route.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-/* A route that would take longer than both of these is no way out. */
-static const double LAST_RESORT_SECONDS = 3600;
-static const double LAST_RESORT_RATIO = 1000;
-
-/* The fields of the state that belong to one route. */
-static void forget_route(solve_run *run)
+static void begin_route(solve_run *run, const route *way)
 {
-    static const char *const fields[] = {"goal", "couplings", "couplings_sweep"};
-    for (size_t k = 0; k < sizeof fields / sizeof *fields; k++) {
-        record_remove(&run->clock->state, fields[k]);
-    }
+    state_forget_route(run->state);
+    journal_safe_point(run->task->runner.log);
+    run->way = way;
+    run->failure.kind = FAILURE_NONE;
+    run->state->route = way->id;
+    run->state->method = run->options->method;
+    run->state->tried |= 1U << way->id;
 }
 
-static gbqd_status begin_route(solve_run *run, solve_route route, gbqd_error *error)
+static gbqd_status take_saved_estimates(solve_run *run, gbqd_error *error)
 {
-    forget_route(run);
-    run->result->route = route;
-    run->result->outcome = OUTCOME_CONVERGED;
-    run_remember(run, "route", route, error);
-    run_remember(run, "method", run->options->method, error);
-    run_remember(run, "tried", (unsigned)run_number(run, "tried", 0) | 1U << route, error);
-    return run_enter(run, STEP_START, error);
-}
-
-static solve_route first_route(const solve_run *run)
-{
-    const solve_options *options = run->options;
-    if (options->method != METHOD_AUTO) {
-        return options->method == METHOD_QD ? ROUTE_SPLIT : ROUTE_DENSE;
+    solve_state *state = run->state;
+    if (state->estimates.exponent == EXPONENT_OF_PREPARED && run_prepare(run, error) == GBQD_OK) {
+        state->estimates.exponent = state->kept.exponent = run->exponent;
     }
-    if (options->route != ROUTE_AUTO) {
-        return options->route;
+    if (state->estimates.slots > 0) {
+        estimates_copy(&run->estimates, &state->estimates, error);
     }
-    bool wants_norms = run->task->keep_history && isfinite(run->costs.sweep);
-    return plan_tries_split(&run->costs) || wants_norms ? ROUTE_SPLIT : run->costs.best;
-}
-
-/* ROUTE_AUTO when none is left. */
-static solve_route next_route(const solve_run *run)
-{
-    const plan *costs = &run->costs;
-    const solve_route order[] = {costs->best, ROUTE_HALVING, ROUTE_DENSE, ROUTE_WINDOWS};
-    const double most = fmax(LAST_RESORT_SECONDS, LAST_RESORT_RATIO * costs->routes[costs->best]);
-    const unsigned tried = (unsigned)run_number(run, "tried", 0);
-    for (size_t k = 0; run->options->method == METHOD_AUTO && k < 4; k++) {
-        if (!(tried >> order[k] & 1) && costs->routes[order[k]] <= most) {
-            return order[k];
-        }
-    }
-    return ROUTE_AUTO;
+    return team_agree(run->ranks, error);
 }
 
 /* Goes on with a checkpoint's route where the settings allow it, and starts afresh otherwise. */
 static gbqd_status resume_or_begin(solve_run *run, gbqd_error *error)
 {
-    solve_task *task = run->task;
-    const solve_route route = (solve_route)run_number(run, "route", ROUTE_AUTO);
-    const solve_method method = run->options->method;
-    const bool same_method = run_number(run, "method", -1) == method;
-    const bool verdict_stands = run_number(run, "step", STEP_START) == STEP_START ||
-                                (estimates_restore(run->clock, run->items, run->order) &&
-                                 run_number(run, "tolerance", 0) <= run->options->tolerance);
-    run_remember(run, "tolerance", run->options->tolerance, error);
-    if (route != ROUTE_AUTO && same_method && verdict_stands) {
-        run->result->route = route;
-        return team_agree(&run->clock->ranks, error);
+    solve_state *state = run->state;
+    const route *saved = route_of(state->route);
+    const bool verdict_stands =
+        state->step == STEP_START || state->tolerance <= run->options->tolerance;
+    state->tolerance = run->options->tolerance;
+    if (saved && state->method == run->options->method && verdict_stands) {
+        run->way = saved;
+        return take_saved_estimates(run, error);
     }
-    record_remove(&run->clock->state, "tried");
-    /* Algorithm 1 and the split route sweep the same lattice in the same way. */
-    if (route == ROUTE_SPLIT && task->resumed && method != METHOD_DENSE) {
-        return begin_route(run, ROUTE_SPLIT, error);
-    }
-    if (route != ROUTE_AUTO) {
+    state->tried = 0;
+    const route *heir = saved && run->task->resumed ? route_inheriting(run, saved) : NULL;
+    if (saved && !heir) {
         run_note(run, "the checkpoint's work is for another method or tolerance; starting afresh");
     }
-    task->resumed = NULL;
-    task->sweep = 0;
-    return begin_route(run, first_route(run), error);
+    if (!heir) {
+        run->task->resumed = NULL;
+        state->sweeps.done = 0;
+    }
+    begin_route(run, heir ? heir : route_first(run));
+    return GBQD_OK;
 }
 
-static gbqd_status start_route(solve_run *run, gbqd_error *error)
+static gbqd_status follow_route(solve_run *run, gbqd_error *error)
 {
-    const solve_route route = run->result->route;
-    if (route == ROUTE_SPLIT || route == ROUTE_WINDOWS) {
-        return start_by_sweeps(run, route, error);
+    const route *way = run->way;
+    if (run->state->step == STEP_START) {
+        way->start(run, error);
+    } else if (way->resume) {
+        way->resume(run, error);
     }
-    const bool each = run->costs.route_checks_each[route] || run->positive;
-    if (run_prepare(run, error) != GBQD_OK ||
-        start_by_leaves(run, route == ROUTE_HALVING, !each, error) != GBQD_OK) {
-        return error->status;
+    if (run_goes_on(run, error)) {
+        check_estimates(run, error);
     }
-    run_remember(run, "checked_each", each, error);
-    run_remember(run, "level", route == ROUTE_HALVING ? run_levels(run) : 0, error);
-    if (!each) {
-        run_scale_estimates(run, run->exponent);
+    if (way->conclude) {
+        way->conclude(run, error);
     }
-    return run_enter(run, each ? STEP_REFINE : STEP_PROBE, error);
+    return error->status;
 }
 
 static gbqd_status try_routes(solve_run *run, gbqd_error *error)
 {
-    solution *result = run->result;
-    for (;;) {
-        if (run_number(run, "step", STEP_START) == STEP_START) {
-            start_route(run, error);
+    while (follow_route(run, error) == GBQD_OK && run->failure.kind != FAILURE_NONE) {
+        const route *next = route_next(run);
+        if (!next) {
+            break;
         }
-        if (error->status == GBQD_OK && result->outcome == OUTCOME_CONVERGED) {
-            check_estimates(run, error);
-        }
-        solve_route next = next_route(run);
-        if (error->status != GBQD_OK || result->outcome == OUTCOME_CONVERGED ||
-            next == ROUTE_AUTO) {
-            return error->status;
-        }
-        run_note(run, "route %s: %.*s; going on by route %s", route_name(result->route),
-                 (int)(strstr(result->reason, ". Try")
-                           ? strstr(result->reason, ". Try") - result->reason
-                           : (long)strlen(result->reason)),
-                 result->reason, route_name(next));
-        if (begin_route(run, next, error) != GBQD_OK) {
-            return error->status;
-        }
+        run_note(run, "route %s: %s; going on by route %s", run->way->name, run->failure.cause,
+                 next->name);
+        begin_route(run, next);
     }
+    return error->status;
 }
 
 static void total_counters(const team *ranks, solve_counters *counters)
@@ -141,43 +93,31 @@ static void total_counters(const team *ranks, solve_counters *counters)
     counters->evaluations = sums[3];
 }
 
-static solve_run run_for(solve_task *task, solution *result)
-{
-    *result = (solution){0};
-    return (solve_run){.task = task,
-                       .options = task->options,
-                       .clock = task->clock,
-                       .result = result,
-                       .order = problem_order(task->input)};
-}
-
 gbqd_status solve(solve_task *task, solution *result, gbqd_error *error)
 {
-    solve_run run = run_for(task, result);
-    run.items = allocate(error, run.order, sizeof *run.items);
-    if (team_agree(&task->clock->ranks, error) == GBQD_OK && run_plan(&run, error) == GBQD_OK &&
-        resume_or_begin(&run, error) == GBQD_OK) {
-        (run.options->method == METHOD_QD ? solve_by_qd : try_routes)(&run, error);
+    solve_run run;
+    *result = (solution){0};
+    if (run_open(&run, task, &result->counters, error) == GBQD_OK) {
+        run.estimates = (estimate_set){run.order, allocate(error, run.order, sizeof(estimate)), 0};
     }
-    run_close_wavefront(&run, error);
-    result->sweeps = task->sweep;
-    result->checked_each = run_number(&run, "checked_each", 0) != 0;
-    if (error->status == GBQD_OK && run_number(&run, "step", STEP_START) == STEP_FINISHED) {
-        make_spectrum(&run, error);
+    if (team_agree(run.ranks, error) == GBQD_OK && resume_or_begin(&run, error) == GBQD_OK &&
+        try_routes(&run, error) == GBQD_OK) {
+        run_finish(&run, result, error);
     }
-    total_counters(&task->clock->ranks, &result->counters);
-    run_free(&run);
+    result->sweeps = task->state->sweeps.done;
+    total_counters(run.ranks, &result->counters);
+    run_close(&run);
     return error->status;
 }
 
 gbqd_status solve_describe(const solve_task *task, text_buffer *out, gbqd_error *error)
 {
-    solve_task quiet = *task;
-    solution unused;
-    solve_run run = run_for(&quiet, &unused);
-    if (run_plan(&run, error) == GBQD_OK) {
-        describe_plan(&run, first_route(&run), out, error);
+    solve_task copy = *task;
+    solve_counters unused = {0};
+    solve_run run;
+    if (run_open(&run, &copy, &unused, error) == GBQD_OK) {
+        describe_plan(&run, route_first(&run), out, error);
     }
-    run_free(&run);
-    return team_agree(&task->clock->ranks, error);
+    run_close(&run);
+    return team_agree(task->runner.ranks, error);
 }

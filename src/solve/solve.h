@@ -2,10 +2,9 @@
 #ifndef GBQD_SOLVE_SOLVE_H
 #define GBQD_SOLVE_SOLVE_H
 
-#include "base/pace.h"
 #include "base/text_buffer.h"
-#include "solve/options.h"
-#include "sweep/wavefront.h"
+#include "solve/state.h"
+#include "team/shared_job.h"
 #include "vectors/vectors.h"
 
 typedef enum {
@@ -36,7 +35,7 @@ typedef struct {
 typedef struct {
     solve_outcome outcome;
     spectrum found; /* order 0 when there are no estimates */
-    solve_route route;
+    route_id route;
     bool checked_each;
     gbqd_index sweeps;
     gbqd_index inaccurate;          /* eigenvalues whose error exceeds the tolerance */
@@ -47,22 +46,22 @@ typedef struct {
 typedef struct {
     const problem *input;
     const solve_options *options;
-    pace *clock;
+    job_runner runner;
+    solve_state *state;
     bool keep_history;
-    lattice *resumed; /* a checkpoint's lattice, freed once it has been copied; or NULL */
-    gbqd_index sweep; /* the sweeps done so far */
+    lattice *resumed;     /* a checkpoint's lattice, freed once it has been copied; or NULL */
+    const lattice *swept; /* set by the solve while there is one for checkpoints to hold */
     void (*note)(void *context, const char *text); /* lines for the log; may be NULL */
     void *context;
-    wavefront *front; /* set while there is a lattice for checkpoints to hold */
 } solve_task;
 
-/* Goes on from the clock's state. Not converging is an outcome, and no failure. Release the
+/* Goes on from the task's state. Not converging is an outcome, and no failure. Release the
  * result's arrays with free(). Collective. */
 gbqd_status solve(solve_task *task, solution *result, gbqd_error *error);
 
 /* What solve() would do, without doing it. Collective. */
 gbqd_status solve_describe(const solve_task *task, text_buffer *out, gbqd_error *error);
 
-const char *route_name(solve_route route);
+const char *route_name(route_id id);
 
 #endif

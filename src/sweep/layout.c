@@ -2,9 +2,7 @@
 
 enum {
     /* ScaLAPACK waits on messages more than it computes when a rank's tile is narrower. */
-    NARROWEST_TILE = 256,
-    /* A group of one row waits for its neighbours half of the time. */
-    FEWEST_ROWS = 2
+    NARROWEST_TILE = 256
 };
 
 group_layout layout_choose(const lattice_shape *shape, int ranks, gbqd_index group_size)

@@ -4,6 +4,10 @@
 
 #include "lattice/lattice.h"
 
+enum {
+    FEWEST_ROWS = 2 /* a group of one row waits for its neighbours half of the time */
+};
+
 typedef struct {
     int groups;
     int group_size;

@@ -6,19 +6,16 @@
 #ifndef GBQD_SWEEP_LINKS_H
 #define GBQD_SWEEP_LINKS_H
 
-#include "base/team.h"
+#include "team/team.h"
 
 typedef struct {
     bool open;
-    int rank;
-    double *outgoing;
-    double *incoming;
-    MPI_Request sending;
-    MPI_Request receiving;
+    message outgoing;
+    message incoming;
 } neighbour;
 
 typedef struct {
-    MPI_Comm comm;
+    team ranks;
     int size; /* numbers in a message */
     neighbour left;
     neighbour right;
@@ -29,7 +26,7 @@ typedef struct {
 void link_expect(links *all, neighbour *from);
 
 /* Waits for the block that was expected. The last one closes the link. */
-double *link_receive(neighbour *from);
+double *link_receive(links *all, neighbour *from);
 
 /* Sends a copy of the block, if the link is open. With `last` the link closes. */
 void link_send(links *all, neighbour *to, const double *block, bool last);

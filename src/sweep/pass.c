@@ -28,7 +28,7 @@ void passes_begin(wavefront *front)
 double *passes_end(wavefront *front)
 {
     links *neighbours = &front->neighbours;
-    double *beyond = neighbours->right.open ? link_receive(&neighbours->right) : NULL;
+    double *beyond = neighbours->right.open ? link_receive(neighbours, &neighbours->right) : NULL;
     links_flush(neighbours);
     return beyond;
 }
@@ -62,7 +62,7 @@ static void advance_row(wavefront *front, const pass_plan *pass, gbqd_index m)
     const bool last = m + 1 == factors->rows.first + factors->rows.count;
     lattice_row row = {lattice_q(factors, pass->upper, m), lattice_e(factors, pass->lower, m),
                        lattice_b(factors, m),
-                       last ? link_receive(&neighbours->right)
+                       last ? link_receive(neighbours, &neighbours->right)
                             : lattice_q(factors, pass->upper, m + 1)};
     if (pass->change_basis &&
         !change_basis_of_row(&front->space, &row, factors->shape.theta, &front->work)) {
@@ -104,7 +104,8 @@ static void run_pass(wavefront *front, const pass_plan *pass)
             note_breakdown(front, m, false);
         }
         if (k == 0 || !carried) {
-            block_copy(space, front->work.carry, carried ? link_receive(&neighbours->left) : q);
+            block_copy(space, front->work.carry,
+                       carried ? link_receive(neighbours, &neighbours->left) : q);
         }
         if (joined) {
             advance_row(front, pass, m);

@@ -12,12 +12,6 @@ enum {
 };
 
 /* What the ranks agree on while the pipeline runs. */
-typedef struct {
-    MPI_Request request;
-    unsigned mine;
-    unsigned all;
-} vote;
-
 enum {
     VOTE_BUSY = 8, /* after the WISH_ bits */
     VOTE_BROKEN = 16
@@ -33,10 +27,8 @@ static team make_group(const wavefront *front)
     if (front->layout.group_size == 1) {
         return team_alone();
     }
-    MPI_Comm comm = MPI_COMM_NULL;
-    int colour = is_active(front) ? front->ranks.rank / front->layout.group_size : MPI_UNDEFINED;
-    MPI_Comm_split(front->ranks.comm, colour, front->ranks.rank, &comm);
-    return is_active(front) ? team_of(comm) : team_alone();
+    return team_split(&front->ranks,
+                      is_active(front) ? front->ranks.rank / front->layout.group_size : -1);
 }
 
 static void create_work(wavefront *front, gbqd_error *error)
@@ -49,20 +41,15 @@ static void create_work(wavefront *front, gbqd_error *error)
     }
     front->work = (row_work){
         blocks, blocks + size, blocks + 2 * size, {blocks + 3 * size, blocks + 4 * size}};
-    int step = front->layout.group_size;
-    front->neighbours = (links){.comm = front->ranks.comm, .size = (int)front->space.size};
-    front->neighbours.left = (neighbour){false,
-                                         front->ranks.rank - step,
-                                         blocks + 5 * size,
-                                         blocks + 6 * size,
-                                         MPI_REQUEST_NULL,
-                                         MPI_REQUEST_NULL};
-    front->neighbours.right = (neighbour){false,
-                                          front->ranks.rank + step,
-                                          blocks + 7 * size,
-                                          blocks + 8 * size,
-                                          MPI_REQUEST_NULL,
-                                          MPI_REQUEST_NULL};
+    const gbqd_index count = front->space.size;
+    const int left = front->ranks.rank - front->layout.group_size;
+    const int right = front->ranks.rank + front->layout.group_size;
+    front->neighbours = (links){.ranks = front->ranks,
+                                .size = (int)count,
+                                .left = {false, message_of(blocks + 5 * size, count, left),
+                                         message_of(blocks + 6 * size, count, left)},
+                                .right = {false, message_of(blocks + 7 * size, count, right),
+                                          message_of(blocks + 8 * size, count, right)}};
 }
 
 static gbqd_index joined_rows(const wavefront *front)
@@ -94,10 +81,13 @@ static void find_joined_rows(wavefront *front)
     if (is_active(front) && front->layout.groups > 1) {
         bool at_end = factors->rows.first + factors->rows.count == factors->shape.n;
         neighbours->right.open = front->joined[factors->rows.count - 1];
-        MPI_Sendrecv(&neighbours->right.open, 1, MPI_C_BOOL,
-                     at_end ? MPI_PROC_NULL : neighbours->right.rank, 0, &neighbours->left.open, 1,
-                     MPI_C_BOOL, factors->rows.first == 0 ? MPI_PROC_NULL : neighbours->left.rank,
-                     0, front->ranks.comm, MPI_STATUS_IGNORE);
+        team_exchange(&front->ranks,
+                      (message){.data = &neighbours->right.open,
+                                .bytes = at_end ? 0 : sizeof(bool),
+                                .peer = neighbours->right.outgoing.peer},
+                      (message){.data = &neighbours->left.open,
+                                .bytes = factors->rows.first == 0 ? 0 : sizeof(bool),
+                                .peer = neighbours->left.incoming.peer});
     }
     count_coupled(front);
 }
@@ -116,9 +106,29 @@ gbqd_status wavefront_create(wavefront *front, const team *ranks, const lattice 
         front->options.blocks.p = shape->p;
     }
     block_space_create(&front->space, &group, &front->options.blocks, error);
-    lattice_create(&front->factors, shape, rows, front->space.part, error);
+    lattice_create(&front->factors, shape, rows, front->space.tiling, error);
     create_work(front, error);
     if (lattice_redistribute(ranks, source, &front->factors, error) == GBQD_OK) {
+        find_joined_rows(front);
+    }
+    return error->status;
+}
+
+gbqd_status wavefront_borrow(wavefront *front, const team *ranks, const wavefront *whole,
+                             gbqd_error *error)
+{
+    const team alone = team_alone();
+    *front = (wavefront){.ranks = *ranks,
+                         .options = whole->options,
+                         .layout = {ranks->size, 1},
+                         .factors = whole->factors,
+                         .sweep = whole->sweep,
+                         .last_busy = whole->last_busy};
+    front->factors.rows = even_share(whole->factors.shape.n, ranks->size, ranks->rank);
+    front->factors.data = lattice_block(&whole->factors, 0, front->factors.rows.first);
+    block_space_create(&front->space, &alone, &front->options.blocks, error);
+    create_work(front, error);
+    if (team_agree(ranks, error) == GBQD_OK) {
         find_joined_rows(front);
     }
     return error->status;
@@ -135,24 +145,12 @@ static gbqd_index sweeps_between_votes(const wavefront *front)
     return index_max(lag, (gbqd_index)fmin(FLOPS_A_VOTE / flops, 64));
 }
 
-static unsigned count_vote(vote *ballot)
+static void cast_vote(wavefront *front, vote *ballot, pace *pacing)
 {
-    if (ballot->request != MPI_REQUEST_NULL) {
-        MPI_Wait(&ballot->request, MPI_STATUS_IGNORE);
-    }
-    return ballot->all;
-}
-
-static void cast_vote(wavefront *front, vote *ballot, pace *clock)
-{
-    clock->now.done = (double)front->sweep;
-    ballot->mine = pace_wishes(clock) | (joined_rows(front) > 0 ? VOTE_BUSY : 0) |
+    pacing->now.done = (double)front->sweep;
+    ballot->mine = pace_wishes(pacing) | (joined_rows(front) > 0 ? VOTE_BUSY : 0) |
                    (front->broken.sweep > 0 ? VOTE_BROKEN : 0);
-    ballot->all = ballot->mine;
-    if (front->ranks.size > 1) {
-        MPI_Iallreduce(&ballot->mine, &ballot->all, 1, MPI_UNSIGNED, MPI_BOR, front->ranks.comm,
-                       &ballot->request);
-    }
+    team_cast_vote(&front->ranks, ballot);
 }
 
 /* The earliest breakdown is the cause, and the others follow from it. */
@@ -172,30 +170,30 @@ static void agree_on_outcome(wavefront *front)
     if (front->coupled == 0) {
         front->sweep = (gbqd_index)latest[0]; /* the sweeps since then did nothing */
     }
-    history_gather(&front->norms, &front->ranks, broken->sweep ? broken->sweep - 1 : front->sweep);
+    history_gather(front->norms, &front->ranks, broken->sweep ? broken->sweep - 1 : front->sweep);
 }
 
-unsigned wavefront_run(wavefront *front, gbqd_index goal, pace *clock)
+unsigned wavefront_run(wavefront *front, gbqd_index goal, pace *pacing)
 {
     const gbqd_index interval = sweeps_between_votes(front);
-    vote ballot = {MPI_REQUEST_NULL, 0, VOTE_BUSY};
-    history_sample(&front->norms, &front->space, &front->factors, front->sweep, false);
+    vote ballot = {.all = VOTE_BUSY};
+    history_sample(front->norms, &front->space, &front->factors, front->sweep, false);
     passes_begin(front);
     for (gbqd_index done = 1; front->sweep < goal && front->coupled > 0; done++) {
         run_sweep(front);
         front->sweep++;
-        history_sample(&front->norms, &front->space, &front->factors, front->sweep, false);
+        history_sample(front->norms, &front->space, &front->factors, front->sweep, false);
         if (done % interval == 0) {
-            if (count_vote(&ballot) != VOTE_BUSY) {
+            if (team_count_vote(&front->ranks, &ballot) != VOTE_BUSY) {
                 break;
             }
-            cast_vote(front, &ballot, clock);
+            cast_vote(front, &ballot, pacing);
         }
     }
     passes_end(front);
-    count_vote(&ballot);
-    cast_vote(front, &ballot, clock);
-    unsigned wishes = count_vote(&ballot) & (WISH_SAVE | WISH_STOP);
+    team_count_vote(&front->ranks, &ballot);
+    cast_vote(front, &ballot, pacing);
+    unsigned wishes = team_count_vote(&front->ranks, &ballot) & (WISH_SAVE | WISH_STOP);
     agree_on_outcome(front);
     return wishes;
 }
@@ -225,11 +223,8 @@ void wavefront_free(wavefront *front)
 {
     team group = front->space.group;
     block_space_free(&front->space);
-    if (group.size > 1) {
-        MPI_Comm_free(&group.comm);
-    }
+    team_release(&group);
     lattice_free(&front->factors);
-    history_free(&front->norms);
     free(front->work.carry);
     free(front->joined);
     *front = (wavefront){0};

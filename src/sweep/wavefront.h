@@ -3,11 +3,11 @@
 #ifndef GBQD_SWEEP_WAVEFRONT_H
 #define GBQD_SWEEP_WAVEFRONT_H
 
-#include "base/pace.h"
 #include "sweep/history.h"
 #include "sweep/layout.h"
 #include "sweep/links.h"
 #include "sweep/recurrence.h"
+#include "team/pace.h"
 
 typedef struct {
     gbqd_index group_size;
@@ -31,7 +31,7 @@ typedef struct {
     gbqd_index sweep;
     gbqd_index coupled; /* boundaries between rows that have not split, on all ranks */
     breakdown broken;
-    history norms; /* the caller opens it to have it kept */
+    history *norms; /* the caller sets it to have them kept */
     links neighbours;
     double passes; /* row steps that this group has done */
 
@@ -46,7 +46,12 @@ gbqd_status wavefront_create(wavefront *front, const team *ranks, const lattice 
 
 /* Sweeps until `goal`, until every boundary has split, until a breakdown, or until a rank has a
  * wish, and drains the pipeline. Returns the wishes, for pace_act(). */
-unsigned wavefront_run(wavefront *front, gbqd_index goal, pace *clock);
+unsigned wavefront_run(wavefront *front, gbqd_index goal, pace *pacing);
+
+/* A wavefront on `ranks` that sweeps the rows of a whole one in place. Its rows are borrowed, so
+ * set `factors` to {0} before freeing it. */
+gbqd_status wavefront_borrow(wavefront *front, const team *ranks, const wavefront *whole,
+                             gbqd_error *error);
 
 /* Sets the n - 1 values of row_coupling() on every rank; they are 0 where the lattice has split. */
 void wavefront_couplings(wavefront *front, double *couplings);

@@ -29,7 +29,7 @@ $(MAN_PAGES): $(BUILD)/%: src/tools/man/%.in $(BUILD)/keys.roff
 	@sed -e 's/@VERSION@/$(VERSION)/' -e '/^@KEYS@$$/{r $(BUILD)/keys.roff' -e 'd}' $< >$@
 
 quoted = '$(subst ','\'',$(1))'
-INSTALLER = $(foreach name,BUILD VERSION SONAME DESTDIR PREFIX LIBDIR,\
+INSTALLER = $(foreach name,BUILD VERSION MAJOR DESTDIR PREFIX LIBDIR,\
     $(name)=$(call quoted,$($(name)))) src/tools/install.sh
 
 install: all

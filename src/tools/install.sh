@@ -41,7 +41,7 @@ pkg_config_file() {
     local text name run_path="-Wl,-rpath,\${libdir}"
     [ "$prefix" != /usr ] || run_path=
     local -x PREFIX=${prefix// /\\ } LIBDIR=${libdir// /\\ } RUN_PATH=$run_path
-    text=$(<src/tools/gbqd.pc.in)
+    text=$(<"src/tools/$1.pc.in")
     for name in PREFIX LIBDIR VERSION RUN_PATH MPI_CFLAGS MPI_LIBS LIBS; do
         text=${text//@$name@/"${!name}"}
     done
@@ -50,13 +50,15 @@ pkg_config_file() {
 
 scratch=$(mktemp -d)
 trap 'rm -r "$scratch"' EXIT
-[ "$action" = uninstall ] || pkg_config_file >"$scratch/gbqd.pc"
+for package in gbqd gbqd-core; do
+    [ "$action" = uninstall ] || pkg_config_file "$package" >"$scratch/$package.pc"
+done
 
 shopt -s nullglob
 place 755 "$prefix/bin" "${BUILD:?}/gbqd_mpi" "$BUILD/gbqd-plot"
-place 644 "$libdir" "$BUILD/libgbqd.a" "$BUILD/libgbqd.so.${VERSION:?}"
-place link "$libdir" "$BUILD/${SONAME:?}" "$BUILD/libgbqd.so"
-place 644 "$libdir/pkgconfig" "$scratch/gbqd.pc"
+place 644 "$libdir" "$BUILD/libgbqd.a" "$BUILD"/libgbqd{,-core}.so."${VERSION:?}"
+place link "$libdir" "$BUILD"/libgbqd{,-core}.so{."${MAJOR:?}",}
+place 644 "$libdir/pkgconfig" "$scratch"/gbqd{,-core}.pc
 place 644 "$prefix/include/gbqd" include/gbqd/*.h
 place 644 "$prefix/share/man/man1" "$BUILD/gbqd_mpi.1" "$BUILD/gbqd-plot.1"
 place 644 "$prefix/share/doc/gbqd" README* LICENSE*

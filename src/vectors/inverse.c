@@ -37,12 +37,12 @@ gbqd_status inverse_create(const subject *source, inverse_work *work, gbqd_error
 
 /* Real for a real eigenvalue, so that every imaginary part stays zero. Otherwise complex, so that
  * the vector differs from its conjugate even where the two eigenvalues all but coincide. */
-static void start_at_random(ranged *x, gbqd_index order, const vector_request *request)
+static void start_at_random(scaled *x, gbqd_index order, const vector_request *request)
 {
     for (gbqd_index i = 0; i < order; i++) {
         double real = random_uniform(request->key, 2 * (uint64_t)i) - 0.5;
         double imag = random_uniform(request->key, 2 * (uint64_t)i + 1) - 0.5;
-        x[i] = ranged_of(complex_of(real, cimag(request->value) == 0 ? 0 : imag), 0);
+        x[i] = scaled_of(complex_of(real, cimag(request->value) == 0 ? 0 : imag), 0);
     }
 }
 
@@ -52,15 +52,15 @@ static void leave_frame(const inverse_work *work, double complex *vector)
     const subject *source = work->system.source;
     const gbqd_index *frame = work->system.frame;
     const gbqd_index *user = source->frames[USER_FRAME];
-    const ranged *x = work->iterate;
+    const scaled *x = work->iterate;
     gbqd_index top = NO_EXPONENT;
     for (gbqd_index i = 0; i < source->matrix->order; i++) {
-        top = index_max(top, exponent_of(rough_modulus(x[i].value)) + x[i].exponent + frame[i] -
+        top = index_max(top, exponent_of(complex_peak(x[i].mantissa)) + x[i].exponent + frame[i] -
                                  user[i]);
     }
     for (gbqd_index i = 0; i < source->matrix->order; i++) {
         vector[source->groups.rows[i]] =
-            complex_scaled(x[i].value, x[i].exponent + frame[i] - user[i] - top);
+            complex_shifted(x[i].mantissa, x[i].exponent + frame[i] - user[i] - top);
     }
 }
 

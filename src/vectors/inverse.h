@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct {
     shifted system;
-    ranged *iterate;
+    scaled *iterate;
     double complex *candidate;
 } inverse_work;
 

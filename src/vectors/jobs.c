@@ -1,6 +1,7 @@
 #include "vectors/jobs.h"
 
-#include "vectors/ranged.h"
+#include "base/keyed.h"
+#include "base/scaled.h"
 
 #include <stdlib.h>
 
@@ -10,21 +11,6 @@ static const double WIDEST_RADIUS = 1e-12;
 
 /* The offset of a shift, in radii: enough to be about equally far from all of a cluster. */
 static const double OFFSET_RADII = 8;
-
-typedef struct {
-    double key;
-    gbqd_index index;
-} candidate;
-
-static int by_key(const void *a, const void *b)
-{
-    const candidate *left = a;
-    const candidate *right = b;
-    if (left->key != right->key) {
-        return left->key < right->key ? -1 : 1;
-    }
-    return (left->index > right->index) - (left->index < right->index);
-}
 
 static int ascending(const void *a, const void *b)
 {
@@ -54,16 +40,16 @@ gbqd_status choose_eigenvalues(const spectrum *found, const vector_choice *choic
     gbqd_index count = choice->rule == VECTORS_ALL ? found->order : choice->count;
     result->count = index_max(0, index_min(count, found->order));
     result->index = allocate(error, result->count, sizeof *result->index);
-    candidate *candidates = allocate(error, found->order, sizeof *candidates);
+    keyed_index *candidates = allocate(error, found->order, sizeof *candidates);
     for (gbqd_index i = 0; i < found->order && error->status == GBQD_OK; i++) {
         if (!isfinite(creal(found->values[i])) || !isfinite(cimag(found->values[i]))) {
             error_record(error, GBQD_ERROR_INPUT, "no eigenvectors: eigenvalue %d is not finite",
                          (int)i + 1);
         }
-        candidates[i] = (candidate){key_of(choice, found->values[i]), i};
+        candidates[i] = (keyed_index){key_of(choice, found->values[i]), i};
     }
     if (error->status == GBQD_OK) {
-        qsort(candidates, (size_t)found->order, sizeof *candidates, by_key);
+        keyed_sort(candidates, found->order);
         for (gbqd_index k = 0; k < result->count; k++) {
             result->index[k] = candidates[k].index;
         }
@@ -77,7 +63,7 @@ gbqd_status choose_eigenvalues(const spectrum *found, const vector_choice *choic
 static double radius_of(const spectrum *found, gbqd_index i, double norm)
 {
     double radius = fmin(found->errors[i], WIDEST_RADIUS * norm);
-    return fmax(radius, 2 * DBL_EPSILON * rough_modulus(found->values[i]));
+    return fmax(radius, 2 * DBL_EPSILON * complex_peak(found->values[i]));
 }
 
 static double offset_of(const spectrum *found, gbqd_index i, double norm)
@@ -95,7 +81,7 @@ static gbqd_index find_cluster(const spectrum *found, const gbqd_index *index,
     double radius = radius_of(found, index[k], norm);
     for (gbqd_index j = k - 1; j >= 0; j--) {
         double complex other = found->values[index[j]];
-        double distance = rough_modulus(other - value);
+        double distance = complex_peak(other - value);
         if (distance <= radius + 2 * WIDEST_RADIUS * norm && jobs[j].owner != NO_OWNER &&
             (cimag(other) == 0) == (cimag(value) == 0) &&
             distance <= radius + radius_of(found, index[j], norm)) {
@@ -108,7 +94,7 @@ static gbqd_index find_cluster(const spectrum *found, const gbqd_index *index,
     return NO_JOB;
 }
 
-vector_job *plan_jobs(const spectrum *found, const eigenvectors *chosen, double norm, int ranks,
+vector_job *plan_jobs(const spectrum *found, const eigenvectors *chosen, double norm, int workers,
                       gbqd_error *error)
 {
     vector_job *jobs = allocate(error, chosen->count, sizeof *jobs);
@@ -122,7 +108,7 @@ vector_job *plan_jobs(const spectrum *found, const eigenvectors *chosen, double 
         }
         gbqd_index previous = find_cluster(found, index, jobs, k, norm);
         jobs[k].previous = previous;
-        jobs[k].owner = previous == NO_JOB ? (int)(clusters++ % ranks) : jobs[previous].owner;
+        jobs[k].owner = previous == NO_JOB ? (int)(clusters++ % workers) : jobs[previous].owner;
         if (previous != NO_JOB) {
             jobs[previous].next = k;
             jobs[previous].offset = offset_of(found, index[previous], norm);

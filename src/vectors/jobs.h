@@ -1,4 +1,4 @@
-/* Which eigenvectors are wanted, which belong together, and which rank computes each. */
+/* Which eigenvectors are wanted, which belong together, and which worker computes each. */
 #ifndef GBQD_VECTORS_JOBS_H
 #define GBQD_VECTORS_JOBS_H
 
@@ -21,7 +21,7 @@ gbqd_status choose_eigenvalues(const spectrum *found, const vector_choice *choic
                                eigenvectors *result, gbqd_error *error);
 
 /* One job for each chosen eigenvalue; release them with free(). `norm` is the matrix's. */
-vector_job *plan_jobs(const spectrum *found, const eigenvectors *chosen, double norm, int ranks,
+vector_job *plan_jobs(const spectrum *found, const eigenvectors *chosen, double norm, int workers,
                       gbqd_error *error);
 
 #endif

@@ -12,7 +12,7 @@ enum {
     ZERO_LEVEL = -4 * DBL_MAX_EXP
 };
 
-/* The square of a pivot, and a ranged value over it, stay within a double. */
+/* The square of a pivot, and a scaled value over it, stay within a double. */
 static const double SMALLEST_PIVOT = 0x1p-500;
 
 /* The factors of one part. The diagonal holds the reciprocals of the pivots. */
@@ -59,7 +59,7 @@ static void load_part(shifted *system, part_factors lu, gbqd_index level, double
     memset(lu.entries, 0, (size_t)factor_size(part) * sizeof *lu.entries);
     for (gbqd_index i = 0; i < part->order; i++) {
         span columns = band_columns(part, i);
-        double largest = rough_modulus(shift);
+        double largest = complex_peak(shift);
         for (gbqd_index j = columns.first; j < columns.first + columns.count; j++) {
             double value = times_power_of_two(*band_at(part, i, j), frame[j] - frame[i] - level);
             *factor_at(lu, i, j) = value;
@@ -87,7 +87,7 @@ static gbqd_index choose_pivot_row(part_factors lu, gbqd_index k)
 {
     gbqd_index best = k;
     for (gbqd_index i = k + 1; i <= last_row_below(lu.part, k); i++) {
-        if (rough_modulus(*factor_at(lu, i, k)) > rough_modulus(*factor_at(lu, best, k))) {
+        if (complex_peak(*factor_at(lu, i, k)) > complex_peak(*factor_at(lu, best, k))) {
             best = i;
         }
     }
@@ -110,7 +110,7 @@ static void factor_part(shifted *system, part_factors lu)
         }
         double complex *row = factor_at(lu, k, k);
         double least = system->least_pivots[part->first + k];
-        double complex pivot = rough_modulus(row[0]) < least ? least : row[0];
+        double complex pivot = complex_peak(row[0]) < least ? least : row[0];
         row[0] = conj(pivot) / (creal(pivot) * creal(pivot) + cimag(pivot) * cimag(pivot));
         for (gbqd_index i = k + 1; i <= last_row_below(part, k); i++) {
             double complex *below = factor_at(lu, i, k);
@@ -126,20 +126,20 @@ void shifted_factor(shifted *system, frame_kind frame, double complex shift)
 {
     const subject *source = system->source;
     system->frame = source->frames[frame];
-    gbqd_index shift_level = exponent_of(rough_modulus(shift)) - source->product.exponent;
+    gbqd_index shift_level = exponent_of(complex_peak(shift)) - source->product.exponent;
     part_factors lu = {source->bands.parts, system->factors};
     for (gbqd_index k = 0; k < source->bands.count; k++) {
         gbqd_index level = band_top_exponent(lu.part, system->frame + lu.part->first);
         level = index_max(index_max(level, shift_level), ZERO_LEVEL);
         system->levels[k] = level;
-        load_part(system, lu, level, complex_scaled(shift, -source->product.exponent - level));
+        load_part(system, lu, level, complex_shifted(shift, -source->product.exponent - level));
         factor_part(system, lu);
         lu = (part_factors){lu.part + 1, lu.entries + factor_size(lu.part)};
     }
 }
 
 /* Moves the entries that join a part to earlier ones to the right-hand side. */
-static void subtract_joins(const shifted *system, gbqd_index group, ranged *x)
+static void subtract_joins(const shifted *system, gbqd_index group, scaled *x)
 {
     const sparse *matrix = system->source->matrix;
     const partition *groups = &system->source->groups;
@@ -147,38 +147,38 @@ static void subtract_joins(const shifted *system, gbqd_index group, ranged *x)
         int32_t row = groups->rows[i];
         for (gbqd_index k = matrix->start[row]; k < matrix->start[row + 1]; k++) {
             gbqd_index j = groups->place[matrix->column[k]];
-            if (j < groups->start[group] && x[j].value != 0) {
-                ranged join = ranged_of(matrix->value[k], system->frame[j] - system->frame[i]);
-                ranged_subtract(&x[i], creal(join.value) * x[j].value,
+            if (j < groups->start[group] && x[j].mantissa != 0) {
+                scaled join = scaled_of(matrix->value[k], system->frame[j] - system->frame[i]);
+                scaled_subtract(&x[i], creal(join.mantissa) * x[j].mantissa,
                                 join.exponent + x[j].exponent);
             }
         }
     }
 }
 
-static void solve_part(part_factors lu, const int32_t *pivot_rows, gbqd_index level, ranged *x)
+static void solve_part(part_factors lu, const int32_t *pivot_rows, gbqd_index level, scaled *x)
 {
     const band *part = lu.part;
     for (gbqd_index k = 0; k < part->order; k++) {
-        ranged pivot = ranged_of(x[pivot_rows[k]].value, x[pivot_rows[k]].exponent);
+        scaled pivot = scaled_of(x[pivot_rows[k]].mantissa, x[pivot_rows[k]].exponent);
         x[pivot_rows[k]] = x[k];
         x[k] = pivot;
         for (gbqd_index i = k + 1; i <= last_row_below(part, k); i++) {
-            ranged_subtract(&x[i], complex_product(*factor_at(lu, i, k), pivot.value),
+            scaled_subtract(&x[i], complex_product(*factor_at(lu, i, k), pivot.mantissa),
                             pivot.exponent);
         }
     }
     for (gbqd_index k = part->order - 1; k >= 0; k--) {
         const double complex *row = factor_at(lu, k, k);
-        ranged sum = {x[k].value, x[k].exponent - level};
+        scaled sum = {x[k].mantissa, x[k].exponent - level};
         for (gbqd_index j = index_min(band_width(part), part->order - k) - 1; j > 0; j--) {
-            ranged_subtract(&sum, complex_product(row[j], x[k + j].value), x[k + j].exponent);
+            scaled_subtract(&sum, complex_product(row[j], x[k + j].mantissa), x[k + j].exponent);
         }
-        x[k] = ranged_of(complex_product(sum.value, row[0]), sum.exponent);
+        x[k] = scaled_of(complex_product(sum.mantissa, row[0]), sum.exponent);
     }
 }
 
-void shifted_solve(const shifted *system, ranged *x)
+void shifted_solve(const shifted *system, scaled *x)
 {
     const prepared *bands = &system->source->bands;
     part_factors lu = {bands->parts, system->factors};

@@ -3,7 +3,7 @@
 #ifndef GBQD_VECTORS_SHIFTED_H
 #define GBQD_VECTORS_SHIFTED_H
 
-#include "vectors/ranged.h"
+#include "base/scaled.h"
 #include "vectors/subject.h"
 
 typedef struct {
@@ -22,7 +22,7 @@ gbqd_status shifted_create(const subject *source, shifted *system, gbqd_error *e
 void shifted_factor(shifted *system, frame_kind frame, double complex shift);
 
 /* In place. `x` is by place, in the frame of the factors. */
-void shifted_solve(const shifted *system, ranged *x);
+void shifted_solve(const shifted *system, scaled *x);
 
 void shifted_free(shifted *system);
 

@@ -1,7 +1,7 @@
 #include "vectors/subject.h"
 
 #include "band/balance.h"
-#include "vectors/ranged.h"
+#include "base/scaled.h"
 
 #include <stdlib.h>
 
@@ -102,7 +102,7 @@ gbqd_status subject_create(const team *ranks, const problem *input, subject *res
 double subject_residual(const subject *source, double complex lambda, const double complex *x)
 {
     const sparse *matrix = source->matrix;
-    double complex shift = complex_scaled(lambda, -source->user_exponent);
+    double complex shift = complex_shifted(lambda, -source->user_exponent);
     double squares = 0;
     for (gbqd_index i = 0; i < matrix->order; i++) {
         double complex sum = -complex_product(shift, x[i]);

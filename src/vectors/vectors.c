@@ -1,6 +1,8 @@
 #include "vectors/vectors.h"
 
 #include "base/random.h"
+#include "base/timings.h"
+#include "team/threads.h"
 #include "vectors/inverse.h"
 #include "vectors/jobs.h"
 
@@ -9,10 +11,6 @@
 /* Between calls of the watch: soon enough for a signal, yet ranks seldom wait for each other. */
 static const double PIECE_SECONDS = 0.5;
 
-enum {
-    VECTOR_TAG = 71 /* any tag that the other stages do not use */
-};
-
 typedef struct {
     const team *ranks;
     const spectrum *found;
@@ -20,8 +18,19 @@ typedef struct {
     vector_job *jobs;
     double complex **homes; /* of each vector that this rank holds */
     double complex *store;  /* all vectors on rank 0; its own on any other */
-    inverse_work work;
+    int lanes;              /* threads that have jobs */
+    inverse_work *work;     /* for each thread */
+    gbqd_index *pending;    /* for each thread of this rank, the next job to look at */
+    double deadline;
+    double seconds;              /* roughly, for all jobs */
+    _Atomic gbqd_index finished; /* by this rank */
 } campaign;
+
+/* Jobs belong to workers, which are counted through the ranks first and then their threads. */
+static int rank_of(const campaign *run, gbqd_index k)
+{
+    return run->jobs[k].owner == NO_OWNER ? NO_OWNER : run->jobs[k].owner % run->ranks->size;
+}
 
 static gbqd_status make_room(campaign *run, gbqd_error *error)
 {
@@ -29,14 +38,14 @@ static gbqd_status make_room(campaign *run, gbqd_error *error)
     int rank = run->ranks->rank;
     gbqd_index held = 0;
     for (gbqd_index k = 0; k < result->count; k++) {
-        held += rank == 0 || run->jobs[k].owner == rank;
+        held += rank == 0 || rank_of(run, k) == rank;
     }
     result->residual = allocate(error, result->count, sizeof *result->residual);
     run->homes = allocate(error, result->count, sizeof(double complex *));
     run->store = allocate(error, held * run->found->order, sizeof *run->store);
     held = 0;
     for (gbqd_index k = 0; k < result->count && error->status == GBQD_OK; k++) {
-        if (rank == 0 || run->jobs[k].owner == rank) {
+        if (rank == 0 || rank_of(run, k) == rank) {
             run->homes[k] = run->store + held++ * run->found->order;
         }
     }
@@ -50,15 +59,26 @@ static gbqd_status plan_campaign(campaign *run, const subject *source, const vec
     if (status != GBQD_OK) {
         return status;
     }
+    run->lanes = (int)index_min(run->ranks->threads, run->result->count / run->ranks->size + 1);
     double norm = fmin(times_power_of_two(source->user_norm, source->user_exponent), DBL_MAX);
-    run->jobs = plan_jobs(run->found, run->result, norm, run->ranks->size, error);
+    run->jobs = plan_jobs(run->found, run->result, norm, run->ranks->size * run->lanes, error);
     if (!run->jobs || make_room(run, error) != GBQD_OK) {
         return GBQD_ERROR_SYSTEM;
     }
-    return inverse_create(source, &run->work, error);
+    run->work = allocate(error, run->lanes, sizeof *run->work);
+    run->pending = allocate(error, run->lanes, sizeof *run->pending);
+    for (int lane = 0; lane < run->lanes && error->status == GBQD_OK; lane++) {
+        inverse_create(source, &run->work[lane], error);
+    }
+    for (const band *part = source->bands.parts; part < source->bands.parts + source->bands.count;
+         part++) {
+        run->seconds +=
+            (double)run->result->count * seconds_eigenvector(part->order, part->lower, part->upper);
+    }
+    return error->status;
 }
 
-static void do_job(campaign *run, gbqd_index k)
+static void do_job(campaign *run, inverse_work *work, gbqd_index k)
 {
     gbqd_index index = run->result->index[k];
     vector_request request = {.value = run->found->values[index],
@@ -68,28 +88,38 @@ static void do_job(campaign *run, gbqd_index k)
          j = run->jobs[j].previous) {
         request.earlier[request.earlier_count++] = run->homes[j];
     }
-    run->result->residual[k] = inverse_iterate(&run->work, &request, run->homes[k]);
+    run->result->residual[k] = inverse_iterate(work, &request, run->homes[k]);
+}
+
+static void work_until_deadline(void *context, gbqd_index lane, int thread, gbqd_error *error)
+{
+    (void)thread, (void)error;
+    campaign *run = context;
+    const gbqd_index count = run->result->count;
+    const gbqd_index worker = run->ranks->rank + lane * run->ranks->size;
+    for (gbqd_index *next = &run->pending[lane]; *next < count && clock_seconds() < run->deadline;
+         ++*next) {
+        if (run->jobs[*next].owner == worker) {
+            do_job(run, &run->work[lane], *next);
+            run->finished += 1 + (*next + 1 < count && run->jobs[*next + 1].owner == NO_OWNER);
+        }
+    }
 }
 
 /* False when the watch stopped it. The clock decides only when the watch is asked. */
 static bool do_all_jobs(campaign *run, const vector_watch *watch)
 {
     gbqd_index count = run->result->count;
-    gbqd_index next = 0;
-    gbqd_index mine = 0;
     for (double done = 0; done < (double)count;) {
         if (watch && watch->should_stop &&
             watch->should_stop(watch->context, (gbqd_index)done, count)) {
             return false;
         }
-        double deadline = clock_seconds() + PIECE_SECONDS;
-        for (; next < count && clock_seconds() < deadline; next++) {
-            if (run->jobs[next].owner == run->ranks->rank) {
-                do_job(run, next);
-                mine += 1 + (next + 1 < count && run->jobs[next + 1].owner == NO_OWNER);
-            }
-        }
-        done = (double)mine;
+        run->deadline = clock_seconds() + PIECE_SECONDS;
+        threads_run_loop(run->ranks,
+                         &(thread_loop){run->lanes, run->seconds, run, work_until_deadline},
+                         &(gbqd_error){0});
+        done = (double)run->finished;
         team_sum(run->ranks, &done, 1);
     }
     return true;
@@ -102,17 +132,17 @@ static void collect(campaign *run)
     int order = (int)run->found->order;
     team_merge(ranks, result->residual, result->count);
     for (gbqd_index k = 0; k < result->count; k++) {
-        int owner = run->jobs[k].owner;
+        const int owner = rank_of(run, k);
         if (owner == NO_OWNER) {
             result->residual[k] = result->residual[k - 1];
             for (int i = 0; ranks->rank == 0 && i < order; i++) {
                 run->homes[k][i] = conj(run->homes[k - 1][i]);
             }
         } else if (owner != 0 && ranks->rank == owner) {
-            MPI_Send(run->homes[k], order, MPI_C_DOUBLE_COMPLEX, 0, VECTOR_TAG, ranks->comm);
+            team_exchange(ranks, message_of((double *)run->homes[k], 2L * order, 0), (message){0});
         } else if (owner != 0 && ranks->rank == 0) {
-            MPI_Recv(run->homes[k], order, MPI_C_DOUBLE_COMPLEX, owner, VECTOR_TAG, ranks->comm,
-                     MPI_STATUS_IGNORE);
+            team_exchange(ranks, (message){0},
+                          message_of((double *)run->homes[k], 2L * order, owner));
         }
     }
     if (ranks->rank == 0) {
@@ -145,7 +175,11 @@ gbqd_status eigenvectors_compute(const team *ranks, const problem *input, const 
     } else {
         eigenvectors_free(result);
     }
-    inverse_free(&run.work);
+    for (int lane = 0; run.work && lane < run.lanes; lane++) {
+        inverse_free(&run.work[lane]);
+    }
+    free(run.work);
+    free(run.pending);
     free(run.jobs);
     free(run.homes);
     free(run.store);

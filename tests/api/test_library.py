@@ -4,7 +4,7 @@ import re
 import pytest
 
 from manual import ON_PATH, check_library_examples, listings, page, shell
-from program import BUILD, ROOT
+from program import BUILD, FIXTURES, ROOT
 
 SANITIZED = "libasan" in shell(f"ldd '{BUILD}/gbqd_mpi'")
 FLAGS = (f"-Wall -Wextra -Wpedantic -Werror -I'{ROOT}/include' -L'{BUILD}' -Wl,-rpath,'{BUILD}' "
@@ -19,11 +19,25 @@ def documented_functions():
     return {*solvers, *re.findall(r"(gbqd_\w+)[`(]", paper)} - {*types, "gbqd_mpi"}
 
 
-@pytest.mark.parametrize("library", ["--dynamic libgbqd.so", "--extern-only libgbqd.a"])
+@pytest.mark.parametrize("library", ["--dynamic libgbqd.so", "--extern-only libgbqd.a",
+                                     "--dynamic libgbqd-core.so"])
 def test_exports_are_the_documented_functions(library):
     listed = shell(f"nm --defined-only --just-symbols {library}", folder=BUILD).split()
     exports = {name for name in listed if not (SANITIZED and name.startswith("__odr_asan"))}
-    assert exports == documented_functions()
+    assert exports == documented_functions() - {"gbqd_solver_create" * ("core" in library)}
+
+
+def test_the_core_loads_no_mpi_scalapack_or_hdf5():
+    assert not re.search("libmpi|scalapack|hdf5", shell(f"ldd -r '{BUILD}/libgbqd-core.so'"))
+    assert "undefined" not in shell(f"ldd -r '{BUILD}/libgbqd-core.so'") or SANITIZED
+
+
+def test_programs_compiled_against_the_headers_of_the_first_release_work():
+    headers = FIXTURES / "headers_1.0"
+    check_library_examples(f"mpicc -I'{headers}' prog.c {FLAGS}", ON_PATH)
+    declared = re.findall(r"GBQD_API[^;(]*?(\w+)\(",
+                          "".join(path.read_text() for path in headers.glob("gbqd/*.h")))
+    assert {name for name in declared if name.startswith("gbqd_")} <= documented_functions()
 
 
 @pytest.mark.parametrize("compiler", ["mpicc -std=c99", "mpicxx -x c++ -std=c++11"])

@@ -62,6 +62,7 @@ def test_reference_matrices(name, ranks):
 @needs_matrices
 @pytest.mark.parametrize("name", PUBLIC)
 @pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.slow
 def test_public_matrices(name, ranks):
     run = gbqd(MATRICES / f"{name}.mtx", ranks=ranks)
     assert error_of(run.values, reference(MATRICES / name)) <= (1e-8 if name == "pde900" else 1e-11)
@@ -89,6 +90,9 @@ def test_every_route_ends_right(name, route, ranks, group_size):
     run = gbqd(CASES / f"{name}.lattice", ranks=ranks, solver__route=route,
                parallel__group_size=group_size)
     assert_right_and_honest(run, reference(CASES / name))
+    # Plain sweeps break down on the one, and drift too far on the other.
+    gives_way = route == "split" and name in ("breakdown", "general_b")
+    assert (f"# route: {route}," in run.out and "going on by" not in run.out) != gives_way
 
 
 @pytest.mark.parametrize("keys", [dict(solver__backend="simd"), dict(solver__backend="lapack"),
@@ -105,6 +109,7 @@ def test_a_breakdown_moves_on_to_another_route():
     assert "route split: breakdown in sweep 1 at block row 1" in run.out
 
 
+@pytest.mark.slow
 def test_separated_moduli_are_left_to_the_sweeps():
     keys = generated("separated", 16, 64, 2)
     run = gbqd(ranks=2, **keys)

@@ -149,6 +149,19 @@ def scaling():
          ratio(one, two, lambda run: run.figure("seconds.sweeps")), least=1.4)
 
 
+def threads():
+    """Two threads against one, without mpirun."""
+    def alone(problem, count):
+        return timed(program.command(**program.generated(*problem), parallel__threads=count))
+
+    for problem, stage, least in (NONNORMAL, "refinement", 1.7), (SEPARATED, "sweeps", None):
+        one, two = alternate(lambda: alone(problem, 1), lambda: alone(problem, 2))
+        show(f"{problem[0]}, the {stage}",
+             ratio(one, two, lambda run: run.figure(f"seconds.{stage}")), least=least,
+             note=f"whole process {ratio(one, two):.2f} x; "
+                  f"{'same' if np.array_equal(one[0].table, two[0].table) else 'OTHER'} bits")
+
+
 def memory_above_idle(runs, idle):
     return median(run.figure("counts.peak_MB") for run in runs) - idle.figure("counts.peak_MB")
 
@@ -203,7 +216,8 @@ def accuracy():
 def main():
     global REPEATS
     sections = {section.__name__: section for section in (
-        dgeev, matrices, scalapack, structured, kernels, scaling, growth, memory, accuracy)}
+        dgeev, matrices, scalapack, structured, kernels, scaling, threads, growth, memory,
+        accuracy)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"some of: {' '.join(sections)}")
     parser.add_argument("--repeats", type=int, default=REPEATS)

@@ -4,11 +4,12 @@
  *   peer SOLVER GENERATOR N P THETA
  *
  * SOLVER is dgeev, scalapack (under mpirun), dsbev or dlasq2. Prints the eigenvalues. */
-#include "band/exponent.h"
+#include "api/problem_file.h"
+#include "base/exponent.h"
 #include "extract/dense.h"
-#include "io/problem_file.h"
 #include "lattice/assemble.h"
 #include "lattice/generate.h"
+#include "mpi/transport.h"
 
 #include <lapacke.h>
 #include <stdio.h>

@@ -1,6 +1,7 @@
 /* Usage: sweep_rate P
  * Prints the seconds of one row step of our sweep, of a sweep made of per-block LAPACK calls, and
  * of one dgemm of that size, on one core. */
+#include "base/timings.h"
 #include "lattice/generate.h"
 #include "sweep/wavefront.h"
 
@@ -23,7 +24,6 @@ static double our_step(const lattice *start)
     const team alone = team_alone();
     const wavefront_options options = {.negligible = 1e-15};
     gbqd_error error = {0};
-    pace clock = {.ranks = alone};
     double seconds = 0;
     double steps = 0;
     while (seconds < LEAST_SECONDS) {
@@ -32,7 +32,7 @@ static double our_step(const lattice *start)
             exit(1);
         }
         seconds -= clock_seconds();
-        wavefront_run(&front, SWEEPS, &clock);
+        wavefront_run(&front, SWEEPS, &(pace){0});
         seconds += clock_seconds();
         steps += front.passes;
         wavefront_free(&front);

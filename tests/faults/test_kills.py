@@ -43,6 +43,7 @@ def run_and_kill(line, delay, from_a_write):
 
 
 @pytest.mark.parametrize("method", PROBLEMS)
+@pytest.mark.slow
 def test_every_resume_after_a_kill_works_and_every_answer_is_right(method):
     chance = random.Random(f"{SEED} {method}")
     keys = dict(PROBLEMS[method], **RESUMING, solver__method=method)

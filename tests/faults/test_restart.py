@@ -76,7 +76,7 @@ def test_a_checkpoint_of_another_problem_is_refused_and_left_untouched(two_check
 @pytest.mark.parametrize("resume", ["true", "false"])
 def test_a_newer_format_is_refused_and_left_untouched(two_checkpoints, resume):
     with h5py.File(CHECKPOINT, "r+") as saved:
-        saved.attrs.modify("format_version", 2)
+        saved.attrs.modify("format_version", 3)
     before = contents()
     [complaint] = stop_early(LATTICE, code=2, checkpoint__resume=resume).complaints
     assert "newer" in complaint and contents() == before

@@ -107,6 +107,7 @@ def test_a_signal_without_a_checkpoint_file_is_ignored_with_a_warning():
 
 
 @pytest.mark.parametrize("group_size", [1, 4])
+@pytest.mark.slow
 def test_a_checkpoint_of_64_ranks_resumes_on_3(group_size):
     keys = dict(generated("separated", 64, 4, theta=2), solver__method="qd")
     gbqd(ranks=64, code=3, **keys, **RESUMING, parallel__group_size=group_size,

@@ -10,10 +10,10 @@ FUZZ_FLAGS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-s
 FUZZ_SEEDS_lattice := $(patsubst %,tests/cases/%.lattice,example2 toda1 moments)
 FUZZ_SEEDS_matrix_market := tests/cases/skew4.mtx
 
-FUZZ_SOURCES := tests/fuzz/fuzz_input.c src/band/sparse.c src/lattice/lattice.c \
-    src/polynomial/moment_text.c $(patsubst %,src/base/%.c,error team text_buffer) \
-    $(wildcard src/io/text_*.c src/io/setting_*.c) $(patsubst %,src/io/%.c,\
-    block_text config_file file_format lattice_text matrix_market moment_file settings)
+FUZZ_SOURCES := tests/fuzz/fuzz_input.c src/band/sparse.c src/lattice/lattice.c src/team/team.c \
+    src/polynomial/moment_text.c $(patsubst %,src/base/%.c,error text_buffer) \
+    $(filter-out %/result_csv.c,$(wildcard src/text/*.c)) \
+    $(wildcard src/settings/setting_*.c) $(patsubst %,src/settings/%.c,config_file settings)
 
 .PHONY: fuzz
 fuzz: $(FUZZ_TARGETS:%=fuzz-%)
@@ -27,7 +27,7 @@ $(FUZZ_BUILD)/%.o: %.c
 $(FUZZ_TARGETS:%=$(FUZZ_BUILD)/%): $(FUZZ_BUILD)/%: $(FUZZ_BUILD)/tests/fuzz/fuzz_%.o \
     $(FUZZ_SOURCES:%.c=$(FUZZ_BUILD)/%.o)
 	@$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -Wl,--wrap=memory_limit $^ \
-	    $(call package,--libs,ompi-c) $(OTHER_LIBS) -lm -o $@
+	    $(OTHER_LIBS) -lm -o $@
 
 # Each seed also goes in packed and as UTF-16, forms that mutation would hardly find.
 fuzz-%: $(FUZZ_BUILD)/%

@@ -1,7 +1,7 @@
 #include "fuzz/fuzz_input.h"
 
-#include "io/file_format.h"
-#include "io/text_words.h"
+#include "text/file_format.h"
+#include "text/text_words.h"
 
 #include <stdio.h>
 #include <stdlib.h>

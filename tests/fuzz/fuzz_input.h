@@ -2,7 +2,7 @@
 #ifndef GBQD_TESTS_FUZZ_INPUT_H
 #define GBQD_TESTS_FUZZ_INPUT_H
 
-#include "io/text_reader.h"
+#include "text/text_reader.h"
 
 #include <stdint.h>
 

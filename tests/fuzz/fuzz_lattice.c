@@ -1,6 +1,6 @@
 #include "fuzz/fuzz_input.h"
-#include "io/lattice_text.h"
-#include "io/moment_file.h"
+#include "text/lattice_text.h"
+#include "text/moment_file.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 #include "fuzz/fuzz_input.h"
-#include "io/matrix_market.h"
+#include "text/matrix_market.h"
 
 #include <math.h>
 

@@ -1,5 +1,6 @@
+#include "band/matrices.h"
 #include "lattice/assemble.h"
-#include "lattice/dense_product.h"
+#include "support/oracle.h"
 
 #include <float.h>
 
@@ -21,7 +22,7 @@ static lattice random_lattice(uint64_t seed, const double sizes[3])
         1 + (gbqd_index)(random_key(seed, 2) % 7)});
     const lattice_shape *shape = &factors.shape;
     for (gbqd_index k = 0; k < lattice_size(&factors); k++) {
-        gbqd_index block = k / tile_size(&factors.part);
+        gbqd_index block = k / tile_size(&factors.tiling);
         gbqd_index slot = block % lattice_slots(shape);
         int role = (slot >= lattice_uppers(shape)) + (slot > shape->theta);
         bool zero = random_uniform(seed + 1, (uint64_t)block) < 0.1 ||
@@ -40,13 +41,25 @@ static assembled assembled_of(const lattice *factors)
     return result;
 }
 
+static long double *product_of_moduli(const lattice *factors)
+{
+    lattice moduli = *factors;
+    moduli.data = oracle_memory(lattice_size(factors), sizeof(double));
+    for (gbqd_index k = 0; k < lattice_size(factors); k++) {
+        moduli.data[k] = fabs(factors->data[k]);
+    }
+    long double *product = oracle_product(&moduli);
+    lattice_free(&moduli);
+    return product;
+}
+
 /* Each entry must be right to its own rounding, unless it is below 1e-500 of M's largest. */
 static void assert_matches_product(const lattice *factors)
 {
     assembled result = assembled_of(factors);
     const sparse *matrix = &result.matrix;
-    long double *wanted = dense_product(factors, false);
-    long double *moduli = dense_product(factors, true);
+    long double *wanted = oracle_product(factors);
+    long double *moduli = product_of_moduli(factors);
     long double negligible = 0;
     for (gbqd_index k = 0; k < matrix->start[matrix->order]; k++) {
         CU_ASSERT(isfinite(matrix->value[k]) && matrix->value[k] != 0);

@@ -1,6 +1,7 @@
 // ranks: 1 3
-#include "lattice/dense_product.h"
+#include "band/matrices.h"
 #include "lattice/generate.h"
+#include "support/oracle.h"
 
 static problem generated(team ranks, generator_request request)
 {
@@ -71,7 +72,7 @@ static sparse product_of(generator_request request)
 {
     problem input = generated(team_alone(), request);
     gbqd_index order = problem_order(&input);
-    long double *product = dense_product(&input.factors, false);
+    long double *product = oracle_product(&input.factors);
     entry_list list = {0};
     for (gbqd_index k = 0; k < order * order; k++) {
         put(&list, k / order, k % order, (double)product[k]);

@@ -8,11 +8,11 @@ static const lattice_shape SHAPE = {TODA_II, 2, 7, true, 5};
 static int visit(lattice *factors, bool labelling)
 {
     int wrong = 0;
-    const tile *part = &factors->part;
+    const tile *tiling = &factors->tiling;
     for (gbqd_index k = 0; k < lattice_size(factors); k++) {
-        gbqd_index block = k / tile_size(part) + factors->rows.first * lattice_slots(&SHAPE);
-        int i = tile_global(&part->rows, (int)(k % tile_size(part) % part->rows.count));
-        int j = tile_global(&part->columns, (int)(k % tile_size(part) / part->rows.count));
+        gbqd_index block = k / tile_size(tiling) + factors->rows.first * lattice_slots(&SHAPE);
+        int i = tile_global(&tiling->rows, (int)(k % tile_size(tiling) % tiling->rows.count));
+        int j = tile_global(&tiling->columns, (int)(k % tile_size(tiling) / tiling->rows.count));
         double label = (double)block * 100 + i * 10 + j + 1;
         factors->data[k] = labelling ? label : factors->data[k];
         wrong += factors->data[k] != label;
@@ -25,13 +25,13 @@ static void rows_survive_a_trip_through_block_cyclic_tiles(void)
     team world = test_world();
     gbqd_error error = {0};
     int grid_rows = world.size == 4 ? 2 : 1;
-    tile part = {tile_axis_of(SHAPE.p, 2, grid_rows, world.rank % grid_rows),
-                 tile_axis_of(SHAPE.p, 2, world.size / grid_rows, world.rank / grid_rows)};
+    tile tiling = {tile_axis_of(SHAPE.p, 2, grid_rows, world.rank % grid_rows),
+                   tile_axis_of(SHAPE.p, 2, world.size / grid_rows, world.rank / grid_rows)};
     lattice share;
     lattice tiled;
     lattice slab;
     REQUIRE_OK(lattice_create_share(&share, &SHAPE, &world, &error), &error);
-    REQUIRE_OK(lattice_create(&tiled, &SHAPE, (span){0, SHAPE.n}, part, &error), &error);
+    REQUIRE_OK(lattice_create(&tiled, &SHAPE, (span){0, SHAPE.n}, tiling, &error), &error);
     visit(&share, true);
     REQUIRE_OK(lattice_redistribute(&world, &share, &tiled, &error), &error);
     CU_ASSERT_EQUAL(visit(&tiled, false), 0);

@@ -2,7 +2,7 @@
 #ifndef GBQD_TESTS_POLYNOMIAL_CASES_H
 #define GBQD_TESTS_POLYNOMIAL_CASES_H
 
-#include "io/problem_file.h"
+#include "api/problem_file.h"
 #include "support/harness.h"
 
 #define MOMENTS_CASE "tests/cases/moments.lattice"

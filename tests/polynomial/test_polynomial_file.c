@@ -1,5 +1,5 @@
-#include "io/hdf5_array.h"
-#include "io/polynomial_file.h"
+#include "hdf5/hdf5_array.h"
+#include "hdf5/polynomial_file.h"
 #include "polynomial/cases.h"
 #include "polynomial/laguerre.h"
 #include "polynomial/moment_problem.h"

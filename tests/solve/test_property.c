@@ -10,6 +10,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+enum {
+    QUICK_COUNT = 25 /* `make test-slow` draws more */
+};
+
 typedef struct {
     long drawn;
     long converged;
@@ -99,14 +103,14 @@ static void try_seeds(const char *route, long count)
 
 static void the_default_route_is_right_and_honest(void)
 {
-    try_seeds("auto", from_environment("GBQD_PROPERTY_COUNT", 300));
+    try_seeds("auto", from_environment("GBQD_PROPERTY_COUNT", QUICK_COUNT));
 }
 
 static void every_forced_route_is_right_and_honest(void)
 {
     static const char *const routes[] = {"halving", "dense", "windows", "split"};
     for (int k = 0; k < 4; k++) {
-        try_seeds(routes[k], from_environment("GBQD_PROPERTY_COUNT", 300) / 5);
+        try_seeds(routes[k], from_environment("GBQD_PROPERTY_COUNT", QUICK_COUNT) / 5);
     }
 }
 

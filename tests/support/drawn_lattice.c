@@ -45,7 +45,7 @@ static void fill(dice *die, entry_rule *rule)
 {
     lattice *factors = &die->out->factors;
     const lattice_shape *shape = &factors->shape;
-    const gbqd_index size = tile_size(&factors->part);
+    const gbqd_index size = tile_size(&factors->tiling);
     const double knob = uniform(die);
     for (gbqd_index k = 0; k < lattice_size(factors); k++) {
         gbqd_index slot = k / size % lattice_slots(shape);
@@ -118,7 +118,7 @@ static void scale_to_the_edge(dice *die)
     const int uppers = lattice_uppers(&factors->shape);
     const int exponent = (uniform(die) < 0.5 ? 498 : -498) / uppers;
     for (gbqd_index m = 0; m < factors->shape.n; m++) {
-        for (gbqd_index k = 0; k < (factors->shape.theta + 1) * tile_size(&factors->part); k++) {
+        for (gbqd_index k = 0; k < (factors->shape.theta + 1) * tile_size(&factors->tiling); k++) {
             lattice_q(factors, 0, m)[k] = ldexp(lattice_q(factors, 0, m)[k], exponent);
         }
     }

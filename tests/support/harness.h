@@ -3,9 +3,10 @@
 #ifndef GBQD_TESTS_HARNESS_H
 #define GBQD_TESTS_HARNESS_H
 
-#include "base/team.h"
+#include "mpi/transport.h"
 
 #include <CUnit/CUnit.h>
+#include <gbqd/solver.h>
 
 typedef struct {
     const char *name;

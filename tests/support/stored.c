@@ -1,7 +1,7 @@
 #include "support/stored.h"
 
 #include "base/random.h"
-#include "io/file_path.h"
+#include "files/file_path.h"
 
 #include <dirent.h>
 #include <stdio.h>
@@ -122,16 +122,16 @@ double known_number(int seed, int slot, gbqd_index m, int i, int j)
 
 static double expected_at(const lattice *factors, int seed, gbqd_index offset)
 {
-    const tile *part = &factors->part;
-    gbqd_index block = offset / tile_size(part);
-    int within = (int)(offset % tile_size(part));
+    const tile *tiling = &factors->tiling;
+    gbqd_index block = offset / tile_size(tiling);
+    int within = (int)(offset % tile_size(tiling));
     int slot = (int)(block % lattice_slots(&factors->shape));
     gbqd_index m = factors->rows.first + block / lattice_slots(&factors->shape);
     if (m == factors->shape.n - 1 && slot >= lattice_uppers(&factors->shape)) {
         return 0;
     }
-    return known_number(seed, slot, m, tile_global(&part->rows, within % part->rows.count),
-                        tile_global(&part->columns, within / part->rows.count));
+    return known_number(seed, slot, m, tile_global(&tiling->rows, within % tiling->rows.count),
+                        tile_global(&tiling->columns, within / tiling->rows.count));
 }
 
 void known_fill(lattice *factors, int seed)

@@ -21,9 +21,8 @@ static void open_front(wavefront *front, const lattice *whole, const wavefront_o
 static lattice run_to(wavefront *front, gbqd_index sweep)
 {
     gbqd_error error = {0};
-    pace clock = {.ranks = front->ranks};
     lattice whole;
-    CU_ASSERT_EQUAL(wavefront_run(front, sweep, &clock), 0);
+    CU_ASSERT_EQUAL(wavefront_run(front, sweep, &(pace){0}), 0);
     span rows = {0, front->factors.shape.n};
     REQUIRE_OK(lattice_fetch(&front->ranks, &front->factors, rows, &whole, &error), &error);
     return whole;

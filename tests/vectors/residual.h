@@ -2,8 +2,9 @@
 #ifndef GBQD_TESTS_VECTORS_RESIDUAL_H
 #define GBQD_TESTS_VECTORS_RESIDUAL_H
 
-#include "lattice/dense_product.h"
+#include "band/matrices.h"
 #include "lattice/problem.h"
+#include "support/oracle.h"
 
 /* The nonzero entries of the user's matrix, in a range that needs no scaling. */
 typedef struct {
@@ -26,7 +27,7 @@ static inline term *terms_of(const problem *input)
         }
         return terms;
     }
-    long double *product = dense_product(&input->factors, false);
+    long double *product = oracle_product(&input->factors);
     term *terms = test_memory(order * order + 1, sizeof *terms);
     for (gbqd_index k = 0, count = 0; k < order * order; k++) {
         terms[count] = (term){k / order, k % order, product[k]};

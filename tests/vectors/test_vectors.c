@@ -1,5 +1,5 @@
 // ranks: 1 3
-#include "io/problem_file.h"
+#include "api/problem_file.h"
 #include "vectors/residual.h"
 #include "vectors/vectors.h"
 

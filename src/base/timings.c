@@ -1,0 +1,86 @@
+#include "base/timings.h"
+
+#include <math.h>
+#include <time.h>
+
+/* Fitted from order 32 to 2048. */
+double seconds_dense(gbqd_index order, bool conditions)
+{
+    const double n = (double)order;
+    return (conditions ? 1.4 : 1) * n * n * (1.3e-7 + 9e-7 * n / (n + 500) + 1.5e-10 * n);
+}
+
+double seconds_window(gbqd_index order)
+{
+    return 1.3 * seconds_dense(order, true);
+}
+
+/* The reduction is shared, but the QR iteration is not. */
+double shared_dense_fraction(int ranks)
+{
+    return 0.55 + 0.45 / ranks;
+}
+
+double seconds_symmetric_band(gbqd_index order, gbqd_index width)
+{
+    return (double)order * (double)order * (2e-8 + 2.5e-9 * (double)width);
+}
+
+static double front_entries(gbqd_index order, gbqd_index lower, gbqd_index upper)
+{
+    return (double)(lower * index_min(lower + upper, order));
+}
+
+double seconds_lane_row(gbqd_index order, gbqd_index lower, gbqd_index upper)
+{
+    return lower + upper <= 2 ? 1.1e-9 : 3.7e-9 + 1.85e-10 * front_entries(order, lower, upper);
+}
+
+double seconds_frontal_row(gbqd_index order, gbqd_index lower, gbqd_index upper)
+{
+    const double filled = 1 - 0.67 * (double)lower / (double)order; /* it shrinks at the end */
+    return 2.5e-8 * (double)lower + 1.7e-10 * front_entries(order, lower, upper) * filled;
+}
+
+double seconds_factored_row(int p, int theta)
+{
+    return 2.5e-9 + 4e-10 * p * p * (theta + 1);
+}
+
+double seconds_gap_factors(double count)
+{
+    return 3e-10 * count;
+}
+
+double seconds_secular_terms(double count)
+{
+    return 6e-10 * count;
+}
+
+double seconds_sweep_step(int p, bool has_b, int group_size)
+{
+    const double alone = 1.7e-8 * p + (p > 8 ? 2.5e-9 * p * p : 0) + 5.5e-11 * p * p * p;
+    return (has_b ? 1.6 : 1) * alone / pow(group_size, 0.7);
+}
+
+double seconds_secular_of_check(gbqd_index order)
+{
+    return 8e-10 * (double)order * (double)order;
+}
+
+double seconds_secular_of_halving(gbqd_index order)
+{
+    return 4e-9 * (double)order * (double)order;
+}
+
+double seconds_eigenvector(gbqd_index order, gbqd_index lower, gbqd_index upper)
+{
+    return (double)order * (1e-7 + 1e-9 * front_entries(order, lower, upper));
+}
+
+double clock_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}

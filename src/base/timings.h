@@ -1,0 +1,43 @@
+/* How long the kernels take, in seconds of one core. Every timing that the code relies on is here.
+ * They were fitted on an AVX-512 core; the planner uses mostly their ratios. */
+#ifndef GBQD_BASE_TIMINGS_H
+#define GBQD_BASE_TIMINGS_H
+
+#include "base/error.h"
+
+/* Dense QR, with or without the condition numbers. */
+double seconds_dense(gbqd_index order, bool conditions);
+
+/* The same for a window of a lattice, whose vectors are transformed back. */
+double seconds_window(gbqd_index order);
+
+/* Dense QR of one matrix on several ranks, over its time on one. */
+double shared_dense_fraction(int ranks);
+
+/* LAPACK's solver for a symmetric band. */
+double seconds_symmetric_band(gbqd_index order, gbqd_index width);
+
+/* One complex point of a determinant, for each row: of a band in SIMD lanes, of a band through
+ * LAPACK, and of a lattice's factors. */
+double seconds_lane_row(gbqd_index order, gbqd_index lower, gbqd_index upper);
+double seconds_frontal_row(gbqd_index order, gbqd_index lower, gbqd_index upper);
+double seconds_factored_row(int p, int theta);
+
+/* Factors of the products of gaps, and terms of the secular sums. */
+double seconds_gap_factors(double count);
+double seconds_secular_terms(double count);
+
+/* One step of a block row of a sweep, in a group of ranks. */
+double seconds_sweep_step(int p, bool has_b, int group_size);
+
+/* All secular equations of a refinement from good starts, and of all levels of halving. */
+double seconds_secular_of_check(gbqd_index order);
+double seconds_secular_of_halving(gbqd_index order);
+
+/* Inverse iteration for one eigenvector. */
+double seconds_eigenvector(gbqd_index order, gbqd_index lower, gbqd_index upper);
+
+/* Seconds on a steady clock. */
+double clock_seconds(void);
+
+#endif

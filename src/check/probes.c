@@ -1,0 +1,179 @@
+#include "check/probes.h"
+
+#include "evaluate/on_stream.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+static const double WIDE_DISTANCE = 0.2;  /* over the modulus */
+static const double LEAST_MODULUS = 1e-6; /* over the radius: smaller ones are all alike */
+
+enum {
+    SAFETY = 4,       /* error over the level that the probes suggest */
+    EXPLAINABLE = 32, /* mismatch over the expected one: the roundings of a thousand sweeps */
+    CLEARANCE = 1000, /* of a near probe, over the eigenvalue's error */
+    DIRECTIONS = 8,
+    MODULUS_FIRST = 8 /* how much more a wrong modulus counts than a wrong direction */
+};
+
+typedef struct {
+    const probing *job;
+    const estimate *items;
+    double radius; /* kept off zero */
+    double least_error;
+    gbqd_index slots[PROBES];
+    double complex z[PROBES];
+    scaled f[PROBES];
+} probe_set;
+
+/* The distance from z to the estimates but one. */
+static double distance_to_others(const probe_set *set, double complex z, gbqd_index skipped)
+{
+    double least = INFINITY;
+    for (gbqd_index k = 0; k < set->job->f->rows; k++) {
+        if (k != skipped && set->items[k].state != SLOT_EMPTY) {
+            least = fmin(least, complex_size(set->items[k].value - z));
+        }
+    }
+    return least;
+}
+
+/* The clearest of some points around an estimate. A real one is cheaper, so it is favoured. */
+static double complex place_beside(const probe_set *set, gbqd_index slot, double distance)
+{
+    const double complex centre = set->items[slot].value;
+    double complex best = centre + distance;
+    double clearest = 0;
+    for (int k = 0; k < DIRECTIONS; k++) {
+        double complex z = centre + distance * cexp(2 * M_PI * I * k / DIRECTIONS);
+        const bool symmetric = set->job->f->symmetric;
+        bool real = symmetric && k % (DIRECTIONS / 2) == 0 && cimag(centre) <= distance;
+        z = complex_of(creal(z), real ? 0 : symmetric ? fabs(cimag(z)) : cimag(z));
+        double clearance = distance_to_others(set, z, -1) * (real ? COMPLEX_POINT_COST : 1);
+        if (clearance > clearest) {
+            clearest = clearance;
+            best = z;
+        }
+    }
+    return best;
+}
+
+static double modulus_of(const probe_set *set, gbqd_index slot)
+{
+    return fmax(cabs(set->items[slot].value), LEAST_MODULUS * set->radius);
+}
+
+/* Errors count against the radius, so the targets crowd towards the largest modulus. */
+static void place_wide_probes(probe_set *set)
+{
+    double smallest = set->radius;
+    for (gbqd_index k = 0; k < set->job->f->rows; k++) {
+        smallest =
+            set->items[k].state == SLOT_EMPTY ? smallest : fmin(smallest, modulus_of(set, k));
+    }
+    for (int j = 0; j < WIDE_PROBES; j++) {
+        double fraction = (double)j / (WIDE_PROBES - 1);
+        double target = set->radius * pow(smallest / set->radius, fraction * fraction);
+        const int direction = j * 2 % WIDE_PROBES + 2 * j / WIDE_PROBES;
+        double complex aim =
+            target * cexp(set->job->f->symmetric ? M_PI * I * direction / (WIDE_PROBES - 1)
+                                                 : 2 * M_PI * I * direction / WIDE_PROBES);
+        double least = INFINITY;
+        for (gbqd_index k = 0; k < set->job->f->rows; k++) {
+            /* The modulus comes first; among equal ones, each probe has a direction of its own. */
+            double miss = MODULUS_FIRST * fabs(modulus_of(set, k) - target) +
+                          complex_size(set->items[k].value - aim);
+            if (set->items[k].state != SLOT_EMPTY && miss < least) {
+                least = miss;
+                set->slots[j] = k;
+            }
+        }
+        set->z[j] =
+            place_beside(set, set->slots[j], WIDE_DISTANCE * modulus_of(set, set->slots[j]));
+    }
+}
+
+/* The effect of one rounding, in the matrix and in the value itself. */
+static double rounding_error(const probe_set *set, const estimate *item)
+{
+    return item->sensitivity + set->least_error;
+}
+
+static void place_near_probes(probe_set *set)
+{
+    double ceiling = INFINITY;
+    for (int j = WIDE_PROBES; j < PROBES; j++) {
+        gbqd_index worst = set->slots[0];
+        double largest = 0;
+        for (gbqd_index k = 0; k < set->job->f->rows; k++) {
+            double size = rounding_error(set, &set->items[k]);
+            if (set->items[k].state != SLOT_EMPTY && size > largest && size < ceiling) {
+                largest = size;
+                worst = k;
+            }
+        }
+        ceiling = largest;
+        double gap = distance_to_others(set, set->items[worst].value, worst);
+        set->slots[j] = worst;
+        set->z[j] = place_beside(set, worst, fmax(fmin(gap, set->radius) / 4, CLEARANCE * largest));
+    }
+}
+
+/* Sets the relative mismatch at a probe, and the one that independent errors would give. */
+static void compare(const probe_set *set, int j, double *mismatch, double *expected)
+{
+    scaled product = {1, 0};
+    double squares = (double)set->job->f->rows * DBL_EPSILON * DBL_EPSILON;
+    for (const estimate *item = set->items; item < set->items + set->job->f->rows; item++) {
+        for (int copy = 0; copy < estimate_roots(item); copy++) {
+            double complex gap = estimate_root(item, copy) - set->z[j];
+            product = scaled_times(product, gap);
+            squares += pow(rounding_error(set, item) / complex_size(gap), 2);
+        }
+    }
+    *mismatch = cabs(scaled_value(scaled_ratio(set->f[j], product)) - 1);
+    *mismatch = isnan(*mismatch) ? INFINITY : *mismatch;
+    *expected = sqrt(squares);
+}
+
+/* An error has two parts. One takes the mismatch as spread over all estimates by their sensitivity.
+ * The other lays all of it on this estimate, as the most telling wide probe sees it. */
+static void judge_probes(const probe_set *set, estimate *items, probe_verdict *verdict)
+{
+    double mismatches[PROBES];
+    double level = 1;
+    *verdict = (probe_verdict){.slot = set->slots[0]};
+    for (int j = 0; j < PROBES; j++) {
+        double expected = 0;
+        compare(set, j, &mismatches[j], &expected);
+        if (!(mismatches[j] <= level * expected)) {
+            level = isfinite(mismatches[j]) ? mismatches[j] / expected : INFINITY;
+            *verdict = (probe_verdict){false, mismatches[j], set->slots[j]};
+        }
+    }
+    verdict->agree = level <= EXPLAINABLE;
+    const double rounding = sqrt((double)set->job->f->rows) * DBL_EPSILON;
+    for (estimate *item = items; item < items + set->job->f->rows; item++) {
+        double alone = set->job->stable && verdict->agree ? 0 : INFINITY;
+        for (int j = 0; j < WIDE_PROBES; j++) {
+            alone = fmin(alone, (mismatches[j] + rounding) * cabs(item->value - set->z[j]));
+        }
+        item->error =
+            item->state == SLOT_EMPTY ? 0 : fmax(SAFETY * level * rounding_error(set, item), alone);
+    }
+}
+
+gbqd_status probe(const probing *job, estimate *items, probe_verdict *verdict, gbqd_error *error)
+{
+    probe_set set = {.job = job, .items = items, .radius = estimates_radius(items, job->f->rows)};
+    set.least_error = DBL_EPSILON * set.radius;
+    set.radius = set.radius > 0 ? set.radius : 1;
+    place_wide_probes(&set);
+    place_near_probes(&set);
+    pace_stage(job->runner->pacing, 0, "probes");
+    const evaluation points = {{0, job->f->rows}, PROBES, set.z};
+    if (evaluate_shared(job->f, job->runner, &points, set.f, error) == GBQD_OK) {
+        judge_probes(&set, items, verdict);
+    }
+    return error->status;
+}

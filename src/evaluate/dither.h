@@ -1,0 +1,25 @@
+/* Moving numbers by a few roundings, in fixed patterns. */
+#ifndef GBQD_EVALUATE_DITHER_H
+#define GBQD_EVALUATE_DITHER_H
+
+#include "base/error.h"
+
+/* Numbers, and a copy of them under the pattern that was asked for last. */
+typedef struct {
+    double *plain;
+    gbqd_index count;
+    double *moved;
+    int moved_by;
+    double *current; /* one of the two */
+} dithered;
+
+/* Release `moved` with free(). */
+dithered dithered_create(double *plain, gbqd_index count, gbqd_error *error);
+
+/* Pattern 0 is the numbers themselves. */
+void dithered_choose(dithered *numbers, int pattern);
+
+/* The relative change of number k under a pattern, in units of the spacing of numbers near 1. */
+double dither_change(int pattern, gbqd_index k);
+
+#endif

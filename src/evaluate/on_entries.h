@@ -1,0 +1,16 @@
+/* The evaluator on the entries of a band: LU with partial pivoting, in double precision. */
+#ifndef GBQD_EVALUATE_ON_ENTRIES_H
+#define GBQD_EVALUATE_ON_ENTRIES_H
+
+#include "band/prepare.h"
+#include "base/instructions.h"
+#include "evaluate/evaluator.h"
+
+/* Rows count through all parts of the matrix, which must outlive the evaluator. NULL on failure. */
+evaluator *evaluator_on_entries(const prepared *matrix, instruction_set instructions, int threads,
+                                gbqd_error *error);
+
+/* The time for one complex point on some rows of a part; its entries are not needed. */
+double band_point_seconds(const band *part, gbqd_index rows);
+
+#endif

@@ -1,0 +1,108 @@
+#include "evaluate/on_factors.h"
+
+#include "base/timings.h"
+#include "evaluate/dither.h"
+#include "evaluate/kernels.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    evaluator base;
+    lattice factors;
+    const prepared *product;
+    const factored_kernel *kernel;
+    dithered numbers;
+    double *work; /* for each thread */
+} factor_evaluator;
+
+/* The eigenvalues scale with q and with the products of b and e. Each b is brought near 1. */
+static void copy_scaled(lattice *copy, const lattice *factors, int exponent, gbqd_error *error)
+{
+    lattice_shape shape = factors->shape;
+    shape.has_b = true;
+    if (lattice_create(copy, &shape, factors->rows, factors->tiling, error) != GBQD_OK) {
+        return;
+    }
+    for (gbqd_index m = 0; m < shape.n; m++) {
+        const double *b = lattice_b(factors, m);
+        const gbqd_index size = tile_size(&factors->tiling);
+        const gbqd_index largest = b ? largest_exponent(b, size) : 0;
+        for (gbqd_index k = 0; k < size; k++) {
+            lattice_q(copy, 0, m)[k] = ldexp(lattice_q(factors, 0, m)[k], exponent);
+            lattice_b(copy, m)[k] = b ? times_power_of_two(b[k], -largest) : k % (shape.p + 1) == 0;
+            for (int i = 0; i < shape.theta; i++) {
+                lattice_e(copy, i, m)[k] =
+                    times_power_of_two(lattice_e(factors, i, m)[k], exponent + largest);
+            }
+        }
+    }
+}
+
+static void evaluate(const evaluator *f, int thread, const evaluation *points, scaled *values,
+                     gbqd_error *error)
+{
+    (void)error;
+    const factor_evaluator *self = (const factor_evaluator *)f;
+    lattice factors = self->factors;
+    factors.data = self->numbers.current;
+    const span block_rows = {points->rows.first / factors.shape.p,
+                             points->rows.count / factors.shape.p};
+    double *work = self->work + thread * factored_work_size(&factors.shape);
+    for (gbqd_index done = 0; done < points->count; done += BATCH) {
+        const point_batch z = point_batch_of(points->z + done, points->count - done);
+        scaled_batch product = scaled_batch_of_ones();
+        self->kernel->multiply(&factors, block_rows, &z, work, &product);
+        for (int lane = 0; lane < BATCH && done + lane < points->count; lane++) {
+            values[done + lane] = scaled_lane(&product, lane);
+        }
+    }
+}
+
+static void dither(evaluator *f, int pattern)
+{
+    dithered_choose(&((factor_evaluator *)f)->numbers, pattern);
+}
+
+static double root_bound(const evaluator *f, span rows)
+{
+    return prepared_norm(((const factor_evaluator *)f)->product, rows);
+}
+
+static double seconds(const evaluator *f, span rows)
+{
+    const lattice_shape *shape = &((const factor_evaluator *)f)->factors.shape;
+    return (double)rows.count * seconds_factored_row(shape->p, shape->theta);
+}
+
+static void destroy(evaluator *f)
+{
+    factor_evaluator *self = (factor_evaluator *)f;
+    lattice_free(&self->factors);
+    free(self->numbers.moved);
+    free(self->work);
+    free(self);
+}
+
+static const evaluator_methods METHODS = {.evaluate = evaluate,
+                                          .dither = dither,
+                                          .degree = evaluator_full_degree,
+                                          .root_bound = root_bound,
+                                          .seconds = seconds,
+                                          .destroy = destroy};
+
+evaluator *evaluator_on_factors(const factored_matrix *source, instruction_set instructions,
+                                int threads, gbqd_error *error)
+{
+    factor_evaluator *self = allocate(error, 1, sizeof *self);
+    if (!self) {
+        return NULL;
+    }
+    self->base = (evaluator){&METHODS, "factors", DBL_MANT_DIG, source->product->order, true};
+    self->product = source->product;
+    self->kernel = SIMD_CHOOSE(factored_kernel, instructions_available(instructions));
+    copy_scaled(&self->factors, source->whole, -source->exponent, error);
+    self->numbers = dithered_create(self->factors.data, lattice_size(&self->factors), error);
+    self->work =
+        allocate(error, threads * factored_work_size(&source->whole->shape), sizeof(double));
+    return evaluator_unless_failed(&self->base, error);
+}

@@ -1,0 +1,20 @@
+/* The evaluator on the factors of a Toda-II lattice: the stationary qd transform. */
+#ifndef GBQD_EVALUATE_ON_FACTORS_H
+#define GBQD_EVALUATE_ON_FACTORS_H
+
+#include "band/prepare.h"
+#include "base/instructions.h"
+#include "evaluate/evaluator.h"
+#include "lattice/lattice.h"
+
+typedef struct {
+    const lattice *whole;    /* it is copied */
+    const prepared *product; /* its product over 2^exponent, which bounds the roots */
+    int exponent;
+} factored_matrix;
+
+/* The roots are those of `product`. Rows must be whole block rows. NULL on failure. */
+evaluator *evaluator_on_factors(const factored_matrix *source, instruction_set instructions,
+                                int threads, gbqd_error *error);
+
+#endif

@@ -1,0 +1,110 @@
+#include "hdf5/lattice_hdf5_write.h"
+
+#include "hdf5/hdf5_array.h"
+#include "hdf5/lattice_pieces.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    LONGEST_MPI_PATH = 200 /* Open MPI 4.1 copies the path and a suffix into 256 characters */
+};
+
+/* One rank's own way to the temporary file. */
+typedef struct {
+    char path[PATH_MAX];
+    int folder;
+    int descriptor;
+} file_access;
+
+void lattice_hdf5_lay_out(hdf5_file *file, const placed_lattice *placed, gbqd_error *error)
+{
+    lattice_arrays arrays = lattice_arrays_of(&placed->factors->shape, placed->group);
+    for (int k = 0; k < arrays.count; k++) {
+        hdf5_put_array(file, arrays.item[k].name, NUMBER_DOUBLE, arrays.item[k].shape, NULL, error);
+    }
+}
+
+/* Finds out what would make MPI-IO fail on this rank alone. A folder whose path MPI-IO would
+ * misread, as too long or as "file system:path", is reached through a descriptor. */
+static bool reach_file(file_access *way, const char *temporary)
+{
+    path_format(way->path, "%s", temporary);
+    if (strchr(temporary, ':') || strlen(temporary) > LONGEST_MPI_PATH) {
+        path_folder(temporary, way->path);
+        way->folder = open(way->path, O_PATH | O_DIRECTORY | O_CLOEXEC);
+        path_format(way->path, "/proc/self/fd/%d/%s", way->folder, path_name(temporary));
+    }
+    struct stat file;
+    way->descriptor = open(way->path, O_RDWR | O_CLOEXEC);
+    return way->descriptor >= 0 && fstat(way->descriptor, &file) == 0 &&
+           file_size_allowed(file.st_size);
+}
+
+/* A rank whose write failed goes on making pieces, which the others need. */
+static void write_array(const hdf5_file *file, const piece_maker *maker,
+                        const lattice_array *wanted, gbqd_error *error)
+{
+    array_box whole = box_whole(&wanted->shape);
+    if (box_size(&whole) == 0) {
+        return;
+    }
+    hdf5_array array;
+    hdf5_array_open(&array, file, wanted->name, error);
+    gbqd_index rounds = piece_rounds(maker, wanted);
+    for (gbqd_index round = 0; round < rounds; round++) {
+        array_box piece = piece_make(maker, wanted, round);
+        hdf5_write_box(&array, &piece, maker->numbers, error);
+    }
+    hdf5_array_close(&array);
+}
+
+static void write_lattice(const team *ranks, const hdf5_file *file, const placed_lattice *placed,
+                          gbqd_error *error)
+{
+    lattice_arrays arrays = lattice_arrays_of(&placed->factors->shape, placed->group);
+    piece_maker maker = {0};
+    if (arrays.count > 0 && piece_maker_create(&maker, ranks, placed->factors, error) == GBQD_OK) {
+        for (int k = 0; k < arrays.count; k++) {
+            write_array(file, &maker, &arrays.item[k], error);
+        }
+    }
+    piece_maker_free(&maker);
+}
+
+gbqd_status lattice_hdf5_fill(const team *ranks, const safe_file *output,
+                              const placed_lattice *placed, int count, gbqd_error *error)
+{
+    char temporary[PATH_MAX] = "";
+    if (ranks->rank == 0) {
+        path_format(temporary, "%s", output->temporary);
+    }
+    team_broadcast(ranks, temporary, sizeof temporary, 0);
+    file_access way = {.folder = -1, .descriptor = -1};
+    if (error->status == GBQD_OK && !reach_file(&way, temporary)) {
+        fail_to_write(output->path, error);
+    }
+    if (team_agree(ranks, error) == GBQD_OK) {
+        hdf5_file file;
+        hdf5_open_together(&file, ranks, way.path, output->path, error);
+        for (int k = 0; k < count; k++) {
+            write_lattice(ranks, &file, &placed[k], error);
+        }
+        hdf5_close(&file, error);
+    }
+    /* Each node has its own cache. Rank 0 syncs when it commits. */
+    if (error->status == GBQD_OK && ranks->rank > 0 && fsync(way.descriptor) != 0 &&
+        errno != EINVAL) {
+        fail_to_write(output->path, error);
+    }
+    if (way.descriptor >= 0) {
+        close(way.descriptor);
+    }
+    if (way.folder >= 0) {
+        close(way.folder);
+    }
+    return team_agree(ranks, error);
+}

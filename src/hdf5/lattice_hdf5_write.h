@@ -1,0 +1,24 @@
+/* Writing distributed lattices through parallel HDF5, a megabyte at a time.
+ *
+ * One rank lays the file out beforehand, so the ranks together write nothing but numbers, into
+ * space that exists. No HDF5 call in which a failure could strand a rank is left to make. */
+#ifndef GBQD_HDF5_LATTICE_HDF5_WRITE_H
+#define GBQD_HDF5_LATTICE_HDF5_WRITE_H
+
+#include "hdf5/hdf5_file.h"
+#include "lattice/lattice.h"
+
+typedef struct {
+    const char *group;
+    const lattice *factors; /* in any rows and tiles; skipped when shape.n is 0 */
+} placed_lattice;
+
+/* Makes the datasets of a lattice in a created file, without their numbers. Not collective. */
+void lattice_hdf5_lay_out(hdf5_file *file, const placed_lattice *placed, gbqd_error *error);
+
+/* Fills those datasets and syncs them. `output` is that of the closed file; the ranks other than 0
+ * need only its `path`. Collective. */
+gbqd_status lattice_hdf5_fill(const team *ranks, const safe_file *output,
+                              const placed_lattice *placed, int count, gbqd_error *error);
+
+#endif

@@ -1,0 +1,104 @@
+#include "roots/clusters.h"
+
+#include "base/keyed.h"
+#include "roots/tuning.h"
+
+#include <stdlib.h>
+
+static gbqd_index find_head(cluster *all, gbqd_index slot)
+{
+    while (all[slot].head != slot) {
+        slot = all[slot].head = all[all[slot].head].head;
+    }
+    return slot;
+}
+
+/* Looks from one estimate in one direction, for as far as it reaches. */
+static void join_neighbours(const estimate *items, const double *reach, const keyed_index *from,
+                            const keyed_index *end, cluster *all)
+{
+    const gbqd_index i = from->index;
+    const int step = end > from ? 1 : -1;
+    for (const keyed_index *at = from; at != end;) {
+        at += step;
+        if (fabs(at->key - from->key) > reach[i]) {
+            return;
+        }
+        gbqd_index j = at->index;
+        if (reach[j] >= 0 && find_head(all, i) != find_head(all, j) &&
+            cabs(items[i].value - items[j].value) <= reach[i]) {
+            all[find_head(all, j)].head = find_head(all, i);
+        }
+    }
+}
+
+/* The distance to the nearest estimate of another cluster in one direction, if below `least`. */
+static double clearance_along(const estimate *items, const cluster *all, const keyed_index *from,
+                              const keyed_index *end, double least)
+{
+    const int step = end > from ? 1 : -1;
+    for (const keyed_index *at = from; at != end && fabs(at->key - from->key) < least;) {
+        at += step;
+        if (all[at->index].head != from->index) {
+            double complex gap = items[at->index].value - items[from->index].value;
+            least = fmin(least, complex_size(gap));
+        }
+    }
+    return least;
+}
+
+static void describe(const estimate *items, gbqd_index count, const double *reach, bool symmetric,
+                     cluster *all)
+{
+    for (gbqd_index k = 0; k < count; k++) {
+        all[k].head = find_head(all, k);
+        all[all[k].head].on_axis |=
+            symmetric && (!items[k].paired || 2 * cimag(items[k].value) <= reach[k]);
+    }
+    for (gbqd_index k = 0; k < count; k++) {
+        cluster *group = &all[all[k].head];
+        const double complex z = items[k].value;
+        const int roots = reach[k] < 0     ? 1
+                          : group->on_axis ? estimate_roots(&items[k])
+                                           : items[k].multiplicity;
+        const double lowest = group->on_axis ? -cimag(z) : cimag(z);
+        group->roots += roots;
+        group->sum += group->on_axis ? roots * creal(z) : roots * z;
+        group->low = complex_of(fmin(creal(group->low), creal(z)), fmin(cimag(group->low), lowest));
+        group->high =
+            complex_of(fmax(creal(group->high), creal(z)), fmax(cimag(group->high), cimag(z)));
+    }
+}
+
+cluster *clusters_find(const estimate *items, gbqd_index count, const double *reach, bool symmetric,
+                       gbqd_error *error)
+{
+    cluster *all = allocate(error, count, sizeof *all);
+    keyed_index *sorted = allocate(error, count, sizeof *sorted);
+    if (!all || !sorted) {
+        free(all);
+        free(sorted);
+        return NULL;
+    }
+    for (gbqd_index k = 0; k < count; k++) {
+        double complex z = items[k].value;
+        all[k] = (cluster){.head = k, .low = z, .high = z};
+        /* A slanted line, so that a spectrum along either axis stays spread out on it. */
+        sorted[k] = (keyed_index){cimag(SLANT) * creal(z) + creal(SLANT) * cimag(z), k};
+    }
+    keyed_sort(sorted, count);
+    for (gbqd_index k = 0; k < count; k++) {
+        join_neighbours(items, reach, &sorted[k], &sorted[0], all);
+        join_neighbours(items, reach, &sorted[k], &sorted[count - 1], all);
+    }
+    describe(items, count, reach, symmetric, all);
+    for (const keyed_index *from = sorted; from < sorted + count; from++) {
+        if (all[from->index].roots > 1) {
+            double least = clearance_along(items, all, from, &sorted[0], INFINITY);
+            all[from->index].clearance =
+                clearance_along(items, all, from, &sorted[count - 1], least);
+        }
+    }
+    free(sorted);
+    return all;
+}

@@ -1,0 +1,90 @@
+/* Estimates of the roots of a polynomial. Where the roots are symmetric about the real axis, one
+ * estimate stands for a conjugate pair, so the set is symmetric by construction. A matrix of order
+ * N has N slots, and an estimate that stands for several roots leaves the rest of them empty. */
+#ifndef GBQD_ROOTS_ESTIMATES_H
+#define GBQD_ROOTS_ESTIMATES_H
+
+#include "base/scaled.h"
+#include "base/span.h"
+
+typedef enum {
+    SLOT_EMPTY,
+    SLOT_MOVING,    /* far from a root, as far as is known */
+    SLOT_CANDIDATE, /* may be as near as rounding allows */
+    SLOT_SETTLED,
+    SLOT_FIXED /* its error is known from elsewhere */
+} slot_state;
+
+/* Lengths are in the unit of the estimate's set. */
+typedef struct {
+    double complex value;
+    slot_state state;
+    int multiplicity;
+    bool paired;        /* it also stands for its conjugate, and lies above the axis */
+    double error;       /* the distance to its root; infinite until a check has found it */
+    double sensitivity; /* the likely effect of one rounding of the matrix; 0 if unknown */
+
+    /* The root finder's notes. */
+    double correction_bound; /* on |W|, with rounding included once it is settled */
+    double gap;              /* to the nearest other estimate, when last measured */
+    double log_bound;        /* once settled: log2 of a bound on |f| here */
+    double scale;            /* once settled: what its correction was measured against */
+} estimate;
+
+/* The eigenvalues are the values times 2^exponent. Release `items` with free(). */
+typedef struct {
+    gbqd_index slots;
+    estimate *items;
+    int exponent;
+} estimate_set;
+
+/* The roots that a slot stands for. */
+static inline int estimate_roots(const estimate *item)
+{
+    return item->multiplicity * (item->paired ? 2 : 1);
+}
+
+/* Root k of those. Conjugates follow each other. */
+static inline double complex estimate_root(const estimate *item, int k)
+{
+    return item->paired && k % 2 == 1 ? conj(item->value) : item->value;
+}
+
+static inline bool estimate_is_open(const estimate *item)
+{
+    return item->state == SLOT_MOVING || item->state == SLOT_CANDIDATE;
+}
+
+/* In a `symmetric` set it stands for z and its conjugate. */
+static inline estimate estimate_at(double complex z, slot_state state, bool symmetric)
+{
+    return (estimate){.value = symmetric ? complex_of(creal(z), fabs(cimag(z))) : z,
+                      .state = state,
+                      .multiplicity = 1,
+                      .paired = symmetric && cimag(z) != 0,
+                      .error = INFINITY};
+}
+
+/* Moves the estimates among some slots to the front, and returns their count. */
+gbqd_index estimates_compact(estimate *items, gbqd_index slots);
+
+double estimates_radius(const estimate *items, gbqd_index slots);
+
+/* The roots that the estimates stand for. */
+gbqd_index estimates_roots(const estimate *items, gbqd_index slots);
+
+/* Those among them whose error is above `limit`. */
+gbqd_index estimates_above(const estimate *items, gbqd_index slots, double limit);
+
+/* Opens the estimates whose error is above `limit`, and fixes the others. */
+void estimates_open_above(estimate_set *set, double limit);
+
+/* Changes the unit to 2^exponent. The root finder's notes are not kept. */
+void estimates_rescale(estimate_set *set, int exponent);
+
+/* Makes `to`, which is {0} or a set, a copy of `from`. */
+gbqd_status estimates_copy(estimate_set *to, const estimate_set *from, gbqd_error *error);
+
+void estimates_free(estimate_set *set);
+
+#endif

@@ -1,0 +1,217 @@
+/* Deciding which estimates are finished.
+ *
+ * A small correction proves nothing by itself: the iteration converges to a root of f as computed,
+ * rounding errors and all. So a candidate is judged under dither. If two patterns both leave its
+ * correction at the rounding level, it is done. Otherwise the spread of the corrections over all
+ * patterns is its noise, and it is done once its own correction is lost in that noise. Estimates
+ * that reach each other share their roots, so none of them settles before all can. */
+#include "roots/round.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef bool slot_test(const round_state *round, const segment *piece, gbqd_index slot);
+
+static void want(round_state *round, slot_test *test)
+{
+    for (gbqd_index s = 0; s < round->job->segment_count; s++) {
+        const segment *piece = &round->segments[s];
+        for (gbqd_index k = piece->slots.first; k < piece->slots.first + piece->count; k++) {
+            round->measures[k].wanted = estimate_is_open(&round->items[k]) && test(round, piece, k);
+        }
+    }
+}
+
+static double rounding_level(const round_state *round, const segment *piece, gbqd_index slot)
+{
+    return ROUNDING_LEVEL * scale_at(round, piece, round->items[slot].value);
+}
+
+static double correction_of(const measure *found)
+{
+    return cabs(scaled_value(found->correction));
+}
+
+/* The farthest that a sample lies from `centre`; infinite if one is not a number. */
+static double spread_about(const measure *found, double complex centre)
+{
+    double spread = 0;
+    for (int k = 0; k < found->sample_count; k++) {
+        double distance = cabs(found->samples[k] - centre);
+        spread = isnan(distance) ? INFINITY : fmax(spread, distance);
+    }
+    return spread;
+}
+
+static double noise_of(const measure *found)
+{
+    return spread_about(found, scaled_value(found->correction));
+}
+
+/* The noise, or 0 while too few patterns have been tried. Fewer will do, with a margin, for noise
+ * that is well within the tolerance. */
+static double known_noise(const round_state *round, const segment *piece, gbqd_index slot)
+{
+    const measure *found = &round->measures[slot];
+    if (found->sample_count < FEW_SAMPLES || !isfinite(noise_of(found))) {
+        return 0;
+    }
+    const double padded = FEW_SAMPLES_MARGIN * noise_of(found);
+    const double limit = round->job->tolerance * scale_at(round, piece, round->items[slot].value);
+    return found->sample_count == SAMPLES ? noise_of(found) : 2 * padded <= limit ? padded : 0;
+}
+
+static bool is_at_rounding_level(const round_state *round, const segment *piece, gbqd_index slot)
+{
+    return round->items[slot].state == SLOT_CANDIDATE &&
+           spread_about(&round->measures[slot], 0) <= rounding_level(round, piece, slot);
+}
+
+/* Few entries fix the roots of a small matrix or of a near-defective group. The computed f then
+ * takes few values, and one pattern in ten leaves it exactly as it was: often zero. */
+static bool needs_all_samples(const round_state *round, const segment *piece, gbqd_index slot)
+{
+    const estimate *item = &round->items[slot];
+    const double complex *samples = round->measures[slot].samples;
+    const double least = fmin(complex_size(samples[0] - samples[1]),
+                              fmin(complex_size(samples[0]), complex_size(samples[1])));
+    const bool unmoved = item->gap < HARDLY_MOVED * scale_at(round, piece, item->value) &&
+                         least < HARDLY_MOVED * rounding_level(round, piece, slot);
+    return is_at_rounding_level(round, piece, slot) &&
+           (piece->slots.count <= SMALL_ORDER || unmoved);
+}
+
+static bool is_above_rounding(const round_state *round, const segment *piece, gbqd_index slot)
+{
+    return !is_at_rounding_level(round, piece, slot);
+}
+
+static bool may_be_noise(const round_state *round, const segment *piece, gbqd_index slot)
+{
+    const measure *found = &round->measures[slot];
+    double correction = correction_of(found);
+    return round->items[slot].state == SLOT_CANDIDATE && is_above_rounding(round, piece, slot) &&
+           isfinite(correction) && known_noise(round, piece, slot) == 0 &&
+           correction <= fmax(PLAIN_SIGNAL * noise_of(found), rounding_level(round, piece, slot));
+}
+
+/* A bound on the correction, rounding included. */
+static double size_of(const round_state *round, const segment *piece, gbqd_index slot)
+{
+    const measure *found = &round->measures[slot];
+    if (!estimate_is_open(&round->items[slot])) {
+        return round->items[slot].correction_bound;
+    }
+    double size =
+        is_above_rounding(round, piece, slot)
+            ? correction_of(found) + fmax(noise_of(found), known_noise(round, piece, slot))
+            : spread_about(found, 0);
+    return isnan(size) ? INFINITY : size;
+}
+
+/* `shared` is the largest noise in the estimate's cluster, which disturbs all of its members. */
+static bool is_ready(const round_state *round, const segment *piece, gbqd_index slot, double shared)
+{
+    if (!is_above_rounding(round, piece, slot)) {
+        return true;
+    }
+    const measure *found = &round->measures[slot];
+    const double correction = correction_of(found);
+    const double late = fmax(0, round->number - PATIENT_ROUNDS);
+    const double noise = late > 0 ? shared : known_noise(round, piece, slot);
+    /* Large corrections would make a loose bound, and may mean an estimate too many. */
+    const bool crowded = correction > exp2(late) * round->items[slot].gap;
+    return round->items[slot].state == SLOT_CANDIDATE && !crowded &&
+           correction <=
+               fmin(exp2(late / 2), MOST_RELAXED) * fmax(noise, rounding_level(round, piece, slot));
+}
+
+void settle_at(round_state *round, const segment *piece, gbqd_index slot, double size)
+{
+    estimate *item = &round->items[slot];
+    item->correction_bound = size;
+    item->log_bound = log2(size) + scaled_log2(round->measures[slot].product);
+    item->scale = scale_at(round, piece, item->value);
+    item->state = SLOT_SETTLED;
+}
+
+/* Returns whether all estimates were ready. One that settled earlier is opened again if it shares
+ * its root with one that is not ready, since that one cannot converge around it. */
+static bool settle_segment(round_state *round, const segment *piece, bool last, gbqd_error *error)
+{
+    const gbqd_index first = piece->slots.first;
+    estimate *items = segment_items(round, piece);
+    double *reach = allocate(error, piece->count, sizeof *reach);
+    bool *waiting = allocate(error, piece->count, sizeof *waiting);
+    for (gbqd_index k = 0; reach && k < piece->count; k++) {
+        bool fixed = items[k].state == SLOT_FIXED;
+        reach[k] = fixed ? -1 : reach_of(&items[k], size_of(round, piece, first + k));
+    }
+    cluster *all = reach && waiting ? clusters_of(round, piece, reach, error) : NULL;
+    bool all_ready = true;
+    double *noise = all ? memset(reach, 0, (size_t)piece->count * sizeof *reach) : NULL;
+    for (gbqd_index k = 0; all && k < piece->count; k++) {
+        noise[all[k].head] = fmax(noise[all[k].head], known_noise(round, piece, first + k));
+    }
+    for (gbqd_index k = 0; all && k < piece->count; k++) {
+        if (estimate_is_open(&items[k]) && !is_ready(round, piece, first + k, noise[all[k].head])) {
+            waiting[all[k].head] = !last;
+            all_ready = false;
+        }
+    }
+    for (gbqd_index k = 0; all && k < piece->count; k++) {
+        if (waiting[all[k].head] && items[k].state == SLOT_SETTLED) {
+            items[k].state = SLOT_CANDIDATE;
+        } else if (!waiting[all[k].head] && estimate_is_open(&items[k])) {
+            settle_at(round, piece, first + k, size_of(round, piece, first + k));
+        }
+    }
+    free(reach);
+    free(waiting);
+    free(all);
+    return all_ready;
+}
+
+static bool lacks_product(const round_state *round, const segment *piece, gbqd_index slot)
+{
+    (void)piece;
+    return round->measures[slot].product.mantissa == 0;
+}
+
+/* Takes a pattern of dither at those that pass a test, unless they have had it. */
+static gbqd_status sample(round_state *round, int dither, slot_test *test, gbqd_error *error)
+{
+    want(round, test);
+    for (gbqd_index k = 0; k < round->order; k++) {
+        round->measures[k].wanted &= round->measures[k].sample_count == dither - 1;
+    }
+    return measure_corrections(round, dither, error);
+}
+
+gbqd_status judge(round_state *round, bool last, bool *all_settled, gbqd_error *error)
+{
+    const bool testing = !round->job->tentative;
+    want(round, lacks_product);
+    gbqd_status status = measure_products(round, error);
+    for (int dither = 1; testing && dither <= SAMPLES && status == GBQD_OK; dither++) {
+        slot_test *test = dither <= STILL_SAMPLES ? is_at_rounding_level : needs_all_samples;
+        status = sample(round, dither, test, error);
+    }
+    want(round, is_above_rounding);
+    if (status != GBQD_OK || measure_corrections(round, 0, error) != GBQD_OK || !testing) {
+        return error->status;
+    }
+    for (int dither = 2; dither <= SAMPLES && status == GBQD_OK; dither++) {
+        status = sample(round, dither, may_be_noise, error);
+    }
+    for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {
+        *all_settled &= settle_segment(round, &round->segments[s], last, error) || !last;
+    }
+    /* Those that stay open for a neighbour's sake have had no plain evaluation yet. */
+    want(round, lacks_product);
+    if (measure_products(round, error) == GBQD_OK) {
+        want(round, is_at_rounding_level);
+        measure_corrections(round, 0, error);
+    }
+    return error->status;
+}

@@ -1,0 +1,216 @@
+/* The two evaluations behind a Weierstrass correction, shared among the ranks. */
+#include "base/random.h"
+#include "base/timings.h"
+#include "roots/round.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    round_state *round;
+    batch_list batches;
+    int dither;
+} measuring;
+
+/* Real estimates get batches of their own, because they cost a quarter. */
+static batch_list wanted_batches(const round_state *round, gbqd_error *error)
+{
+    batch_list list = batch_list_create(round, error);
+    for (gbqd_index s = 0; list.items && s < round->job->segment_count; s++) {
+        const segment *piece = &round->segments[s];
+        for (int paired = 1; paired >= 0; paired--) {
+            bool first = true;
+            for (gbqd_index k = piece->slots.first; k < piece->slots.first + piece->count; k++) {
+                if (round->measures[k].wanted && round->items[k].paired == paired) {
+                    batch_add(&list, piece, k, first);
+                    first = false;
+                }
+            }
+        }
+    }
+    return list;
+}
+
+uint64_t batches_digest(const round_state *round, uint64_t digest, const batch_list *batches)
+{
+    for (const batch *group = batches->items; group < batches->items + batches->count; group++) {
+        digest =
+            journal_digest(round->job->runner->log, digest + (uint64_t)group->piece->slots.first,
+                           group->places, group->count);
+    }
+    return digest;
+}
+
+static void points_of(const round_state *round, const batch *group, double complex *z)
+{
+    for (int lane = 0; lane < group->count; lane++) {
+        z[lane] = round->items[group->places[lane]].value;
+    }
+}
+
+static void products_at(const round_state *round, const segment *piece, const target_batch *at,
+                        product_batch *out)
+{
+    const span slots = piece->slots;
+    point_arrays nodes = {round->nodes.real + slots.first, round->nodes.imag + slots.first};
+    SIMD_CHOOSE(secular_kernels, round->job->instructions)->products(nodes, piece->degree, at, out);
+}
+
+void evaluate_segment(const round_state *round, int thread, const evaluation *points,
+                      scaled *values, gbqd_error *error)
+{
+    const evaluator *f = round->job->f;
+    *round->rows_evaluated += points->count * points->rows.count;
+    f->methods->evaluate(f, thread, points, values, error);
+}
+
+void corrections_at(const round_state *round, const segment *piece, int thread,
+                    const double complex x[BATCH], scaled *corrections, gbqd_error *error)
+{
+    target_batch at = {.x = point_batch_of(x, BATCH)};
+    product_batch nodes;
+    for (int lane = 0; lane < BATCH; lane++) {
+        at.own[lane] = -1;
+    }
+    evaluate_segment(round, thread, &(evaluation){piece->slots, BATCH, x}, corrections, error);
+    products_at(round, piece, &at, &nodes);
+    for (int lane = 0; lane < BATCH; lane++) {
+        corrections[lane] = scaled_ratio(corrections[lane], scaled_lane(&nodes.product, lane));
+        corrections[lane].mantissa = -corrections[lane].mantissa;
+    }
+}
+
+static void run_products(void *context, gbqd_index item, int thread, void *result,
+                         gbqd_error *error)
+{
+    (void)thread, (void)error;
+    const measuring *work = context;
+    const batch *group = &work->batches.items[item];
+    double complex z[BATCH] = {0};
+    points_of(work->round, group, z);
+    target_batch at = {.x = point_batch_of(z, group->count)};
+    for (int lane = 0; lane < BATCH; lane++) {
+        at.own[lane] = work->round->measures[batch_place(group, lane)].node;
+    }
+    products_at(work->round, group->piece, &at, result);
+}
+
+static void lay_out_nodes(round_state *round, const segment *piece)
+{
+    gbqd_index next = piece->slots.first;
+    for (gbqd_index k = piece->slots.first; k < piece->slots.first + piece->count; k++) {
+        const estimate *item = &round->items[k];
+        round->measures[k].node = next - piece->slots.first;
+        for (int copy = 0; copy < estimate_roots(item); copy++, next++) {
+            round->nodes.real[next] = creal(item->value);
+            round->nodes.imag[next] = cimag(estimate_root(item, copy));
+        }
+    }
+}
+
+static void take_product(measure *found, scaled product)
+{
+    if (found->evaluated) {
+        found->correction = scaled_ratio(found->correction, scaled_ratio(product, found->product));
+    }
+    found->product = product;
+}
+
+gbqd_status measure_products(round_state *round, gbqd_error *error)
+{
+    for (gbqd_index s = 0; s < round->job->segment_count; s++) {
+        lay_out_nodes(round, &round->segments[s]);
+    }
+    const evaluator *f = round->job->f;
+    round->nodes_digest =
+        journal_digest(round->job->runner->log, random_key_of_text((uint64_t)f->bits, f->name),
+                       round->nodes.real, 2 * round->order);
+    measuring work = {round, wanted_batches(round, error), 0};
+    product_batch *results = allocate(error, work.batches.count, sizeof *results);
+    shared_job job = {.name = "products of gaps",
+                      .inputs = batches_digest(round, round->nodes_digest, &work.batches),
+                      .count = work.batches.count,
+                      .width = WORDS_IN(product_batch),
+                      .context = &work,
+                      .run = run_products};
+    for (gbqd_index b = 0; b < job.count; b++) {
+        job.seconds += seconds_gap_factors(BATCH * (double)work.batches.items[b].piece->degree);
+    }
+    if (shared_job_run(round->job->runner, &job, results, error) == GBQD_OK) {
+        for (gbqd_index b = 0; b < job.count; b++) {
+            const batch *group = &work.batches.items[b];
+            for (int lane = 0; lane < group->count; lane++) {
+                measure *found = &round->measures[group->places[lane]];
+                scaled product = scaled_lane(&results[b].product, lane);
+                if (is_real(round, &round->items[group->places[lane]])) {
+                    product.mantissa = creal(product.mantissa);
+                }
+                take_product(found, product);
+                round->items[group->places[lane]].gap = results[b].nearest[lane];
+            }
+        }
+    }
+    free(work.batches.items);
+    free(results);
+    return error->status;
+}
+
+static void run_determinants(void *context, gbqd_index item, int thread, void *result,
+                             gbqd_error *error)
+{
+    const measuring *work = context;
+    const batch *group = &work->batches.items[item];
+    double complex z[BATCH] = {0};
+    points_of(work->round, group, z);
+    evaluate_segment(work->round, thread, &(evaluation){group->piece->slots, group->count, z},
+                     result, error);
+}
+
+static void take_corrections(const measuring *work, const batch *group, const scaled *values)
+{
+    for (int lane = 0; lane < group->count; lane++) {
+        measure *found = &work->round->measures[group->places[lane]];
+        scaled correction = scaled_ratio(values[lane], found->product);
+        bool real = is_real(work->round, &work->round->items[group->places[lane]]);
+        correction.mantissa = real ? -creal(correction.mantissa) : -correction.mantissa;
+        if (work->dither == 0) {
+            found->correction = correction;
+            found->evaluated = true;
+        } else {
+            found->samples[found->sample_count++] = scaled_value(correction);
+        }
+    }
+}
+
+gbqd_status measure_corrections(round_state *round, int dither, gbqd_error *error)
+{
+    measuring work = {round, wanted_batches(round, error), dither};
+    scaled *results = allocate(error, work.batches.count * BATCH, sizeof *results);
+    evaluator *f = round->job->f;
+    /* Fresh patterns in each round, or the rounds could cycle. */
+    const int pattern = dither > 0 && work.batches.count > 0 ? dither + SAMPLES * round->number : 0;
+    shared_job job = {.name = "values of f",
+                      .inputs = batches_digest(
+                          round, random_key(round->nodes_digest, (uint64_t)pattern), &work.batches),
+                      .count = work.batches.count,
+                      .width = BATCH * WORDS_IN(scaled),
+                      .context = &work,
+                      .run = run_determinants};
+    double seconds = 0;
+    for (gbqd_index b = 0; b < job.count; b++) {
+        const batch *group = &work.batches.items[b];
+        if (b == 0 || group->piece != group[-1].piece) {
+            seconds = BATCH * point_seconds(round, group->piece);
+        }
+        job.seconds += seconds;
+    }
+    f->methods->dither(f, pattern);
+    if (shared_job_run(round->job->runner, &job, results, error) == GBQD_OK) {
+        for (gbqd_index b = 0; b < job.count; b++) {
+            take_corrections(&work, &work.batches.items[b], &results[b * BATCH]);
+        }
+    }
+    f->methods->dither(f, 0);
+    free(work.batches.items);
+    free(results);
+    return error->status;
+}

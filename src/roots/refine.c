@@ -1,0 +1,201 @@
+/* The rounds of a refinement, and the order of their steps. */
+#include "roots/round.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static gbqd_status open_rounds(round_state *round, gbqd_error *error)
+{
+    const refinement *job = round->job;
+    round->segments = allocate(error, job->segment_count, sizeof *round->segments);
+    round->measures = allocate(error, round->order, sizeof *round->measures);
+    round->rings = allocate(error, round->order / 2, sizeof *round->rings);
+    round->nodes.real = allocate(error, 2 * round->order, sizeof(double));
+    if (team_agree(job->runner->ranks, error) != GBQD_OK) {
+        return error->status;
+    }
+    round->nodes.imag = round->nodes.real + round->order;
+    for (gbqd_index s = 0; s < job->segment_count; s++) {
+        const span rows = job->segments[s];
+        round->segments[s] =
+            (segment){.slots = rows,
+                      .degree = job->f->methods->degree(job->f, rows),
+                      .bound = fmax(job->f->methods->root_bound(job->f, rows), LEAST_BOUND)};
+    }
+    return GBQD_OK;
+}
+
+/* Makes the start of the round a safe point, and the estimates distinct. */
+static gbqd_status begin_round(round_state *round, gbqd_error *error)
+{
+    if (round->job->at_safe_point) {
+        round->job->at_safe_point(round->job->context, round->number, error);
+    }
+    memset(round->measures, 0, (size_t)round->order * sizeof *round->measures);
+    for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {
+        segment *piece = &round->segments[s];
+        estimate *items = segment_items(round, piece);
+        piece->count = estimates_compact(items, piece->slots.count);
+        piece->scale = fmax(fmin(estimates_radius(items, piece->count), piece->bound),
+                            LEAST_SCALE * piece->bound);
+        if (estimates_roots(items, piece->count) != piece->degree) {
+            error_record(error, GBQD_ERROR_SYSTEM,
+                         "internal error: an estimate was lost or gained");
+        }
+        separate(round, piece, error);
+    }
+    return team_agree(round->job->runner->ranks, error);
+}
+
+static gbqd_index count_open(const round_state *round)
+{
+    gbqd_index count = 0;
+    for (gbqd_index s = 0; s < round->job->segment_count; s++) {
+        const span slots = round->segments[s].slots;
+        for (const estimate *item = round->items + slots.first;
+             item < round->items + slots.first + slots.count; item++) {
+            count += estimate_is_open(item) ? estimate_roots(item) : 0;
+        }
+    }
+    return count;
+}
+
+/* A correction depends on where the other estimates are, and they have moved since. */
+static gbqd_status verify(round_state *round, bool may_reopen, gbqd_error *error)
+{
+    for (gbqd_index k = 0; k < round->order; k++) {
+        round->measures[k] = (measure){.wanted = round->items[k].state == SLOT_SETTLED};
+    }
+    if (measure_products(round, error) != GBQD_OK) {
+        return error->status;
+    }
+    for (gbqd_index s = 0; s < round->job->segment_count; s++) {
+        update_sizes(round, &round->segments[s], may_reopen);
+    }
+    if (count_open(round) > 0) {
+        return GBQD_OK;
+    }
+    for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {
+        bound_errors(round, &round->segments[s], error);
+    }
+    return calibrate(round, SLOT_SETTLED, error);
+}
+
+/* Only the estimates that move need f again. */
+static gbqd_status repair_starts(round_state *round, gbqd_error *error)
+{
+    for (int attempt = 0; attempt <= MOST_SPREADINGS; attempt++) {
+        bool changed = false;
+        for (gbqd_index s = 0; attempt < MOST_SPREADINGS && s < round->job->segment_count; s++) {
+            changed |= spread_crowds(round, &round->segments[s], error);
+        }
+        if (team_agree(round->job->runner->ranks, error) == GBQD_OK && !changed &&
+            round->job->borrowed_starts) {
+            reseed(round, &changed, error);
+            attempt = MOST_SPREADINGS;
+        }
+        if (error->status != GBQD_OK || !changed) {
+            break;
+        }
+        for (gbqd_index k = 0; k < round->order; k++) {
+            round->measures[k].wanted = estimate_is_open(&round->items[k]);
+        }
+        measure_products(round, error);
+        for (gbqd_index k = 0; k < round->order; k++) {
+            round->measures[k].wanted &= !round->measures[k].evaluated;
+        }
+        measure_corrections(round, 0, error);
+    }
+    return error->status;
+}
+
+static gbqd_status move_estimates(round_state *round, gbqd_error *error)
+{
+    round->ring_count = 0;
+    if (round->number == 0 && repair_starts(round, error) != GBQD_OK) {
+        return error->status;
+    }
+    for (gbqd_index k = 0; k < round->order; k++) {
+        if (estimate_is_open(&round->items[k])) {
+            round->items[k].correction_bound = cabs(scaled_value(round->measures[k].correction));
+        }
+    }
+    const bool started = round->number > 0;
+    if ((started && !round->job->tentative && calibrate(round, SLOT_CANDIDATE, error) != GBQD_OK) ||
+        (started && contract_rings(round, error) != GBQD_OK) ||
+        secular_move(round, error) != GBQD_OK) {
+        return error->status;
+    }
+    for (const ring *circle = round->rings; circle < round->rings + round->ring_count; circle++) {
+        segment *piece = &round->segments[circle->piece - round->segments];
+        slot_state state = round->job->tentative ? SLOT_MOVING : SLOT_CANDIDATE;
+        piece->count +=
+            write_ring(round, circle, state, segment_items(round, piece) + piece->count);
+    }
+    return GBQD_OK;
+}
+
+static gbqd_status run_round(round_state *round, bool *settled, gbqd_error *error)
+{
+    const refinement *job = round->job;
+    const bool lost = job->borrowed_starts && round->number >= STALLED_ROUNDS &&
+                      STALLED_SHARE * count_open(round) > round->order;
+    const bool last = !job->tentative && (lost || round->number == MOST_ROUNDS - 1);
+    if (!job->tentative) {
+        pace_stage(job->runner->pacing, 0, "refinement, round %d, %lld open", round->number + 1,
+                   (long long)count_open(round));
+    }
+    if (begin_round(round, error) != GBQD_OK || judge(round, last, settled, error) != GBQD_OK) {
+        return error->status;
+    }
+    if (count_open(round) > 0 && move_estimates(round, error) != GBQD_OK) {
+        return error->status;
+    }
+    /* No estimate has an error until a verification finds all of them settled. */
+    const bool due = count_open(round) == 0 || (round->number + 1) % ROUNDS_BETWEEN_VERIFYING == 0;
+    return due && !job->tentative ? verify(round, !last, error) : GBQD_OK;
+}
+
+/* Sweeps that have lost all accuracy leave such starts, and another route is quicker than they. */
+static bool has_wild_starts(const round_state *round)
+{
+    for (const segment *piece = round->segments;
+         piece < round->segments + round->job->segment_count; piece++) {
+        if (!(estimates_radius(segment_items(round, piece), piece->slots.count) <=
+              WILDEST_START * piece->bound)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+gbqd_status refine(const refinement *job, estimate *items, refinement_report *report,
+                   gbqd_error *error)
+{
+    _Atomic gbqd_index rows_evaluated = 0;
+    round_state round = {.job = job,
+                         .items = items,
+                         .order = job->f->rows,
+                         .number = job->first_round,
+                         .rows_evaluated = &rows_evaluated};
+    const int most = job->tentative ? MOST_TENTATIVE_ROUNDS : MOST_ROUNDS;
+    report->settled = true;
+    gbqd_status status = open_rounds(&round, error);
+    if (status == GBQD_OK && round.number == 0 && !job->borrowed_starts &&
+        has_wild_starts(&round)) {
+        report->settled = false;
+        for (gbqd_index k = 0; k < round.order; k++) {
+            items[k].error = INFINITY;
+        }
+        round.number = most;
+    }
+    for (; status == GBQD_OK && round.number < most && count_open(&round) > 0; round.number++) {
+        status = run_round(&round, &report->settled, error);
+    }
+    report->evaluations = (double)rows_evaluated / (double)round.order;
+    free(round.segments);
+    free(round.measures);
+    free(round.rings);
+    free(round.nodes.real);
+    return status;
+}

@@ -1,0 +1,43 @@
+/* The root finder: Bini and Robol's scheme, on any evaluator.
+ *
+ * For distinct estimates z_i the Weierstrass corrections are W_i = -f(z_i) / prod (z_j - z_i), and
+ * the roots are exactly those of 1 + sum W_j / (z - z_j). A round evaluates f at the estimates that
+ * are still open and solves that equation. The same W_i bound the errors. */
+#ifndef GBQD_ROOTS_REFINE_H
+#define GBQD_ROOTS_REFINE_H
+
+#include "base/instructions.h"
+#include "evaluate/evaluator.h"
+#include "roots/estimates.h"
+#include "team/shared_job.h"
+
+typedef struct {
+    const job_runner *runner;
+    evaluator *f;
+    instruction_set instructions; /* one that the processor has */
+    /* Ranges of rows that are refined side by side, each in the slots of its rows. */
+    const span *segments;
+    gbqd_index segment_count;
+    double tolerance;
+    bool relative;        /* aim at each root's own last digit, and not the largest one's */
+    bool tentative;       /* the results are only starting values: no errors are found */
+    bool borrowed_starts; /* they come from other polynomials, so equal ones mean nothing */
+
+    /* Called, unless NULL, when the estimates are all that the rounds from `round` on depend on.
+     * To go on from there, pass those estimates and that `first_round`. Collective. */
+    void (*at_safe_point)(void *context, int round, gbqd_error *error);
+    void *context;
+    int first_round;
+} refinement;
+
+typedef struct {
+    bool settled;       /* all came as near to a root as rounding allows */
+    double evaluations; /* by this rank, each weighted by its share of the rows */
+} refinement_report;
+
+/* Refines the open estimates, of which there is a slot for each row of f, and sets their errors.
+ * Collective. */
+gbqd_status refine(const refinement *job, estimate *items, refinement_report *report,
+                   gbqd_error *error);
+
+#endif

@@ -1,0 +1,128 @@
+/* The corrections divide by the gaps between estimates. Estimates that nearly coincide are
+ * therefore put on a circle, where they interpolate a multiple root best. */
+#include "roots/round.h"
+
+#include <stdlib.h>
+
+double smallest_ring(const round_state *round, const segment *piece, double complex centre,
+                     gbqd_index count)
+{
+    const double outside_rounding =
+        fmin((double)count, RING_ROUNDINGS) * scale_at(round, piece, centre);
+    return DBL_EPSILON * fmax((double)count * complex_size(centre), outside_rounding);
+}
+
+static double circle_radius(const round_state *round, const segment *piece, const cluster *group,
+                            bool generous)
+{
+    const double complex centre = group->sum / (double)group->roots;
+    const double complex box = group->high - group->low;
+    const double radius =
+        fmax(smallest_ring(round, piece, centre, group->roots), fmax(creal(box), cimag(box)) / 2);
+    return generous
+               ? fmax(radius, fmin(group->clearance, scale_at(round, piece, centre)) / ROOM_SHARE)
+               : radius;
+}
+
+gbqd_index write_ring(const round_state *round, const ring *circle, slot_state state, estimate *out)
+{
+    const gbqd_index k = circle->count;
+    const double complex centre = circle->centre;
+    const gbqd_index count = circle->on_axis ? k / 2 + 1 : k;
+    const double radius = circle->on_axis || !is_symmetric_round(round)
+                              ? circle->radius
+                              : fmin(circle->radius, RING_HEIGHT * fabs(cimag(centre)));
+    for (gbqd_index j = 0; j < count; j++) {
+        double angle = 2 * M_PI * (double)j / (double)k;
+        double height = 2 * j == k ? 0 : sin(angle);
+        out[j] = estimate_at(centre + radius * complex_of(cos(angle), height), state,
+                             is_symmetric_round(round));
+    }
+    return count;
+}
+
+/* Replaces the clusters that `reach` makes by rings; `generous` ones fill the room they have. The
+ * other estimates keep their measures. Returns whether there was a cluster. */
+static bool spread_clusters(round_state *round, segment *piece, const double *reach, bool generous,
+                            double stretch, gbqd_error *error)
+{
+    estimate *items = segment_items(round, piece);
+    measure *measures = round->measures + piece->slots.first;
+    cluster *all = clusters_of(round, piece, reach, error);
+    const gbqd_index before = all ? piece->count : 0;
+    gbqd_index kept = 0;
+    for (gbqd_index k = 0; k < before; k++) {
+        if (all[all[k].head].roots == 1) {
+            measures[kept] = measures[k];
+            items[kept++] = items[k];
+        }
+    }
+    piece->count = all ? kept : piece->count;
+    for (gbqd_index k = kept; kept < before && k < piece->slots.count; k++) {
+        items[k] = (estimate){0};
+        measures[k] = (measure){0};
+    }
+    for (const cluster *group = all; group < all + before; group++) {
+        if (group->roots > 1) {
+            ring circle = {piece,
+                           group->head,
+                           group->roots,
+                           group->on_axis,
+                           group->sum / (double)group->roots,
+                           stretch * circle_radius(round, piece, group, generous)};
+            slot_state state =
+                round->number == 0 || round->job->tentative ? SLOT_MOVING : SLOT_CANDIDATE;
+            piece->count += write_ring(round, &circle, state, items + piece->count);
+        }
+    }
+    free(all);
+    return kept < before;
+}
+
+static double reach_for(const round_state *round, const segment *piece, double complex z,
+                        int attempt)
+{
+    const double scale = scale_at(round, piece, z);
+    if (round->number > 0 || attempt > 0) {
+        return LATER_REACH * fmax(complex_size(z), scale / (double)piece->slots.count);
+    }
+    return (round->job->borrowed_starts ? BORROWED_REACH : FIRST_REACH) * scale;
+}
+
+gbqd_status separate(round_state *round, segment *piece, gbqd_error *error)
+{
+    const estimate *items = segment_items(round, piece);
+    double *reach = allocate(error, piece->slots.count, sizeof *reach);
+    bool spread = reach != NULL;
+    for (int attempt = 0; spread && attempt < MOST_SEPARATIONS; attempt++) {
+        for (gbqd_index k = 0; k < piece->count; k++) {
+            reach[k] = items[k].state == SLOT_FIXED
+                           ? -1
+                           : reach_for(round, piece, items[k].value, attempt);
+        }
+        /* Equal starts from two halves are most likely distinct roots, spaced as others are. */
+        bool generous = round->job->borrowed_starts && round->number == 0;
+        spread = spread_clusters(round, piece, reach, generous, 1 + RING_STRETCH * attempt, error);
+    }
+    free(reach);
+    return error->status;
+}
+
+bool spread_crowds(round_state *round, segment *piece, gbqd_error *error)
+{
+    const estimate *items = segment_items(round, piece);
+    const measure *measures = round->measures + piece->slots.first;
+    double *reach = allocate(error, piece->count, sizeof *reach);
+    bool any = false;
+    for (gbqd_index k = 0; reach && k < piece->count; k++) {
+        bool wild =
+            estimate_is_open(&items[k]) &&
+            complex_size(scaled_value(measures[k].correction)) > WILD_CORRECTION * piece->scale;
+        double room = scale_at(round, piece, items[k].value) / (double)piece->slots.count;
+        reach[k] = items[k].state == SLOT_FIXED ? -1 : wild ? room : 0;
+        any |= wild;
+    }
+    any = any && spread_clusters(round, piece, reach, true, 1, error);
+    free(reach);
+    return any;
+}

@@ -1,0 +1,57 @@
+/* Starting values from dense QR on each irreducible part. */
+#include "check/check.h"
+#include "extract/symmetric.h"
+#include "routes/leaves.h"
+
+#include <stdlib.h>
+
+/* Probes need the condition numbers, which add this share to the time. */
+static const double CONDITIONS_SHARE = 0.4;
+
+/* The dense solver cannot be interrupted, so with checkpoints a longer one is chosen only if it is
+ * this many times quicker than the other routes. */
+static const double LONGEST_UNINTERRUPTED = 60;
+static const double UNINTERRUPTED_PENALTY = 4;
+
+static route_cost cost(const solve_run *run)
+{
+    const plan *costs = &run->costs;
+    double longest = 0;
+    double total = 0;
+    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
+        const span rows = {0, part->order};
+        const double alone = piece_of_band_seconds(part, rows, false);
+        longest = fmax(longest, alone);
+        total += plan_dense_fits(costs, part->order) || is_symmetric(part, rows) ? alone : INFINITY;
+    }
+    const double seconds = plan_dense_seconds(costs, longest, total);
+    const bool each = plan_checks_each(costs, run->options, seconds) || run->positive;
+    const bool too_long = run->task->runner.pacing->save && seconds > LONGEST_UNINTERRUPTED;
+    return (route_cost){seconds + (each ? costs->each : CONDITIONS_SHARE * seconds + costs->probes),
+                        each, too_long ? UNINTERRUPTED_PENALTY : 1};
+}
+
+static gbqd_status start(solve_run *run, gbqd_error *error)
+{
+    if (run_prepare(run, error) != GBQD_OK) {
+        return error->status;
+    }
+    const bool each = run->costs.routes[ROUTE_DENSE].checks_each;
+    span *leaves = allocate(error, run->matrix.count, sizeof *leaves);
+    for (gbqd_index k = 0; leaves && k < run->matrix.count; k++) {
+        leaves[k] = (span){run->matrix.parts[k].first, run->matrix.parts[k].order};
+    }
+    if (team_agree(run->ranks, error) == GBQD_OK &&
+        estimates_from_leaves(run, leaves, run->matrix.count, !each, error) == GBQD_OK) {
+        check_begin(run, each, error);
+    }
+    free(leaves);
+    return error->status;
+}
+
+const route DENSE_ROUTE = {.id = ROUTE_DENSE,
+                           .name = "dense",
+                           .by_parts = true,
+                           .backward_stable = true,
+                           .cost = cost,
+                           .start = start};

@@ -1,0 +1,99 @@
+#include "routes/leaves.h"
+
+#include "base/random.h"
+#include "base/timings.h"
+#include "extract/symmetric.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+typedef struct {
+    const solve_run *run;
+    const span *leaves;
+    bool conditions;
+    double seconds;
+} leaf_job;
+
+static dense_request request_for(const leaf_job *job, gbqd_index leaf)
+{
+    const span rows = job->leaves[leaf];
+    const band *part = part_of_row(&job->run->matrix, rows.first);
+    return (dense_request){part, {rows.first - part->first, rows.count}, job->conditions, {0, 0}};
+}
+
+static double leaf_seconds(const leaf_job *job, gbqd_index leaf)
+{
+    const dense_request request = request_for(job, leaf);
+    return piece_of_band_seconds(request.matrix, request.rows, job->conditions);
+}
+
+static bool is_shared(const leaf_job *job, gbqd_index leaf)
+{
+    const dense_request request = request_for(job, leaf);
+    return dense_is_shared(request.rows.count, job->seconds - leaf_seconds(job, leaf),
+                           job->run->ranks->size) &&
+           !is_symmetric(request.matrix, request.rows);
+}
+
+static void run_leaf(void *context, gbqd_index leaf, int thread, void *result, gbqd_error *error)
+{
+    (void)thread;
+    const leaf_job *job = context;
+    dense_request request = request_for(job, leaf);
+    if (request.rows.count == 1) {
+        const solve_run *run = job->run;
+        double value = run->positive ? ldexp(*lattice_q(&run->whole, 0, leaf), -run->exponent)
+                                     : *band_at(request.matrix, 0, 0);
+        *(dense_value *)result = (dense_value){value, 0, DBL_EPSILON * fabs(value), 1};
+    } else if (is_symmetric(request.matrix, request.rows)) {
+        symmetric_eigenvalues(&request, result, error);
+    } else if (!is_shared(job, leaf)) {
+        dense_eigenvalues(&request, result, error);
+    }
+}
+
+static gbqd_status solve_leaves(leaf_job *job, gbqd_index count, dense_value *values,
+                                gbqd_index *offsets, gbqd_error *error)
+{
+    const job_runner *runner = &job->run->task->runner;
+    for (gbqd_index k = 0; k < count; k++) {
+        offsets[k + 1] = offsets[k] + job->leaves[k].count * DENSE_NUMBERS;
+        job->seconds += leaf_seconds(job, k);
+    }
+    shared_job leaves = {.name = "leaves",
+                         .count = count,
+                         .offsets = offsets,
+                         .seconds = job->seconds,
+                         .inputs = random_key((uint64_t)count, job->conditions),
+                         .context = job,
+                         .run = run_leaf};
+    for (gbqd_index k = 0; k < count; k++) {
+        leaves.inputs = random_key(leaves.inputs, is_shared(job, k));
+    }
+    pace_stage(runner->pacing, 0, "dense QR");
+    gbqd_status status = shared_job_run(runner, &leaves, values, error);
+    for (gbqd_index k = 0; k < count && status == GBQD_OK; k++) {
+        if (is_shared(job, k)) {
+            dense_request request = request_for(job, k);
+            status = dense_eigenvalues_together(runner->ranks, &request,
+                                                values + job->leaves[k].first, error);
+        }
+    }
+    return status;
+}
+
+gbqd_status estimates_from_leaves(solve_run *run, const span *leaves, gbqd_index count,
+                                  bool conditions, gbqd_error *error)
+{
+    const double started = clock_seconds();
+    gbqd_index *offsets = allocate(error, count + 1, sizeof *offsets);
+    dense_value *values = allocate(error, run->order, sizeof *values);
+    if (team_agree(run->ranks, error) == GBQD_OK) {
+        solve_leaves(&(leaf_job){run, leaves, conditions, 0}, count, values, offsets, error);
+        run_take_values(run, values, run->exponent);
+    }
+    free(offsets);
+    free(values);
+    run_time(run, TIMER_EXTRACTION, started);
+    return error->status;
+}

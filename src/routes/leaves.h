@@ -1,0 +1,12 @@
+/* Dense QR on pieces of the prepared matrix: what the dense route and halving share. */
+#ifndef GBQD_ROUTES_LEAVES_H
+#define GBQD_ROUTES_LEAVES_H
+
+#include "routes/route.h"
+
+/* Sets the estimates from leaves that tile the rows, each within one part. With `conditions` they
+ * get their sensitivities. Collective. */
+gbqd_status estimates_from_leaves(solve_run *run, const span *leaves, gbqd_index count,
+                                  bool conditions, gbqd_error *error);
+
+#endif

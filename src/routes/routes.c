@@ -1,0 +1,82 @@
+/* The list of routes, and the choice among them. */
+#include "routes/route.h"
+
+/* In the order in which they are fallen back on. Of two that cost the same, the later is best. */
+static const route *const ROUTES[] = {&HALVING_ROUTE, &DENSE_ROUTE, &WINDOWS_ROUTE, &SPLIT_ROUTE,
+                                      &QD_ROUTE};
+
+enum {
+    LISTED = sizeof ROUTES / sizeof(const route *)
+};
+
+/* A route that would take longer than both of these is no way out. */
+static const double LAST_RESORT_SECONDS = 3600;
+static const double LAST_RESORT_RATIO = 1000;
+
+const route *route_of(route_id id)
+{
+    for (int k = 0; k < LISTED; k++) {
+        if (ROUTES[k]->id == id) {
+            return ROUTES[k];
+        }
+    }
+    return NULL;
+}
+
+const char *route_name(route_id id)
+{
+    return route_of(id) ? route_of(id)->name : "auto";
+}
+
+void routes_price(solve_run *run)
+{
+    plan *costs = &run->costs;
+    double least = INFINITY;
+    costs->best = ROUTES[0]->id;
+    costs->sweep = run->positive ? INFINITY : costs->sweep;
+    for (int k = 0; k < LISTED; k++) {
+        const route_cost cost = costs->routes[ROUTES[k]->id] = ROUTES[k]->cost(run);
+        const double weighed = cost.seconds * cost.penalty;
+        if (isfinite(weighed) && weighed <= least &&
+            (!run->positive || ROUTES[k]->keeps_small_values)) {
+            least = weighed;
+            costs->best = ROUTES[k]->id;
+        }
+    }
+}
+
+const route *route_first(const solve_run *run)
+{
+    const solve_options *options = run->options;
+    if (options->method != METHOD_AUTO) {
+        return options->method == METHOD_QD ? &QD_ROUTE : &DENSE_ROUTE;
+    }
+    for (int k = 0; k < LISTED && options->route == ROUTE_AUTO; k++) {
+        if (ROUTES[k]->is_worth_a_trial && ROUTES[k]->is_worth_a_trial(run)) {
+            return ROUTES[k];
+        }
+    }
+    return route_of(options->route != ROUTE_AUTO ? options->route : run->costs.best);
+}
+
+const route *route_next(const solve_run *run)
+{
+    const plan *costs = &run->costs;
+    const double most =
+        fmax(LAST_RESORT_SECONDS, LAST_RESORT_RATIO * costs->routes[costs->best].seconds);
+    for (int k = -1; run->options->method == METHOD_AUTO && k < LISTED; k++) {
+        const route_id id = k < 0 ? costs->best : ROUTES[k]->id;
+        if (!(run->state->tried >> id & 1) && costs->routes[id].seconds <= most) {
+            return route_of(id);
+        }
+    }
+    return NULL;
+}
+
+const route *route_inheriting(const solve_run *run, const route *saved)
+{
+    if (!saved->sweeps_input || run->options->method == METHOD_DENSE) {
+        return NULL;
+    }
+    return run->options->method == METHOD_QD ? &QD_ROUTE : &SPLIT_ROUTE;
+}

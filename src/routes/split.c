@@ -1,0 +1,158 @@
+/* Starting values from sweeps on the user's lattice until it falls into short segments, and then
+ * dense QR on each. How long that takes shows only as the couplings fall, so the route plans as it
+ * goes, and gives up when another is cheaper. */
+#include "base/timings.h"
+#include "routes/sweeps.h"
+
+#include <stdlib.h>
+
+enum {
+    TRIAL_SWEEPS = 8, /* in two halves, which give the first rate of decay */
+    LONGEST_TRIAL = 16 * TRIAL_SWEEPS,
+    /* A rate from few sweeps can be far off, so the next look comes within this many times the
+     * sweeps so far. */
+    FARTHEST_LOOK = 16,
+    SPARE_SHARE = 4 /* goals are tried in steps of, and exceeded by, one part in this many */
+};
+
+static const double TRIAL_SHARE = 0.03; /* of the best route's time */
+
+/* How the couplings have moved between two sweeps. */
+typedef struct {
+    const lattice_shape *shape;
+    const double *before;
+    const double *now;
+    gbqd_index sweeps_between;
+    gbqd_index sweep;
+    gbqd_index limit;
+    double negligible;
+} decay;
+
+static route_cost cost(const solve_run *run)
+{
+    (void)run;
+    return (route_cost){.seconds = NAN};
+}
+
+static bool is_worth_a_trial(const solve_run *run)
+{
+    const plan *costs = &run->costs;
+    const double rival = costs->routes[costs->best].seconds;
+    return (run->task->keep_history && isfinite(costs->sweep)) ||
+           (rival > UNNOTICED_SECONDS / 2 &&
+            TRIAL_SWEEPS * costs->sweep <= 2 * TRIAL_SHARE * rival);
+}
+
+/* The sweeps from now until a boundary splits, if its coupling keeps falling as it has. */
+static double sweeps_to_split(const decay *seen, gbqd_index m)
+{
+    if (seen->now[m] == 0) {
+        return 0;
+    }
+    double rate = log(seen->before[m] / seen->now[m]) / (double)seen->sweeps_between;
+    return rate > 0 ? fmax(1, log(seen->now[m] / seen->negligible) / rate) : INFINITY;
+}
+
+static double seconds_after(const plan *costs, const decay *seen, double sweeps)
+{
+    const lattice_shape *shape = seen->shape;
+    double steps = 0;
+    double longest = 0;
+    double dense = 0;
+    for (gbqd_index first = 0, m = 0; m < shape->n; m++) {
+        double needed = m + 1 < shape->n ? sweeps_to_split(seen, m) : 0;
+        steps += fmin(needed, sweeps);
+        if (needed <= sweeps) {
+            const gbqd_index order = (m + 1 - first) * shape->p;
+            double seconds = plan_dense_fits(costs, order) ? seconds_dense(order, true) : INFINITY;
+            longest = fmax(longest, seconds);
+            dense += seconds;
+            first = m + 1;
+        }
+    }
+    return costs->sweep * steps / (double)shape->n + plan_dense_seconds(costs, longest, dense);
+}
+
+/* The sweep to go on to; `seen->sweep` to extract now; or -1 if another route is cheaper. */
+static gbqd_index choose_goal(const solve_run *run, const decay *seen)
+{
+    const plan *costs = &run->costs;
+    const gbqd_index room = seen->limit - seen->sweep;
+    gbqd_index best = 0;
+    double least = seconds_after(costs, seen, 0);
+    for (gbqd_index sweeps = SPARE_SHARE; sweeps <= room; sweeps += sweeps / SPARE_SHARE) {
+        double seconds = seconds_after(costs, seen, (double)sweeps);
+        if (seconds < least) {
+            least = seconds;
+            best = sweeps;
+        }
+    }
+    const double check = plan_checks_each(costs, run->options, least) ? costs->each : costs->probes;
+    const double rival = costs->routes[costs->best].seconds;
+    if (run->options->route == ROUTE_SPLIT || least + check < rival) {
+        return seen->sweep +
+               index_min(index_min(best + best / SPARE_SHARE, FARTHEST_LOOK * seen->sweep), room);
+    }
+    const bool cheap = 2 * (double)seen->sweep * costs->sweep <= TRIAL_SHARE * rival;
+    return cheap && seen->sweep <= room && seen->sweep < LONGEST_TRIAL ? 2 * seen->sweep : -1;
+}
+
+/* Looks at the decay since the last look, and sets the next goal. */
+static void plan_again(solve_run *run, gbqd_error *error)
+{
+    const wavefront *front = &run->front;
+    const lattice_shape *shape = &front->factors.shape;
+    decay_watch *watch = &run->state->sweeps.decay;
+    double *couplings = sweeps_couplings(run, NULL, error);
+    const gbqd_index limit = sweeps_limit(run, shape->n);
+    gbqd_index goal = index_min(front->sweep + TRIAL_SWEEPS / 2, limit);
+    if (run_goes_on(run, error) && (watch->count == shape->n || !can_sweep(front, goal))) {
+        const decay seen = {shape,
+                            watch->count == shape->n ? watch->couplings : couplings,
+                            couplings,
+                            index_max(1, front->sweep - watch->sweep),
+                            front->sweep,
+                            front->coupled > 0 ? limit : front->sweep,
+                            front->options.negligible};
+        goal = choose_goal(run, &seen);
+    }
+    if (goal < 0) {
+        run_fails(run, FAILURE_NO_CONVERGENCE, NULL,
+                  "after %lld sweeps the lattice splits too slowly", (long long)front->sweep);
+    }
+    free(watch->couplings);
+    *watch = (decay_watch){goal, goal <= front->sweep, front->sweep, couplings ? shape->n : 0,
+                           couplings};
+}
+
+static gbqd_status start(solve_run *run, gbqd_error *error)
+{
+    const decay_watch *watch = &run->state->sweeps.decay;
+    sweeps_open(run, false, error);
+    while (run_goes_on(run, error) && !watch->has_ended) {
+        const gbqd_index first_goal =
+            index_min(TRIAL_SWEEPS / 2, sweeps_limit(run, run->front.factors.shape.n));
+        sweep_to(run, watch->goal > 0 ? watch->goal : first_goal, error);
+        if (run_goes_on(run, error)) {
+            plan_again(run, error);
+        }
+    }
+    const double spent = run->costs.sweep * (double)run->front.sweep;
+    return sweeps_hand_over(run, plan_checks_each(&run->costs, run->options, spent), error);
+}
+
+static void describe(const solve_run *run, const lattice_shape *shape, text_buffer *out,
+                     gbqd_error *error)
+{
+    (void)shape;
+    text_append(out, error, "route: split if the first sweeps show a fast decay, otherwise %s\n",
+                route_name(run->costs.best));
+}
+
+const route SPLIT_ROUTE = {.id = ROUTE_SPLIT,
+                           .name = "split",
+                           .sweeps_input = true,
+                           .cost = cost,
+                           .start = start,
+                           .is_worth_a_trial = is_worth_a_trial,
+                           .describe = describe};

@@ -1,0 +1,224 @@
+#include "routes/sweeps.h"
+
+#include "base/timings.h"
+#include "check/check.h"
+#include "extract/extract.h"
+#include "sweep/threaded.h"
+
+#include <float.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Ten thousand sweeps separate moduli that differ by 0.4 %, and long lattices must sort first. */
+enum {
+    DEFAULT_SWEEPS = 10000,
+    DEFAULT_SWEEPS_A_ROW = 32
+};
+
+gbqd_index sweeps_limit(const solve_run *run, gbqd_index n)
+{
+    return run->options->max_sweeps >= 0 ? run->options->max_sweeps
+                                         : DEFAULT_SWEEPS + DEFAULT_SWEEPS_A_ROW * n;
+}
+
+/* Dropping a coupling moves eigenvalues by it over their relative gap, so leave room for that. */
+static double negligible_coupling(const solve_options *options)
+{
+    return fmax(DBL_EPSILON, fmin(options->tolerance / 1000, 1e-10));
+}
+
+static gbqd_status factor_matrix(solve_run *run, lattice *factored, gbqd_error *error)
+{
+    if (run_prepare(run, error) != GBQD_OK) {
+        return error->status;
+    }
+    lattice_shape shape = band_lattice_shape(&run->matrix, index_max(1, run->options->block_size));
+    sweep_state *sweeps = &run->state->sweeps;
+    sweeps->from_band = true;
+    sweeps->place = band_safe_origin(&run->matrix);
+    sweeps->exponent = run->exponent;
+    lattice_from_band(&run->matrix, &shape, sweeps->place, run->ranks, factored, error);
+    return team_agree(run->ranks, error);
+}
+
+gbqd_status sweeps_open(solve_run *run, bool windows, gbqd_error *error)
+{
+    solve_task *task = run->task;
+    const solve_options *options = run->options;
+    lattice factored = {0};
+    const lattice *source = task->resumed ? task->resumed : &task->input->factors;
+    if (!task->resumed) {
+        run->state->sweeps.done = 0;
+        run->state->sweeps.from_band = false;
+        history_free(&run->state->sweeps.norms);
+        if (windows || !problem_has_lattice(task->input)) {
+            factor_matrix(run, &factored, error);
+            source = &factored;
+        }
+    }
+    wavefront_options settings = {
+        options->group_size,
+        {0, options->backend, options->instructions, (int)options->grid_block},
+        windows,
+        negligible_coupling(options)};
+    if (error->status == GBQD_OK) {
+        task->swept = &run->front.factors;
+        wavefront_create(&run->front, run->ranks, source, run->state->sweeps.done, &settings,
+                         error);
+    }
+    if (error->status == GBQD_OK && task->keep_history) {
+        run->front.norms = &run->state->sweeps.norms;
+        history_open(run->front.norms, &source->shape, error);
+    }
+    if (team_agree(run->ranks, error) == GBQD_OK) {
+        const group_layout layout = run->front.layout;
+        settings.blocks.p = source->shape.p;
+        run_note(run, "wavefront: n = %lld, p = %d, theta = %d on %d group(s) of %d rank(s), %s",
+                 (long long)source->shape.n, source->shape.p, source->shape.theta, layout.groups,
+                 layout.group_size, block_backend_name(&settings.blocks, layout.group_size));
+    }
+    lattice_free(&factored);
+    if (task->resumed) {
+        lattice_free(task->resumed);
+        task->resumed = NULL;
+    }
+    return error->status;
+}
+
+void sweeps_close(solve_run *run, gbqd_error *error)
+{
+    wavefront *front = &run->front;
+    if (!run->task->swept) {
+        return;
+    }
+    if (error->status == GBQD_OK && front->broken.sweep == 0) {
+        history_sample(front->norms, &front->space, &front->factors, front->sweep, true);
+        history_gather(front->norms, &front->ranks, front->sweep);
+    }
+    solve_counters *counters = run->counters;
+    counters->row_steps += front->space.group.rank == 0 ? front->passes : 0;
+    counters->messages += front->neighbours.messages;
+    counters->bytes += front->neighbours.messages * front->neighbours.size * sizeof(double);
+    wavefront_free(front);
+    run->task->swept = NULL;
+    team_agree(run->ranks, error);
+}
+
+bool can_sweep(const wavefront *front, gbqd_index goal)
+{
+    return front->sweep < goal && front->coupled > 0 && front->broken.sweep == 0;
+}
+
+gbqd_status sweep_to(solve_run *run, gbqd_index goal, gbqd_error *error)
+{
+    wavefront *front = &run->front;
+    const gbqd_index every = run->task->runner.pacing->save ? run->options->every_sweeps : 0;
+    pace_stage(run->task->runner.pacing, (double)goal, "sweeps");
+    while (error->status == GBQD_OK && can_sweep(front, goal)) {
+        const double started = clock_seconds();
+        gbqd_index next = every > 0 ? index_min(goal, (front->sweep / every + 1) * every) : goal;
+        unsigned wishes = wavefront_run_threaded(front, next, run->task->runner.pacing, error);
+        run_time(run, TIMER_SWEEPS, started);
+        run->state->sweeps.done = front->broken.sweep > 0 ? front->broken.sweep - 1 : front->sweep;
+        if (front->broken.sweep == 0 && error->status == GBQD_OK) {
+            wishes |= every > 0 && front->sweep % every == 0 ? WISH_SAVE : 0;
+            wishes |= front->sweep == run->options->max_sweeps ? WISH_SAVE : 0;
+            pace_act(run->task->runner.pacing, run->ranks, wishes, error);
+        }
+    }
+    const breakdown *broken = &front->broken;
+    if (broken->sweep > 0) {
+        run_fails(run, FAILURE_BREAKDOWN, NULL, "breakdown in sweep %lld at block row %lld: %s",
+                  (long long)broken->sweep, (long long)broken->row + 1,
+                  broken->overflow ? "the blocks overflowed, as they do after a nearly singular q"
+                                   : "its q is singular, and the sweep divides by it");
+    }
+    return error->status;
+}
+
+/* Undoes the origin of a lattice made from a band, and drops its filler rows. */
+static void undo_origin(const solve_run *run, dense_value *values, gbqd_index count)
+{
+    const sweep_state *sweeps = &run->state->sweeps;
+    if (!sweeps->from_band) {
+        return;
+    }
+    const double origin = sweeps->place.origin;
+    const double filler = sweeps->place.filler - origin;
+    for (; count > run->order; count--) {
+        gbqd_index nearest = -1;
+        for (gbqd_index k = 0; k < count; k++) {
+            if (values[k].imag == 0 && (nearest < 0 || fabs(values[k].real - filler) <
+                                                           fabs(values[nearest].real - filler))) {
+                nearest = k;
+            }
+        }
+        if (nearest < 0) { /* no real value is left, so the last pair gives way */
+            values[count - 2].imag = 0;
+            nearest = count - 1;
+        }
+        memmove(values + nearest, values + nearest + 1,
+                (size_t)(count - 1 - nearest) * sizeof *values);
+    }
+    for (dense_value *value = values; value < values + count; value++) {
+        value->real += origin;
+    }
+}
+
+gbqd_status sweeps_extract(solve_run *run, const double *couplings, bool conditions,
+                           gbqd_error *error)
+{
+    const double started = clock_seconds();
+    const wavefront *front = &run->front;
+    const gbqd_index count = front->factors.shape.n * front->factors.shape.p;
+    dense_value *values = allocate(error, count, sizeof *values);
+    extraction job = {&run->task->runner,          &front->factors, couplings,
+                      front->options.change_basis, conditions,      front->options.negligible,
+                      (uint64_t)front->sweep};
+    if (team_agree(run->ranks, error) == GBQD_OK && extract(&job, values, error) == GBQD_OK) {
+        undo_origin(run, values, count);
+        run_take_values(run, values,
+                        run->state->sweeps.from_band ? run->state->sweeps.exponent : 0);
+        if (!isfinite(estimates_radius(run->estimates.items, run->order))) {
+            run_fails(run, FAILURE_BREAKDOWN, NULL,
+                      "breakdown: the eigenvalues of the blocks overflow");
+        }
+    }
+    free(values);
+    run_time(run, TIMER_EXTRACTION, started);
+    return error->status;
+}
+
+double *sweeps_couplings(solve_run *run, gbqd_index *worst, gbqd_error *error)
+{
+    const gbqd_index n = run->front.factors.shape.n;
+    double *couplings = allocate(error, n, sizeof *couplings);
+    if (team_agree(run->ranks, error) != GBQD_OK) {
+        free(couplings);
+        return NULL;
+    }
+    wavefront_couplings(&run->front, couplings);
+    gbqd_index row = 0;
+    for (gbqd_index m = 0; m + 1 < n && !isnan(couplings[row]); m++) {
+        row = couplings[m] <= couplings[row] ? row : m;
+    }
+    if (isnan(couplings[row]) && run->failure.kind == FAILURE_NONE) {
+        run_fails(run, FAILURE_BREAKDOWN, NULL,
+                  "breakdown at block row %lld: the blocks overflowed", (long long)row + 1);
+    }
+    if (worst) {
+        *worst = row;
+    }
+    return couplings;
+}
+
+gbqd_status sweeps_hand_over(solve_run *run, bool each, gbqd_error *error)
+{
+    double *couplings = run_goes_on(run, error) ? sweeps_couplings(run, NULL, error) : NULL;
+    if (run_goes_on(run, error)) {
+        sweeps_extract(run, couplings, !each, error);
+    }
+    free(couplings);
+    sweeps_close(run, error);
+    return run_goes_on(run, error) ? check_begin(run, each, error) : error->status;
+}

@@ -1,0 +1,20 @@
+#include "solve/state.h"
+
+#include <stdlib.h>
+
+void state_forget_route(solve_state *state)
+{
+    free(state->sweeps.decay.couplings);
+    state->sweeps.decay = (decay_watch){0};
+    estimates_free(&state->estimates);
+    estimates_free(&state->kept);
+    state->step = STEP_START;
+    state->levels_left = state->round = 0;
+}
+
+void state_free(solve_state *state)
+{
+    state_forget_route(state);
+    history_free(&state->sweeps.norms);
+    *state = (solve_state){0};
+}
