@@ -54,6 +54,28 @@ GBQD_API gbqd_status gbqd_solver_set_entries(gbqd_solver *solver, const gbqd_ent
 GBQD_API gbqd_status gbqd_solver_set_lattice(gbqd_solver *solver, const gbqd_lattice *factors,
                                              gbqd_index first, gbqd_index rows, gbqd_error *error);
 
+/* The same three for complex numbers. Each number is two doubles, its real and its imaginary part,
+ * as in LAPACK and in C's double complex; `stride` counts such numbers. */
+GBQD_API gbqd_status gbqd_solver_set_complex_band(gbqd_solver *solver, const gbqd_band *matrix,
+                                                  gbqd_error *error);
+GBQD_API gbqd_status gbqd_solver_set_complex_entries(gbqd_solver *solver,
+                                                     const gbqd_entries *matrix, gbqd_error *error);
+GBQD_API gbqd_status gbqd_solver_set_complex_lattice(gbqd_solver *solver,
+                                                     const gbqd_lattice *factors, gbqd_index first,
+                                                     gbqd_index rows, gbqd_error *error);
+
+typedef enum {
+    GBQD_REAL = 1,
+    GBQD_COMPLEX = 2
+} gbqd_field;
+
+/* Makes the matrix that was given last, as a band or by entries, the A of the pencil
+ * A x = lambda B x. Rank 0's B is taken; the other ranks may pass NULL. Collective. */
+GBQD_API gbqd_status gbqd_solver_set_b_band(gbqd_solver *solver, const gbqd_band *b,
+                                            gbqd_field field, gbqd_error *error);
+GBQD_API gbqd_status gbqd_solver_set_b_entries(gbqd_solver *solver, const gbqd_entries *b,
+                                               gbqd_field field, gbqd_error *error);
+
 /* Later versions may add kinds, and fields at the end. */
 typedef enum {
     GBQD_EVENT_PROGRESS, /* `text` names the stage; on every rank, at its own times */
@@ -91,11 +113,18 @@ GBQD_API double gbqd_solver_number(const gbqd_solver *solver, const char *name);
 GBQD_API gbqd_index gbqd_solver_eigenvalues(const gbqd_solver *solver,
                                             const gbqd_spectrum *spectrum);
 
+/* The same for how far each eigenvalue moves when the entries change in their last digit. */
+GBQD_API gbqd_index gbqd_solver_sensitivities(const gbqd_solver *solver, double *sensitivities);
+
 /* Eigenvector k, from 0, of those that output.eigenvectors asks for. Returns the index of its
  * eigenvalue, or -1 if there is no such vector. On rank 0 it fills `vector` with the real and
  * imaginary part of each entry in turn. `vector` and `residual` may be NULL. */
 GBQD_API gbqd_index gbqd_solver_eigenvector(const gbqd_solver *solver, gbqd_index k, double *vector,
                                             double *residual);
+
+/* The same for y with y^H A = lambda y^H B, under output.left_eigenvectors. */
+GBQD_API gbqd_index gbqd_solver_left_eigenvector(const gbqd_solver *solver, gbqd_index k,
+                                                 double *vector, double *residual);
 
 #ifdef __cplusplus
 }

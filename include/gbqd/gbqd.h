@@ -72,6 +72,12 @@ GBQD_API gbqd_status gbqd_band_eigenvalues(const gbqd_band *matrix, const gbqd_s
 GBQD_API gbqd_status gbqd_lattice_eigenvalues(const gbqd_lattice *factors,
                                               const gbqd_spectrum *spectrum, gbqd_error *error);
 
+/* For a band whose numbers are each two doubles, the real and the imaginary part, as zgbmv takes
+ * it. */
+GBQD_API gbqd_status gbqd_complex_band_eigenvalues(const gbqd_band *matrix,
+                                                   const gbqd_spectrum *spectrum,
+                                                   gbqd_error *error);
+
 #ifdef __cplusplus
 }
 #endif

@@ -49,8 +49,10 @@ void forget_results(gbqd_solver *solver)
 {
     free(solver->result.found.values);
     free(solver->result.found.errors);
+    free(solver->result.found.sensitivities);
     free(solver->summary.text);
     eigenvectors_free(&solver->vectors);
+    eigenvectors_free(&solver->left_vectors);
     solver->status = "";
     solver->result = (solution){0};
     solver->summary = (text_buffer){0};
@@ -75,6 +77,7 @@ void forget_problem(gbqd_solver *solver)
 {
     problem_free(&solver->given);
     settings_set(&solver->config, "problem.file", "none", &(gbqd_error){0});
+    settings_set(&solver->config, "problem.b_file", "none", &(gbqd_error){0});
     settings_set(&solver->config, "problem.generator", "none", &(gbqd_error){0});
 }
 
@@ -208,6 +211,8 @@ double gbqd_solver_number(const gbqd_solver *solver, const char *name)
     } numbers[] = {
         {"sweeps", (double)solver->result.sweeps},
         {"inaccurate", (double)solver->result.inaccurate},
+        {"sensitive", (double)solver->result.sensitive},
+        {"bits", solver->result.bits},
         {"eigenvectors", (double)solver->vectors.count},
         {"result_files", (solver->config.csv_file != NULL) + (solver->config.hdf5_file != NULL)},
         {"checkpoints", solver->checkpoints},
@@ -245,10 +250,18 @@ gbqd_index gbqd_solver_eigenvalues(const gbqd_solver *solver, const gbqd_spectru
     return found->order;
 }
 
-gbqd_index gbqd_solver_eigenvector(const gbqd_solver *solver, gbqd_index k, double *vector,
-                                   double *residual)
+gbqd_index gbqd_solver_sensitivities(const gbqd_solver *solver, double *sensitivities)
 {
-    const eigenvectors *all = &solver->vectors;
+    const spectrum *found = &solver->result.found;
+    for (gbqd_index k = 0; sensitivities && k < found->order; k++) {
+        sensitivities[k] = found->sensitivities[k];
+    }
+    return found->order;
+}
+
+static gbqd_index copy_vector(const gbqd_solver *solver, const eigenvectors *all, gbqd_index k,
+                              double *vector, double *residual)
+{
     const gbqd_index order = solver->result.found.order;
     if (k < 0 || k >= all->count) {
         return -1;
@@ -260,4 +273,16 @@ gbqd_index gbqd_solver_eigenvector(const gbqd_solver *solver, gbqd_index k, doub
         *residual = all->residual[k];
     }
     return all->index[k];
+}
+
+gbqd_index gbqd_solver_eigenvector(const gbqd_solver *solver, gbqd_index k, double *vector,
+                                   double *residual)
+{
+    return copy_vector(solver, &solver->vectors, k, vector, residual);
+}
+
+gbqd_index gbqd_solver_left_eigenvector(const gbqd_solver *solver, gbqd_index k, double *vector,
+                                        double *residual)
+{
+    return copy_vector(solver, &solver->left_vectors, k, vector, residual);
 }

@@ -18,6 +18,7 @@ struct gbqd_solver {
     const char *status;
     solution result;
     eigenvectors vectors;
+    eigenvectors left_vectors;
     text_buffer summary;
     text_buffer listing; /* the last list of keys that was asked for */
     double seconds_reading;

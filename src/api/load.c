@@ -44,6 +44,30 @@ static const char *checkpoint_to_resume(const gbqd_solver *solver)
     return resuming ? config->checkpoint_file : config->restart_file;
 }
 
+static void add_b(gbqd_solver *solver, loaded *found, gbqd_error *error)
+{
+    const char *path = solver->config.b_file;
+    problem b = {0};
+    moment_text moments = {0};
+    gbqd_error cause = {0};
+    sparse pencil = {0};
+    if (problem_read(&solver->ranks, path, &b, &moments, error) == GBQD_OK &&
+        (problem_has_lattice(found->input) || !problem_has_matrix(&b))) {
+        error_record(error, GBQD_ERROR_INPUT,
+                     "%s: A and B of a pencil must both be matrices, not lattices or moments",
+                     path);
+    } else if (error->status == GBQD_OK &&
+               sparse_pencil(&found->input->matrix, &b.matrix, &pencil, &cause) != GBQD_OK) {
+        error_record(error, cause.status, "%s: %s", path, cause.message);
+    }
+    problem_free(&found->own);
+    found->own.matrix = pencil;
+    found->input = &found->own;
+    problem_free(&b);
+    moment_text_free(&moments);
+    team_agree(&solver->ranks, error);
+}
+
 static gbqd_status find_problem(gbqd_solver *solver, bool resuming, loaded *found,
                                 gbqd_error *error)
 {
@@ -58,6 +82,14 @@ static gbqd_status find_problem(gbqd_solver *solver, bool resuming, loaded *foun
         found->input = &found->own;
         read_problem(solver, found, error);
     }
+    if (found->input && config->b_file && error->status == GBQD_OK) {
+        /* Half a pencil is no problem to compare the checkpoint's with. */
+        if (resuming && is_missing(&solver->ranks, config->b_file)) {
+            found->input = NULL;
+        } else {
+            add_b(solver, found, error);
+        }
+    }
     if (found->input && config->polynomials_file && found->moments.n == 0) {
         error_record(error, GBQD_ERROR_INPUT,
                      "output.polynomials needs moments or a measure as the problem");
@@ -68,14 +100,15 @@ static gbqd_status find_problem(gbqd_solver *solver, bool resuming, loaded *foun
 static void note_problem(gbqd_solver *solver, const problem *input)
 {
     const lattice_shape *shape = &input->factors.shape;
+    const char *field = problem_is_real(input) ? "" : "complex ";
     if (problem_has_lattice(input)) {
         announce(solver, GBQD_EVENT_NOTE,
-                 "problem: %s lattice with theta = %d, n = %lld, p = %d; %lld eigenvalues",
+                 "problem: %s%s lattice with theta = %d, n = %lld, p = %d; %lld eigenvalues", field,
                  shape->kind == TODA_I ? "Toda-I" : "Toda-II", shape->theta, (long long)shape->n,
                  shape->p, (long long)problem_order(input));
     } else {
-        announce(solver, GBQD_EVENT_NOTE, "problem: matrix of order %lld with %lld entries",
-                 (long long)input->matrix.order,
+        announce(solver, GBQD_EVENT_NOTE, "problem: %s%s of order %lld with %lld entries", field,
+                 problem_is_pencil(input) ? "pencil" : "matrix", (long long)input->matrix.order,
                  (long long)input->matrix.start[input->matrix.order]);
     }
 }

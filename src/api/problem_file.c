@@ -53,7 +53,8 @@ static finding read_alone(const char *path, problem *result, moment_text *moment
 static gbqd_status share_rows(const team *ranks, const lattice_shape *shape, lattice *factors,
                               gbqd_error *error)
 {
-    lattice whole = {*shape, factors->rows, tile_whole(shape->p), factors->data};
+    lattice whole = {*shape, factors->rows, tile_whole(shape->p), factors->data, factors->imag};
+    lattice_settle_field(ranks, &whole, error);
     lattice_create_share(factors, shape, ranks, error);
     lattice_redistribute(ranks, &whole, factors, error);
     lattice_free(&whole);

@@ -106,7 +106,7 @@ static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *e
     run->log.recording = config->checkpoint_file != NULL;
     run->task = (solve_task){.input = run->found.input,
                              .options = &run->options,
-                             .runner = {&run->ranks, &run->pacing, &run->log},
+                             .runner = {&run->ranks, &run->pacing, &run->log, NULL},
                              .state = &run->state,
                              .keep_history = config->history_file != NULL,
                              .resumed = saved->current.shape.n > 0 ? &saved->current : NULL,
@@ -138,26 +138,29 @@ static bool stop_vectors(void *context, gbqd_index done, gbqd_index total)
     return done > 0 && pace_poll(pacing, watch->runner->ranks, watch->error) != GBQD_OK;
 }
 
-static void find_vectors(session *run, gbqd_error *error)
+static void find_vectors(session *run, bool left, gbqd_error *error)
 {
     gbqd_solver *solver = run->solver;
     const double started = clock_seconds();
     gbqd_error stopped = {0};
+    eigenvectors *result = left ? &solver->left_vectors : &solver->vectors;
+    vector_choice choice = solver->config.vectors;
+    choice.left = left;
     vector_watch watch = {stop_vectors, &(vector_pacing){&run->task.runner, &stopped}};
-    eigenvectors_compute(&run->ranks, run->found.input, &solver->result.found,
-                         &solver->config.vectors, &watch, &solver->vectors, error);
+    eigenvectors_compute(&run->ranks, run->found.input, &solver->result.found, &choice, &watch,
+                         result, error);
     if (stopped.status != GBQD_OK) {
         *error = stopped;
     }
     gbqd_index poor = 0;
-    for (gbqd_index k = 0; error->status == GBQD_OK && k < solver->vectors.count; k++) {
-        poor += !(solver->vectors.residual[k] <= LARGEST_RESIDUAL);
+    for (gbqd_index k = 0; error->status == GBQD_OK && k < result->count; k++) {
+        poor += !(result->residual[k] <= LARGEST_RESIDUAL);
     }
     if (poor > 0) {
-        announce(solver, GBQD_EVENT_WARNING, "%lld eigenvectors have a residual above %g",
-                 (long long)poor, LARGEST_RESIDUAL);
+        announce(solver, GBQD_EVENT_WARNING, "%lld %seigenvectors have a residual above %g",
+                 (long long)poor, left ? "left " : "", LARGEST_RESIDUAL);
     }
-    solver->seconds_vectors = clock_seconds() - started;
+    solver->seconds_vectors += clock_seconds() - started;
 }
 
 static void keep_first(gbqd_error *first, gbqd_error *latest)
@@ -178,9 +181,14 @@ static void write_outputs(session *run, bool finished, gbqd_error *error)
     }
     if (finished && config->hdf5_file) {
         const char *echo = gbqd_solver_text(solver, "settings");
-        result_view view = {&solver->result.found, &solver->vectors,
-                            solver->status,        solver->result.checked_each ? "each" : "probes",
-                            solver->result.sweeps, echo ? echo : ""};
+        const result_view view = {.found = &solver->result.found,
+                                  .vectors = &solver->vectors,
+                                  .left_vectors = &solver->left_vectors,
+                                  .status = solver->status,
+                                  .checked = solver->result.checked_each ? "each" : "probes",
+                                  .sweeps = solver->result.sweeps,
+                                  .bits = solver->result.bits,
+                                  .config = echo ? echo : ""};
         result_write_hdf5(config->hdf5_file, &view, &latest);
         keep_first(error, &latest);
     }
@@ -204,12 +212,34 @@ static gbqd_status write_polynomials(const session *run, gbqd_error *error)
     return team_agree(&solver->ranks, error);
 }
 
+static void warn_of_condition(gbqd_solver *solver)
+{
+    const solution *result = &solver->result;
+    const solve_options *options = &solver->config.solve;
+    if (result->outcome == OUTCOME_ILL_CONDITIONED) {
+        const char *remedy =
+            !result->may_raise_bits ? "More bits are used neither under method = qd nor for moments"
+            : options->max_bits > 0 ? "Raise solver.max_bits to go on"
+                                    : "The budget of work is spent; set solver.max_bits above that "
+                                      "to go on without one";
+        announce(solver, GBQD_EVENT_WARNING,
+                 "%lld of %lld eigenvalues are too ill-conditioned for the tolerance %g: the worst "
+                 "has %d right digits on its scale, in %d bits. %s",
+                 (long long)result->inaccurate, (long long)result->found.order, options->tolerance,
+                 (int)fmax(0, -log10(result->worst_error)), result->bits, remedy);
+    } else if (result->outcome == OUTCOME_CONVERGED && result->sensitive > 0) {
+        announce(solver, GBQD_EVENT_WARNING,
+                 "%lld of %lld eigenvalues are right for these numbers, but depend on their last "
+                 "digits: a change there would move them by more than the tolerance",
+                 (long long)result->sensitive, (long long)result->found.order);
+    }
+}
+
 static void sum_up(gbqd_solver *solver, gbqd_error *error)
 {
     static const char *const names[] = {"converged", "ill_conditioned", "not_converged",
                                         "breakdown"};
     const solution *result = &solver->result;
-    const solve_options *options = &solver->config.solve;
     solver->status = error->status == GBQD_OK ? names[result->outcome] : "stopped";
     if (result->found.order > 0) {
         announce(solver, GBQD_EVENT_NOTE, "route: %s, %lld sweeps, checked: %s",
@@ -217,16 +247,8 @@ static void sum_up(gbqd_solver *solver, gbqd_error *error)
                  result->checked_each ? "each" : "probes");
     }
     announce(solver, GBQD_EVENT_NOTE, "status: %s", solver->status);
-    if (error->status == GBQD_OK && result->outcome == OUTCOME_ILL_CONDITIONED) {
-        double largest = 0;
-        for (gbqd_index k = 0; k < result->found.order; k++) {
-            largest = fmax(largest, result->found.errors[k]);
-        }
-        announce(solver, GBQD_EVENT_WARNING,
-                 "%lld of %lld eigenvalues are too ill-conditioned for the tolerance %g; the "
-                 "largest error estimate is %.1e, and the spectral radius %.1e",
-                 (long long)result->inaccurate, (long long)result->found.order, options->tolerance,
-                 largest, cabs(result->found.values[0]));
+    if (error->status == GBQD_OK) {
+        warn_of_condition(solver);
     }
     if (result->outcome >= OUTCOME_NOT_CONVERGED) {
         error_record(error, GBQD_UNFINISHED, "%s", result->reason);
@@ -241,7 +263,10 @@ gbqd_status gbqd_solver_solve(gbqd_solver *solver, gbqd_error *error)
         solve(&run.task, &solver->result, &own) == GBQD_OK &&
         solver->result.outcome < OUTCOME_NOT_CONVERGED &&
         solver->config.vectors.rule != VECTORS_NONE) {
-        find_vectors(&run, &own);
+        find_vectors(&run, false, &own);
+        if (own.status == GBQD_OK && solver->config.left_vectors) {
+            find_vectors(&run, true, &own);
+        }
     }
     /* Eigenvalues are written even when their vectors have failed. */
     const bool finished = own.status == GBQD_OK || solver->result.found.order > 0;

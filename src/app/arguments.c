@@ -17,9 +17,10 @@ static const struct option OPTIONS[] = {
 void print_help(gbqd_solver *solver)
 {
     const char *keys = gbqd_solver_text(solver, "keys");
-    printf("Usage: [mpirun -n RANKS] gbqd_mpi FILE [OPTION]...\n"
+    printf("Usage: [mpirun -n RANKS] gbqd_mpi FILE [B_FILE] [OPTION]...\n"
            "Computes all eigenvalues of a banded block Hessenberg matrix, with error estimates.\n"
-           "FILE is a config, a Matrix Market file, a text lattice or an HDF5 lattice.\n\n"
+           "FILE is a config, a Matrix Market file, a text lattice or an HDF5 lattice.\n"
+           "With B_FILE, the matrices in the two files are the pencil A x = lambda B x.\n\n"
            "  --set SECTION.KEY=VALUE  override a key; may be repeated\n"
            "  --restart FILE           continue from a checkpoint\n"
            "  --dry-run                show the settings and the plan, and do not solve\n"
@@ -55,8 +56,9 @@ static gbqd_status read_flags(int argc, char **argv, arguments *flags, gbqd_erro
         flags->dry_run |= option == 'n';
         flags->quiet |= option == 'q';
     }
-    if (optind + 1 < argc) {
-        return refuse(error, "only one file can be given, but there is also ", argv[optind + 1]);
+    if (optind + 2 < argc) {
+        return refuse(error, "only the files of A and B can be given, but there is also ",
+                      argv[optind + 2]);
     }
     return argc > 1 ? GBQD_OK : refuse(error, "no config or problem file is given", "");
 }
@@ -70,6 +72,9 @@ gbqd_status arguments_apply(int argc, char **argv, gbqd_solver *solver, argument
     }
     if (optind < argc) {
         status = gbqd_solver_read(solver, argv[optind], error);
+    }
+    if (status == GBQD_OK && optind + 1 < argc) {
+        status = gbqd_solver_set(solver, "problem.b_file", argv[optind + 1], error);
     }
     optind = 0; /* makes getopt start again */
     for (int option; status == GBQD_OK && (option = next_option(argc, argv)) != -1;) {

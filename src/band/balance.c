@@ -53,7 +53,12 @@ static double larger(double a, double b)
 
 static double log_square(double value)
 {
-    return value == 0 ? -INFINITY : 2 * log(fabs(value));
+    return value == 0 ? -INFINITY : 2 * log(value);
+}
+
+static double size_of(const band *matrix, gbqd_index i, gbqd_index j)
+{
+    return fmin(band_modulus(matrix, band_at(matrix, i, j)), DBL_MAX);
 }
 
 /* Counts the links, and stores them if there is room. True when the moduli are symmetric. */
@@ -64,12 +69,12 @@ static bool find_links(const band *matrix, balancer *state)
     state->count = 0;
     for (int32_t i = 0; i < matrix->order; i++) {
         for (int32_t j = i + 1; j <= index_min(i + reach, matrix->order - 1); j++) {
-            double above = j - i <= matrix->upper ? *band_at(matrix, i, j) : 0;
-            double below = j - i <= matrix->lower ? *band_at(matrix, j, i) : 0;
+            double above = j - i <= matrix->upper ? size_of(matrix, i, j) : 0;
+            double below = j - i <= matrix->lower ? size_of(matrix, j, i) : 0;
             if (above == 0 && below == 0) {
                 continue;
             }
-            symmetric &= fabs(above) == fabs(below);
+            symmetric &= above == below;
             if (state->links) {
                 state->links[state->count] =
                     (link_pair){i, j, log_square(above), log_square(below)};
@@ -251,7 +256,7 @@ gbqd_index band_top_exponent(const band *part, const gbqd_index *scale)
     for (gbqd_index i = 0; i < part->order; i++) {
         span columns = band_columns(part, i);
         for (gbqd_index j = columns.first; j < columns.first + columns.count; j++) {
-            double value = *band_at(part, i, j);
+            double value = complex_peak(band_a(part, i, j));
             if (value != 0) {
                 largest = index_max(largest, exponent_of(value) + scale[j] - scale[i]);
             }

@@ -6,14 +6,19 @@
  * for its Laplacian. */
 static const double BALANCING_NUMBERS = 5;
 
-static void fill_band(const sparse *matrix, const partition *groups, bool transposed, band *part)
+static void fill_band(const sparse *matrix, const partition *groups, band *part)
 {
     for (gbqd_index i = 0; i < part->order; i++) {
         int32_t row = groups->rows[part->first + i];
         for (gbqd_index k = matrix->start[row]; k < matrix->start[row + 1]; k++) {
             if (groups->part[matrix->column[k]] == groups->part[row]) {
                 gbqd_index j = groups->place[matrix->column[k]] - part->first;
-                *(transposed ? band_at(part, j, i) : band_at(part, i, j)) = matrix->value[k];
+                double *at = part->transposed ? band_at(part, j, i) : band_at(part, i, j);
+                for (int plane = 0; plane < PLANES; plane++) {
+                    if (sparse_numbers(matrix, plane)) {
+                        at[band_plane(part, plane)] = sparse_numbers(matrix, plane)[k];
+                    }
+                }
             }
         }
     }
@@ -52,10 +57,13 @@ gbqd_status gather_bands(const sparse *matrix, const partition *groups, bool may
     for (gbqd_index k = 0; k < groups->count; k++) {
         bandwidths widths = partition_bandwidths(matrix, groups, k);
         band *part = &result->parts[k];
-        *part =
-            (band){groups->start[k], partition_order(groups, k), widths.lower, widths.upper, NULL};
+        *part = (band){groups->start[k], partition_order(groups, k), widths.lower,
+                       .upper = widths.upper};
         result->size += part->order * band_width(part);
     }
+    const gbqd_index to_imag = matrix->imag ? result->size : 0;
+    const gbqd_index to_b = matrix->b ? result->size + to_imag : 0;
+    result->size += to_imag + to_b;
     if (result->count > 0 && check_memory(result, error) != GBQD_OK) {
         return GBQD_ERROR_INPUT;
     }
@@ -65,13 +73,14 @@ gbqd_status gather_bands(const sparse *matrix, const partition *groups, bool may
     }
     double *next = result->entries;
     for (band *part = result->parts; part < result->parts + result->count; part++) {
-        bool transposed = may_transpose && part->lower > part->upper;
-        if (transposed) {
-            *part = (band){part->first, part->order, part->upper, part->lower, NULL};
+        if (may_transpose && part->lower > part->upper) {
+            *part = (band){part->first, part->order, part->upper, part->lower, .transposed = true};
         }
+        part->to_imag = to_imag;
+        part->to_b = to_b;
         part->entries = next;
         next += part->order * band_width(part);
-        fill_band(matrix, groups, transposed, part);
+        fill_band(matrix, groups, part);
     }
     return GBQD_OK;
 }

@@ -1,6 +1,7 @@
 #include "band/prepare.h"
 
 #include "band/balance.h"
+#include "band/equilibrate.h"
 #include "band/gather.h"
 #include "base/exponent.h"
 
@@ -18,13 +19,20 @@ static void measure_given_band(const sparse *matrix, prepared *result)
     }
 }
 
-static void apply_scales(band *part, const gbqd_index *scale, int exponent)
+/* Multiplies entry (i, j) of A by 2^(column[j] - row[i] + of_a), and of B likewise. */
+static void apply_scales(band *part, const gbqd_index *row, const gbqd_index *column, int of_a,
+                         int of_b)
 {
     for (gbqd_index i = 0; i < part->order; i++) {
         span columns = band_columns(part, i);
-        for (gbqd_index j = columns.first; j < columns.first + columns.count; j++) {
-            double *value = band_at(part, i, j);
-            *value = times_power_of_two(*value, scale[j] - scale[i] - exponent);
+        for (gbqd_index j = columns.first; j < span_end(columns); j++) {
+            for (int plane = 0; plane < PLANES; plane++) {
+                if (band_has_plane(part, plane)) {
+                    double *value = band_at(part, i, j) + band_plane(part, plane);
+                    *value =
+                        times_power_of_two(*value, column[j] - row[i] + (plane / 2 ? of_b : of_a));
+                }
+            }
         }
     }
 }
@@ -32,7 +40,7 @@ static void apply_scales(band *part, const gbqd_index *scale, int exponent)
 /* Each entry is scaled once, at the end, so nothing overflows or underflows on the way. */
 static gbqd_status balance_parts(prepared *result, gbqd_error *error)
 {
-    gbqd_index *scale = allocate(error, result->order, sizeof *scale);
+    gbqd_index *scale = result->scale;
     gbqd_index largest = NO_EXPONENT;
     for (gbqd_index k = 0; k < result->count && error->status == GBQD_OK; k++) {
         const band *part = &result->parts[k];
@@ -41,9 +49,24 @@ static gbqd_status balance_parts(prepared *result, gbqd_error *error)
     }
     result->exponent = largest == NO_EXPONENT ? 0 : (int)largest;
     for (gbqd_index k = 0; k < result->count && error->status == GBQD_OK; k++) {
-        apply_scales(&result->parts[k], scale + result->parts[k].first, result->exponent);
+        const gbqd_index *own = scale + result->parts[k].first;
+        apply_scales(&result->parts[k], own, own, -result->exponent, 0);
     }
-    free(scale);
+    return error->status;
+}
+
+static gbqd_status equilibrate_parts(prepared *result, gbqd_error *error)
+{
+    gbqd_index *rows = allocate(error, result->order, sizeof *rows);
+    result->exponent = pencil_exponent(result, error);
+    for (band *part = result->parts;
+         part < result->parts + result->count && error->status == GBQD_OK; part++) {
+        if (pencil_equilibrate(part, result->exponent, rows, result->scale + part->first, error) ==
+            GBQD_OK) {
+            apply_scales(part, rows, result->scale + part->first, 0, result->exponent);
+        }
+    }
+    free(rows);
     return error->status;
 }
 
@@ -62,8 +85,12 @@ gbqd_status prepare(const sparse *matrix, bool keep_order, prepared *result, gbq
     if (error->status == GBQD_OK) {
         gather_bands(matrix, &groups, !keep_order, result, error);
     }
+    result->place = groups.place;
+    groups.place = NULL;
     partition_free(&groups);
-    if (error->status != GBQD_OK || balance_parts(result, error) != GBQD_OK) {
+    result->scale = allocate(error, matrix->order, sizeof *result->scale);
+    if (error->status != GBQD_OK ||
+        (matrix->b ? equilibrate_parts : balance_parts)(result, error) != GBQD_OK) {
         prepared_free(result);
     }
     return error->status;
@@ -73,6 +100,8 @@ void prepared_free(prepared *result)
 {
     free(result->parts);
     free(result->entries);
+    free(result->place);
+    free(result->scale);
     *result = (prepared){0};
 }
 
@@ -96,7 +125,7 @@ double prepared_norm(const prepared *matrix, span rows)
         const double *row = part->entries + (i - part->first) * band_width(part);
         double sum = 0;
         for (gbqd_index j = 0; j < band_width(part); j++) {
-            sum += fabs(row[j]);
+            sum += band_modulus(part, row + j);
         }
         norm = fmax(norm, sum);
     }

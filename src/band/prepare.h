@@ -11,6 +11,12 @@ typedef struct {
     int lower;
     int upper;
     double *entries;
+    /* From an entry to its imaginary part, to that of B, and to its low part in double-double; 0
+     * where there is none. The distances add up: B's imaginary part is at to_b + to_imag. */
+    gbqd_index to_imag;
+    gbqd_index to_b;
+    gbqd_index to_low;
+    bool transposed;
 } band;
 
 static inline gbqd_index band_width(const band *matrix)
@@ -24,16 +30,57 @@ static inline double *band_at(const band *matrix, gbqd_index i, gbqd_index j)
     return matrix->entries + i * band_width(matrix) + (j - i + matrix->lower);
 }
 
-/* The irreducible parts of a matrix. Each is reordered where that narrows it, balanced by powers
- * of two, and transposed where that makes lower <= upper; none of this rounds. The eigenvalues of
- * the matrix are those of the parts times 2^exponent. */
+/* Real, and no pencil. */
+static inline bool band_is_plain(const band *matrix)
+{
+    return !matrix->to_imag && !matrix->to_b;
+}
+
+/* The planes are numbered as those of a sparse matrix. */
+static inline bool band_has_plane(const band *matrix, int plane)
+{
+    return (plane % 2 == 0 || matrix->to_imag) && (plane / 2 == 0 || matrix->to_b);
+}
+
+static inline gbqd_index band_plane(const band *matrix, int plane)
+{
+    return plane % 2 * matrix->to_imag + plane / 2 * matrix->to_b;
+}
+
+/* The complex number whose real part is at `entry`. */
+static inline double complex band_number(const band *matrix, const double *entry)
+{
+    return complex_of(entry[0], matrix->to_imag ? entry[matrix->to_imag] : 0);
+}
+
+static inline double band_modulus(const band *matrix, const double *entry)
+{
+    return matrix->to_imag ? hypot(entry[0], entry[matrix->to_imag]) : fabs(entry[0]);
+}
+
+static inline double complex band_a(const band *matrix, gbqd_index i, gbqd_index j)
+{
+    return band_number(matrix, band_at(matrix, i, j));
+}
+
+static inline double complex band_b(const band *matrix, gbqd_index i, gbqd_index j)
+{
+    return matrix->to_b ? band_number(matrix, band_at(matrix, i, j) + matrix->to_b) : i == j;
+}
+
+/* The irreducible parts of a matrix or a pencil. Each is reordered where that narrows it, balanced
+ * by powers of two, and transposed where that makes lower <= upper; none of this rounds. The
+ * eigenvalues of the matrix are those of the parts times 2^exponent. */
 typedef struct {
     gbqd_index order;
     gbqd_index count;
     band *parts;
-    double *entries; /* the storage of all parts, one after the other */
+    double *entries; /* the real parts of A, part after part; then likewise the other planes */
     gbqd_index size; /* of `entries` */
-    int exponent;    /* chosen to bring the largest entry of all parts into [1/2, 1) */
+    int exponent;    /* brings the largest entry into [1/2, 1), or B to the size of A */
+    int32_t *place;  /* of each given row */
+    gbqd_index
+        *scale; /* by place: column j was multiplied by 2^scale[j], and without B row j divided */
     bool reordered;
     gbqd_index given_lower; /* the bandwidths before all this */
     gbqd_index given_upper;
@@ -63,7 +110,17 @@ static inline band band_in(const band *part, const prepared *matrix, double *cop
     return moved;
 }
 
-/* The largest sum of moduli in some rows, which bounds the eigenvalues of their submatrix. */
+static inline bool prepared_is_pencil(const prepared *matrix)
+{
+    return matrix->count > 0 && matrix->parts->to_b != 0;
+}
+
+static inline bool prepared_is_real(const prepared *matrix)
+{
+    return matrix->count == 0 || matrix->parts->to_imag == 0;
+}
+
+/* The largest sum of moduli of A in some rows, which bounds the eigenvalues of their submatrix. */
 double prepared_norm(const prepared *matrix, span rows);
 
 #endif

@@ -3,28 +3,28 @@
 #include <math.h>
 #include <stdlib.h>
 
-gbqd_status entry_list_add(entry_list *list, gbqd_index row, gbqd_index column, double value,
-                           gbqd_error *error)
+gbqd_status entry_list_add(entry_list *list, gbqd_index row, gbqd_index column,
+                           double complex value, gbqd_error *error)
 {
     if (value == 0) {
         return GBQD_OK;
     }
     if (list->count == list->capacity) {
         gbqd_index capacity = list->capacity + list->capacity / 2 + 64;
-        entry *grown = reallocate(error, list->items, capacity, sizeof *grown);
+        sparse_entry *grown = reallocate(error, list->items, capacity, sizeof *grown);
         if (!grown) {
             return GBQD_ERROR_SYSTEM;
         }
         list->items = grown;
         list->capacity = capacity;
     }
-    list->items[list->count++] = (entry){(int32_t)row, (int32_t)column, value};
+    list->items[list->count++] = (sparse_entry){(int32_t)row, (int32_t)column, value};
     return GBQD_OK;
 }
 
 gbqd_status sparse_create(sparse *matrix, gbqd_index order, gbqd_index count, gbqd_error *error)
 {
-    matrix->order = order;
+    *matrix = (sparse){.order = order};
     matrix->start = allocate(error, order + 1, sizeof *matrix->start);
     matrix->column = allocate(error, count, sizeof *matrix->column);
     matrix->value = allocate(error, count, sizeof *matrix->value);
@@ -32,8 +32,8 @@ gbqd_status sparse_create(sparse *matrix, gbqd_index order, gbqd_index count, gb
 }
 
 /* A stable counting sort by row or by column. `next` has order + 1 items. */
-static void sort_entries(const entry_list *list, entry *sorted, gbqd_index *next, gbqd_index order,
-                         bool by_row)
+static void sort_entries(const entry_list *list, sparse_entry *sorted, gbqd_index *next,
+                         gbqd_index order, bool by_row)
 {
     for (gbqd_index i = 0; i <= order; i++) {
         next[i] = 0;
@@ -49,7 +49,8 @@ static void sort_entries(const entry_list *list, entry *sorted, gbqd_index *next
     }
 }
 
-static void compress(sparse *matrix, const entry *sorted, gbqd_index count, gbqd_error *error)
+static void compress(sparse *matrix, const sparse_entry *sorted, gbqd_index count,
+                     gbqd_error *error)
 {
     gbqd_index stored = 0;
     gbqd_index k = 0;
@@ -57,16 +58,22 @@ static void compress(sparse *matrix, const entry *sorted, gbqd_index count, gbqd
         matrix->start[i] = stored;
         while (k < count && sorted[k].row == i) {
             int32_t column = sorted[k].column;
-            double sum = 0;
+            double complex sum = 0;
             for (; k < count && sorted[k].row == i && sorted[k].column == column; k++) {
                 sum += sorted[k].value;
             }
-            if (!isfinite(sum)) {
+            if (!isfinite(creal(sum)) || !isfinite(cimag(sum))) {
                 error_record(error, GBQD_ERROR_INPUT, "entry (%d, %d) is not a finite number",
                              (int)i + 1, column + 1);
             }
             matrix->column[stored] = column;
-            matrix->value[stored] = sum;
+            matrix->value[stored] = creal(sum);
+            if (cimag(sum) != 0 && !matrix->imag && error->status == GBQD_OK) {
+                matrix->imag = allocate(error, count, sizeof *matrix->imag);
+            }
+            if (matrix->imag) {
+                matrix->imag[stored] = cimag(sum);
+            }
             stored += sum != 0;
         }
     }
@@ -76,8 +83,8 @@ static void compress(sparse *matrix, const entry *sorted, gbqd_index count, gbqd
 gbqd_status sparse_from_entries(sparse *matrix, gbqd_index order, const entry_list *list,
                                 gbqd_error *error)
 {
-    entry *by_column = allocate(error, list->count, sizeof(entry));
-    entry *by_row = allocate(error, list->count, sizeof(entry));
+    sparse_entry *by_column = allocate(error, list->count, sizeof(sparse_entry));
+    sparse_entry *by_row = allocate(error, list->count, sizeof(sparse_entry));
     if (sparse_create(matrix, order, list->count, error) == GBQD_OK && by_column && by_row) {
         sort_entries(list, by_column, matrix->start, order, false);
         sort_entries(&(entry_list){list->count, list->count, by_column}, by_row, matrix->start,
@@ -89,20 +96,126 @@ gbqd_status sparse_from_entries(sparse *matrix, gbqd_index order, const entry_li
     return error->status;
 }
 
+enum {
+    REAL_PENCIL = 0x5, /* a bit for each plane */
+    COMPLEX_PENCIL = 0xf
+};
+
+/* Adds the planes whose bits are set to a real matrix. */
+static gbqd_status add_planes(sparse *matrix, unsigned planes, gbqd_index count, gbqd_error *error)
+{
+    for (int plane = 1; plane < PLANES; plane++) {
+        if (planes >> plane & 1) {
+            *sparse_plane(matrix, plane) = allocate(error, count, sizeof(double));
+        }
+    }
+    return error->status;
+}
+
+static unsigned planes_of(const sparse *matrix)
+{
+    unsigned planes = 0;
+    for (int plane = 0; plane < PLANES; plane++) {
+        planes |= (unsigned)(sparse_numbers(matrix, plane) != NULL) << plane;
+    }
+    return planes;
+}
+
+static bool has_imaginary_part(const sparse *matrix)
+{
+    bool found = false;
+    for (gbqd_index k = 0; matrix->imag && k < matrix->start[matrix->order]; k++) {
+        found |= matrix->imag[k] != 0;
+    }
+    return found;
+}
+
+static void put_pair(sparse *pencil, gbqd_index k, double complex a, double complex b)
+{
+    const double numbers[PLANES] = {creal(a), cimag(a), creal(b), cimag(b)};
+    for (int plane = 0; plane < PLANES; plane++) {
+        if (*sparse_plane(pencil, plane)) {
+            (*sparse_plane(pencil, plane))[k] = numbers[plane];
+        }
+    }
+}
+
+gbqd_status sparse_pencil(const sparse *a, const sparse *b, sparse *pencil, gbqd_error *error)
+{
+    const gbqd_index order = a->order;
+    *pencil = (sparse){0};
+    if (b->order != order) {
+        return fail(
+            error, GBQD_ERROR_INPUT,
+            "A has order %lld and B has order %lld, but a pencil needs two matrices of one size",
+            (long long)order, (long long)b->order);
+    }
+    const gbqd_index most = a->start[order] + b->start[order];
+    sparse_create(pencil, order, most, error);
+    add_planes(pencil,
+               has_imaginary_part(a) || has_imaginary_part(b) ? COMPLEX_PENCIL : REAL_PENCIL, most,
+               error);
+    for (gbqd_index i = 0, stored = 0; i < order && error->status == GBQD_OK; i++) {
+        for (gbqd_index j = a->start[i], k = b->start[i];
+             j < a->start[i + 1] || k < b->start[i + 1];) {
+            const int32_t in_a = j < a->start[i + 1] ? a->column[j] : INT32_MAX;
+            const int32_t in_b = k < b->start[i + 1] ? b->column[k] : INT32_MAX;
+            const double complex from_a = in_a <= in_b ? sparse_a(a, j++) : 0;
+            const double complex from_b = in_b <= in_a ? sparse_a(b, k++) : 0;
+            pencil->column[stored] = in_a < in_b ? in_a : in_b;
+            put_pair(pencil, stored, from_a, from_b);
+            stored += from_a != 0 || from_b != 0;
+        }
+        pencil->start[i + 1] = stored;
+    }
+    return error->status;
+}
+
+gbqd_status sparse_adjoint(const sparse *matrix, sparse *adjoint, gbqd_error *error)
+{
+    const gbqd_index order = matrix->order;
+    const gbqd_index count = matrix->start[order];
+    sparse_create(adjoint, order, count, error);
+    if (add_planes(adjoint, planes_of(matrix), count, error) != GBQD_OK) {
+        return error->status;
+    }
+    for (gbqd_index k = 0; k < count; k++) {
+        adjoint->start[matrix->column[k]]++;
+    }
+    for (gbqd_index i = 0; i < order; i++) {
+        adjoint->start[i + 1] += adjoint->start[i];
+    }
+    for (gbqd_index i = order - 1; i >= 0; i--) {
+        for (gbqd_index k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
+            const gbqd_index place = --adjoint->start[matrix->column[k]];
+            adjoint->column[place] = (int32_t)i;
+            put_pair(adjoint, place, conj(sparse_a(matrix, k)),
+                     matrix->b ? conj(sparse_b(matrix, k)) : 0);
+        }
+    }
+    return GBQD_OK;
+}
+
 gbqd_status sparse_broadcast(const team *ranks, sparse *matrix, gbqd_error *error)
 {
     if (team_agree(ranks, error) != GBQD_OK) {
         return error->status;
     }
-    gbqd_index sizes[2] = {matrix->order, ranks->rank == 0 ? matrix->start[matrix->order] : 0};
-    team_broadcast(ranks, sizes, sizeof sizes, 0);
+    gbqd_index facts[] = {matrix->order, ranks->rank == 0 ? matrix->start[matrix->order] : 0,
+                          planes_of(matrix)};
+    team_broadcast(ranks, facts, sizeof facts, 0);
+    const size_t count = (size_t)facts[1];
     if (ranks->rank != 0) {
-        sparse_create(matrix, sizes[0], sizes[1], error);
+        sparse_create(matrix, facts[0], facts[1], error);
+        add_planes(matrix, (unsigned)facts[2], facts[1], error);
     }
     if (team_agree(ranks, error) == GBQD_OK) {
-        team_broadcast(ranks, matrix->start, (size_t)(sizes[0] + 1) * sizeof *matrix->start, 0);
-        team_broadcast(ranks, matrix->column, (size_t)sizes[1] * sizeof *matrix->column, 0);
-        team_broadcast(ranks, matrix->value, (size_t)sizes[1] * sizeof *matrix->value, 0);
+        team_broadcast(ranks, matrix->start, (size_t)(facts[0] + 1) * sizeof *matrix->start, 0);
+        team_broadcast(ranks, matrix->column, count * sizeof *matrix->column, 0);
+        for (int plane = 0; plane < PLANES; plane++) {
+            double *numbers = *sparse_plane(matrix, plane);
+            team_broadcast(ranks, numbers, numbers ? count * sizeof *numbers : 0, 0);
+        }
     }
     return error->status;
 }
@@ -111,6 +224,8 @@ void sparse_free(sparse *matrix)
 {
     free(matrix->start);
     free(matrix->column);
-    free(matrix->value);
+    for (int plane = 0; plane < PLANES; plane++) {
+        free(*sparse_plane(matrix, plane));
+    }
     *matrix = (sparse){0};
 }

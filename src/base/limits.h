@@ -7,7 +7,8 @@ enum {
     MAX_ORDER = 100000000, /* n p, or the rows of a matrix */
     MAX_P = 32768,
     MAX_THETA = 1024,
-    MAX_THREADS = 1024
+    MAX_THREADS = 1024,
+    MAX_BITS = 1 << 20
 };
 
 #endif

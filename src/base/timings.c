@@ -47,6 +47,23 @@ double seconds_factored_row(int p, int theta)
     return 2.5e-9 + 4e-10 * p * p * (theta + 1);
 }
 
+double double_double_factor(void)
+{
+    return 10;
+}
+
+double seconds_multiprecision_row(gbqd_index order, gbqd_index lower, gbqd_index upper, int bits)
+{
+    const double words = bits / 64.0;
+    const double complex_products = 2 + (double)lower + front_entries(order, lower, upper) / 2;
+    return complex_products * (1.5e-7 + 1e-8 * pow(words, 1.6));
+}
+
+double dense_kind_factor(bool is_complex, bool is_pencil)
+{
+    return (is_complex ? 2.5 : 1) * (is_pencil ? 8 : 1);
+}
+
 double seconds_gap_factors(double count)
 {
     return 3e-10 * count;

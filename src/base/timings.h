@@ -23,6 +23,13 @@ double seconds_lane_row(gbqd_index order, gbqd_index lower, gbqd_index upper);
 double seconds_frontal_row(gbqd_index order, gbqd_index lower, gbqd_index upper);
 double seconds_factored_row(int p, int theta);
 
+/* The same in double-double, over double precision; and for a row in MPFR. */
+double double_double_factor(void);
+double seconds_multiprecision_row(gbqd_index order, gbqd_index lower, gbqd_index upper, int bits);
+
+/* Dense QR of a complex matrix, and QZ of a pencil, over real QR. */
+double dense_kind_factor(bool is_complex, bool is_pencil);
+
 /* Factors of the products of gaps, and terms of the secular sums. */
 double seconds_gap_factors(double count);
 double seconds_secular_terms(double count);

@@ -41,7 +41,8 @@ gbqd_index audit(estimate_set *own, const audit_standard *standard, gbqd_error *
             distance = fmax(distance, take_nearest(refined, left, item->value, &noise));
         }
         item->error = distance + noise;
-        const bool wrong = item->error > standard->limit &&
+        item->sensitivity = noise;
+        const bool wrong = item->error > goal_limit(standard->goal, item->value) &&
                            (!standard->settled || distance > NOISE_FACTOR * noise);
         worst = wrong && (worst < 0 || item->error > own->items[worst].error) ? k : worst;
     }

@@ -7,10 +7,10 @@
 typedef struct {
     const estimate_set *refined; /* with their errors, in the unit of the audited set */
     bool settled;
-    double limit; /* the error that meets the tolerance */
+    accuracy_goal goal;
 } audit_standard;
 
-/* Sets the errors of `own`. Returns the slot of the worst value that misses the limit through its
+/* Sets the errors of `own`. Returns the slot of the worst value that misses the goal through its
  * own fault, and not by its condition; or -1. */
 gbqd_index audit(estimate_set *own, const audit_standard *standard, gbqd_error *error);
 

@@ -2,6 +2,7 @@
 
 #include "base/timings.h"
 #include "check/audit.h"
+#include "check/precision.h"
 #include "check/probes.h"
 #include "evaluate/on_entries.h"
 #include "evaluate/on_stream.h"
@@ -21,9 +22,22 @@ static const double WIDEST_SECOND_ERROR = 1e-6;
  * of the tolerance, or we would be choosing the luckier of two noisy estimates. */
 static const double LEAST_GAIN = 0.5;
 
-static gbqd_index count_above_limit(const solve_run *run)
+/* A part of one row is its own eigenvalue; and a route may have made more starts than a pencil has
+ * finite eigenvalues. */
+static void fit_parts(solve_run *run)
 {
-    return estimates_above(run->estimates.items, run->order, run_error_limit(run));
+    for (gbqd_index k = 0; k < run->matrix.count; k++) {
+        const band *part = &run->matrix.parts[k];
+        estimate *items = run->estimates.items + part->first;
+        if (part->order == 1 && band_b(part, 0, 0) != 0) {
+            *items =
+                estimate_at(band_a(part, 0, 0) / band_b(part, 0, 0), SLOT_FIXED, !part->to_imag);
+            items->sensitivity = items->error =
+                (part->to_b ? 2 : 1) * DBL_EPSILON * cabs(items->value);
+        } else if (run->pencil) {
+            estimates_fit_degree(items, part->order, run->pencil[k].degree, run->pencil[k].bound);
+        }
+    }
 }
 
 static gbqd_status enter_refinement(solve_run *run, gbqd_error *error)
@@ -32,6 +46,9 @@ static gbqd_status enter_refinement(solve_run *run, gbqd_error *error)
         return error->status;
     }
     estimates_rescale(&run->estimates, run->exponent);
+    if (run->way->by_parts) {
+        fit_parts(run);
+    }
     if (run->way->returns_own_values) {
         estimates_copy(&run->state->kept, &run->estimates, error);
     }
@@ -85,12 +102,19 @@ static gbqd_status take_probes(solve_run *run, probe_verdict *verdict, gbqd_erro
                                                    run->ranks->threads, error);
     estimates_rescale(&run->estimates, streamed ? 0 : run->exponent);
     if (team_agree(run->ranks, error) == GBQD_OK) {
-        probe(&(probing){&run->task->runner, f, run->way->backward_stable}, run->estimates.items,
-              verdict, error);
+        probe(&(probing){&run->runner, f, run->way->backward_stable}, run->estimates.items, verdict,
+              error);
     }
     evaluator_destroy(f);
     run_time(run, TIMER_PROBES, started);
     return error->status;
+}
+
+static gbqd_status end_check(solve_run *run, gbqd_error *error)
+{
+    estimates_free(&run->state->kept);
+    return run->failure.kind == FAILURE_NONE ? precision_decide(run, error)
+                                             : run_enter(run, STEP_FINISHED, error);
 }
 
 static gbqd_status run_probes(solve_run *run, gbqd_error *error)
@@ -99,12 +123,15 @@ static gbqd_status run_probes(solve_run *run, gbqd_error *error)
     if (take_probes(run, &verdict, error) != GBQD_OK) {
         return error->status;
     }
-    const gbqd_index above = count_above_limit(run);
+    const gbqd_index above = run_count_inaccurate(run);
     const double share = verdict.agree ? (double)above / (double)run->order : 1;
     if (above > 0 && can_afford_refinement(run, share)) {
         run_note(run, "probes: %lld eigenvalues are in doubt and will be refined",
                  (long long)(verdict.agree ? above : run->order));
-        estimates_open_above(&run->estimates, verdict.agree ? run_error_limit(run) : -1);
+        estimates_open_above(&run->estimates, run_goal(run));
+        if (!verdict.agree) {
+            estimates_open_all(&run->estimates);
+        }
         run->state->checked_each = share == 1;
         return enter_refinement(run, error);
     }
@@ -112,12 +139,12 @@ static gbqd_status run_probes(solve_run *run, gbqd_error *error)
     if (above > 0 && !(verdict.agree && is_final(run))) {
         fail_check(run, verdict.slot, "a probe of the determinant is off", verdict.mismatch);
     }
-    return run_enter(run, STEP_FINISHED, error);
+    return end_check(run, error);
 }
 
 static void audit_own_values(solve_run *run, bool settled, gbqd_error *error)
 {
-    const audit_standard standard = {&run->estimates, settled, run_error_limit(run)};
+    const audit_standard standard = {&run->estimates, settled, run_goal(run)};
     const gbqd_index worst = audit(&run->state->kept, &standard, error);
     estimates_copy(&run->estimates, &run->state->kept, error);
     if (worst >= 0) {
@@ -130,73 +157,37 @@ static gbqd_status finish_refinement(solve_run *run, bool settled, gbqd_error *e
 {
     if (run->way->returns_own_values) {
         audit_own_values(run, settled, error);
-    } else if (!settled && count_above_limit(run) > 0) {
+    } else if (!settled && run_count_inaccurate(run) > 0) {
         run_fails(run, FAILURE_NO_CONVERGENCE, "Try another solver.route",
                   "the refinement did not settle, and %lld eigenvalues miss the tolerance; their "
                   "errors are in the output",
-                  (long long)count_above_limit(run));
+                  (long long)run_count_inaccurate(run));
     }
-    estimates_free(&run->state->kept);
-    return run_enter(run, STEP_FINISHED, error);
-}
-
-/* Lists the parts that need refining. A part of one row is its own eigenvalue. */
-static gbqd_index list_parts(solve_run *run, span *segments)
-{
-    gbqd_index count = 0;
-    for (const band *part = run->matrix.parts; part < run->matrix.parts + run->matrix.count;
-         part++) {
-        if (part->order > 1) {
-            segments[count++] = (span){part->first, part->order};
-            continue;
-        }
-        estimate *item = &run->estimates.items[part->first];
-        *item = estimate_at(*band_at(part, 0, 0), SLOT_FIXED, true);
-        item->error = DBL_EPSILON * cabs(item->value);
-    }
-    return count;
-}
-
-static gbqd_status refine_all(solve_run *run, bool *settled, gbqd_error *error)
-{
-    const route *way = run->way;
-    span *parts = way->by_parts ? allocate(error, run->matrix.count, sizeof *parts) : NULL;
-    estimates_rescale(&run->estimates, run->exponent);
-    const refinement_request request = {run->positive, parts, parts ? list_parts(run, parts) : 0,
-                                        .borrowed_starts =
-                                            way->borrows_starts && way->borrows_starts(run)};
-    run_refine(run, &request, settled, error);
-    free(parts);
-    return error->status;
+    return end_check(run, error);
 }
 
 static gbqd_status run_refinement(solve_run *run, gbqd_error *error)
 {
     bool settled = false;
-    if (refine_all(run, &settled, error) != GBQD_OK) {
+    const route *way = run->way;
+    const refinement_request request = {run->positive, .borrowed_starts = way->borrows_starts &&
+                                                                          way->borrows_starts(run)};
+    if (run_refine(run, &request, &settled, error) != GBQD_OK) {
         return error->status;
     }
     const bool free_hand = run->options->method == METHOD_AUTO;
     /* Eigenvalues that irreducible parts share are far better conditioned part by part. */
     if (!run->way->by_parts && run->matrix.count > 1 && free_hand) {
-        settled &= count_above_limit(run) == 0;
+        settled &= run_count_inaccurate(run) == 0;
     }
     /* The factors may fix an eigenvalue that the entries of their product do not. */
-    if (settled && run->whole.data && !run->positive && free_hand && count_above_limit(run) > 0) {
+    if (settled && run->whole.data && !run->positive && free_hand &&
+        run_count_inaccurate(run) > 0) {
         estimates_copy(&run->state->kept, &run->estimates, error);
-        estimates_open_above(&run->estimates, run_error_limit(run));
+        estimates_open_above(&run->estimates, run_goal(run));
         return run_enter(run, STEP_SECOND_OPINION, error);
     }
     return finish_refinement(run, settled, error);
-}
-
-static double digits_lost(const estimate_set *set, double limit)
-{
-    double digits = 0;
-    for (const estimate *item = set->items; item < set->items + set->slots; item++) {
-        digits += item->error > limit ? estimate_roots(item) * log10(item->error / limit) : 0;
-    }
-    return digits;
 }
 
 static gbqd_status run_second_opinion(solve_run *run, gbqd_error *error)
@@ -207,24 +198,41 @@ static gbqd_status run_second_opinion(solve_run *run, gbqd_error *error)
     }
     const estimate_set *first = &run->state->kept;
     const double radius = estimates_radius(first->items, run->order);
-    const double limit = run->options->tolerance * radius;
-    const double gain = digits_lost(first, limit / 10) - digits_lost(&run->estimates, limit / 10);
-    const bool blurred =
-        estimates_above(run->estimates.items, run->order, WIDEST_SECOND_ERROR * radius) > 0;
+    const accuracy_goal goal = {run->options->tolerance,
+                                estimates_floor(first->items, run->order, run_error_scale(run))};
+    const accuracy_goal tenth = {goal.tolerance / 10, goal.floor};
+    const double gain =
+        estimates_digits_lost(first, tenth) - estimates_digits_lost(&run->estimates, tenth);
+    const bool blurred = estimates_above(run->estimates.items, run->order,
+                                         (accuracy_goal){WIDEST_SECOND_ERROR, radius}) > 0;
     if (!settled || blurred ||
-        !(gain >= LEAST_GAIN * (double)estimates_above(first->items, run->order, limit))) {
+        !(gain >= LEAST_GAIN * (double)estimates_above(first->items, run->order, goal))) {
         estimates_copy(&run->estimates, first, error);
     }
     return finish_refinement(run, true, error);
 }
 
+static gbqd_status run_sensitivities(solve_run *run, gbqd_error *error)
+{
+    return run_measure_sensitivities(run, error) == GBQD_OK ? run_enter(run, STEP_FINISHED, error)
+                                                            : error->status;
+}
+
 gbqd_status check_estimates(solve_run *run, gbqd_error *error)
 {
+    static gbqd_status (*const steps[])(solve_run *,
+                                        gbqd_error *) = {[STEP_PROBE] = run_probes,
+                                                         [STEP_REFINE] = run_refinement,
+                                                         [STEP_SECOND_OPINION] = run_second_opinion,
+                                                         [STEP_MORE_BITS] = precision_refine,
+                                                         [STEP_SENSITIVITIES] = run_sensitivities};
+    /* A finished checkpoint may have been allowed fewer bits than this run is. */
+    if (run->state->step == STEP_FINISHED && run_count_inaccurate(run) > 0) {
+        precision_decide(run, error);
+    }
     while (error->status == GBQD_OK && run->state->step != STEP_FINISHED) {
-        if (run->state->step == STEP_PROBE) {
-            run_probes(run, error);
-        } else if (run_prepare(run, error) == GBQD_OK) {
-            (run->state->step == STEP_REFINE ? run_refinement : run_second_opinion)(run, error);
+        if (run->state->step == STEP_PROBE || run_prepare(run, error) == GBQD_OK) {
+            steps[run->state->step](run, error);
         }
     }
     return error->status;

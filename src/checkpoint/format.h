@@ -11,7 +11,16 @@
 #define STATE_GROUP "/state"
 #define MATRIX_START INPUT_GROUP "/row_start"
 #define MATRIX_COLUMN INPUT_GROUP "/column"
-#define MATRIX_VALUE INPUT_GROUP "/value"
+
+/* The imaginary parts of the input lattice. */
+#define IMAGINARY_GROUP "/input_imag"
+
+/* The dataset of each plane of a sparse matrix. */
+static inline const char *matrix_plane_name(int plane)
+{
+    return (const char *[PLANES]){INPUT_GROUP "/value", INPUT_GROUP "/value_imag",
+                                  INPUT_GROUP "/b_value", INPUT_GROUP "/b_value_imag"}[plane];
+}
 
 enum {
     CHECKPOINT_FORMAT_VERSION = 2

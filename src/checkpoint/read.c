@@ -43,9 +43,17 @@ static void read_matrix(const hdf5_file *file, sparse *matrix, gbqd_error *error
     gbqd_index values = 0;
     matrix->start = read_vector(file, MATRIX_START, NUMBER_INT64, &starts, error);
     matrix->column = read_vector(file, MATRIX_COLUMN, NUMBER_INT32, &columns, error);
-    matrix->value = read_vector(file, MATRIX_VALUE, NUMBER_DOUBLE, &values, error);
+    bool alike = true;
+    for (int plane = 0; plane < PLANES; plane++) {
+        if (plane == 0 || hdf5_has(file, matrix_plane_name(plane), error)) {
+            *sparse_plane(matrix, plane) =
+                read_vector(file, matrix_plane_name(plane), NUMBER_DOUBLE, &values, error);
+            alike &= values == columns;
+        }
+    }
+    alike &= (matrix->b_imag != NULL) == (matrix->imag && matrix->b);
     matrix->order = starts - 1;
-    if (error->status == GBQD_OK && !is_well_formed(matrix, columns, values)) {
+    if (error->status == GBQD_OK && !(alike && is_well_formed(matrix, columns, values))) {
         error_record(error, GBQD_ERROR_INPUT, "%s: the matrix in " INPUT_GROUP " is malformed",
                      file->path);
     }
@@ -67,12 +75,26 @@ static void read_state(const hdf5_file *file, record *state, gbqd_error *error)
     }
 }
 
+static void read_imaginary_parts(const team *ranks, const hdf5_file *file, lattice *factors,
+                                 gbqd_error *error)
+{
+    lattice imaginary;
+    if (lattice_hdf5_load(ranks, file, IMAGINARY_GROUP, &imaginary, error) == GBQD_OK &&
+        imaginary.shape.n > 0 && !factors->imag &&
+        lattice_size(&imaginary) == lattice_size(factors)) {
+        factors->imag = imaginary.data;
+        imaginary.data = NULL;
+    }
+    lattice_free(&imaginary);
+}
+
 static void load(const team *ranks, const inspection *sound, checkpoint *result, gbqd_error *error)
 {
     const hdf5_file *file = &sound->file;
     result->format_version = sound->header.format_version;
     result->sweep = sound->header.sweep;
     lattice_hdf5_load(ranks, file, INPUT_GROUP, &result->input.factors, error);
+    read_imaginary_parts(ranks, file, &result->input.factors, error);
     if (!problem_has_lattice(&result->input) || hdf5_has(file, MATRIX_START, error)) {
         read_matrix(file, &result->input.matrix, error);
     }
@@ -80,6 +102,12 @@ static void load(const team *ranks, const inspection *sound, checkpoint *result,
         lattice_hdf5_load(ranks, file, ROOT_GROUP, &result->current, error);
     }
     read_state(file, &result->state, error);
+    /* The sums were right, so a difference means datasets that this release does not know. */
+    if (team_agree(ranks, error) == GBQD_OK &&
+        problem_fingerprint(ranks, &result->input) != sound->header.fingerprint) {
+        error_record(error, GBQD_ERROR_INPUT,
+                     "%s: it holds a kind of problem that this gbqd cannot read", file->path);
+    }
 }
 
 /* Loads the file if it is a sound checkpoint. `look` says what it was. */

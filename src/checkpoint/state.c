@@ -30,6 +30,10 @@ static const stored_member STATE_MEMBERS[] = {
     {"checked_each", OF_STATE(checked_each), STORED_BOOL},
     {"levels_left", OF_STATE(levels_left), STORED_INT},
     {"round", OF_STATE(round), STORED_INT},
+    {"relative", OF_STATE(relative), STORED_BOOL},
+    {"bits", OF_STATE(bits), STORED_INT},
+    {"work", OF_STATE(work), STORED_DOUBLE},
+    {"work_limit", OF_STATE(work_limit), STORED_DOUBLE},
     {"estimates_exponent", OF_STATE(estimates.exponent), STORED_INT},
     {"kept_exponent", OF_STATE(kept.exponent), STORED_INT},
     {"from_band", OF_STATE(sweeps.from_band), STORED_BOOL},
@@ -173,11 +177,11 @@ static bool are_sound(const estimate_set *set)
 static bool is_sound(const solve_state *state)
 {
     const bool needs_estimates = state->step != STEP_START || state->levels_left > 0;
-    const bool needs_kept = state->step == STEP_SECOND_OPINION ||
+    const bool needs_kept = state->step == STEP_SECOND_OPINION || state->step == STEP_MORE_BITS ||
                             (state->step == STEP_REFINE && state->route == ROUTE_QD);
-    return (unsigned)state->route < ROUTE_COUNT && (unsigned)state->step <= STEP_FINISHED &&
-           state->round >= 0 && state->levels_left >= 0 &&
-           (state->estimates.slots > 0 || !needs_estimates) &&
+    return (unsigned)state->route < ROUTE_COUNT && (unsigned)state->step <= STEP_SENSITIVITIES &&
+           state->bits >= 0 && state->bits <= MAX_BITS && state->round >= 0 &&
+           state->levels_left >= 0 && (state->estimates.slots > 0 || !needs_estimates) &&
            (state->kept.slots > 0 || !needs_kept) && are_sound(&state->estimates) &&
            are_sound(&state->kept);
 }

@@ -95,13 +95,18 @@ static uint64_t matrix_sum(const sparse *matrix)
     for (gbqd_index k = 0; k < count; k++) {
         sum += word_term(key, k, &(int64_t){matrix->column[k]});
     }
-    return sum + vector_sum(MATRIX_START, matrix->start, matrix->order + 1) +
-           vector_sum(MATRIX_VALUE, matrix->value, count);
+    for (int plane = 0; plane < PLANES; plane++) {
+        const double *numbers = sparse_numbers(matrix, plane);
+        sum += numbers ? vector_sum(matrix_plane_name(plane), numbers, count) : 0;
+    }
+    return sum + vector_sum(MATRIX_START, matrix->start, matrix->order + 1);
 }
 
 uint64_t problem_fingerprint(const team *ranks, const problem *input)
 {
-    uint64_t sum = lattice_sum(ranks, &input->factors, INPUT_GROUP);
+    const lattice imaginary = lattice_imaginary(&input->factors);
+    uint64_t sum = lattice_sum(ranks, &input->factors, INPUT_GROUP) +
+                   lattice_sum(ranks, &imaginary, IMAGINARY_GROUP);
     if (ranks->rank == 0 && problem_has_matrix(input)) {
         sum += matrix_sum(&input->matrix);
     }
@@ -197,7 +202,8 @@ static uint64_t root_sum(const team *ranks, const hdf5_file *file, gbqd_error *e
 gbqd_status checkpoint_check_sums(const team *ranks, const hdf5_file *file,
                                   const checkpoint_header *header, gbqd_error *error)
 {
-    uint64_t fingerprint = team_sum_bits(ranks, group_sum(ranks, file, INPUT_GROUP, error));
+    uint64_t fingerprint = team_sum_bits(ranks, group_sum(ranks, file, INPUT_GROUP, error) +
+                                                    group_sum(ranks, file, IMAGINARY_GROUP, error));
     uint64_t rest = group_sum(ranks, file, STATE_GROUP, error);
     rest += header->has_current ? root_sum(ranks, file, error) : 0;
     uint64_t checksum = fingerprint + header_term(header) + team_sum_bits(ranks, rest);

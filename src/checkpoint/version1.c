@@ -52,7 +52,7 @@ static void migrate_estimates(const record_field *old, const char *prefix, bool 
                                   !empty,
                                   slot[IMAG] != 0,
                                   has_error ? slot[ERROR] : INFINITY,
-                                  probing ? slot[ERROR] : 0,
+                                  probing || has_error ? slot[ERROR] : 0,
                                   slot[ERROR],
                                   slot[GAP],
                                   slot[LOG_BOUND],

@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum {
-    LATTICES = 2 /* the input and the current one */
+    LATTICES = 3 /* the input, its imaginary parts, and the current one */
 };
 
 static void put_header(hdf5_file *file, const checkpoint_header *header, gbqd_error *error)
@@ -25,7 +25,12 @@ static void put_matrix(hdf5_file *file, const sparse *matrix, gbqd_error *error)
     hdf5_put_array(file, MATRIX_START, NUMBER_INT64, (array_shape){1, {matrix->order + 1}},
                    matrix->start, error);
     hdf5_put_array(file, MATRIX_COLUMN, NUMBER_INT32, each_entry, matrix->column, error);
-    hdf5_put_array(file, MATRIX_VALUE, NUMBER_DOUBLE, each_entry, matrix->value, error);
+    for (int plane = 0; plane < PLANES; plane++) {
+        if (sparse_numbers(matrix, plane)) {
+            hdf5_put_array(file, matrix_plane_name(plane), NUMBER_DOUBLE, each_entry,
+                           sparse_numbers(matrix, plane), error);
+        }
+    }
 }
 
 static void put_state(hdf5_file *file, const record *state, gbqd_error *error)
@@ -65,7 +70,7 @@ static void lay_out(hdf5_file *file, const char *path, const checkpoint_view *co
     for (int k = 0; k < LATTICES; k++) {
         lattice_hdf5_lay_out(file, &lattices[k], error);
     }
-    if (!header->has_current) {
+    if (!header->has_current && problem_is_real(content->input)) {
         link_input_into_root(file, &content->input->factors.shape, error);
     }
     if (problem_has_matrix(content->input)) {
@@ -106,7 +111,9 @@ gbqd_status checkpoint_write(const team *ranks, const char *path, const checkpoi
     checkpoint_view complete = {content->input, &current, content->sweep,
                                 content->state ? content->state : &(record){0}};
     checkpoint_header header = checkpoint_header_of(ranks, &complete);
+    const lattice imaginary = lattice_imaginary(&content->input->factors);
     const placed_lattice lattices[LATTICES] = {{INPUT_GROUP, &content->input->factors},
+                                               {IMAGINARY_GROUP, &imaginary},
                                                {ROOT_GROUP, &current}};
     hdf5_file file = {.output.path = path};
     if (ranks->rank == 0) {

@@ -11,6 +11,11 @@
 #include "base/scaled.h"
 #include "team/shared_job.h"
 
+enum {
+    DOUBLE_BITS = DBL_MANT_DIG,
+    DOUBLE_DOUBLE_BITS = 2 * DBL_MANT_DIG
+};
+
 typedef struct evaluator evaluator;
 
 typedef struct {

@@ -56,6 +56,34 @@ static void bring_in(const front *f, const double *panel, int at, int rows, int 
     }
 }
 
+/* The same for complex entries or a pencil, whose rows are brought near 1 as pivoting needs. */
+static void bring_in_general(const front *f, const row_source *source, const double *panel,
+                             span rows, int columns, scaled *determinant)
+{
+    const gbqd_index plane = rows.count * columns;
+    const band layout = {.to_imag = source->is_complex ? plane : 0};
+    for (gbqd_index i = 0; i < rows.count; i++) {
+        double largest = 0;
+        for (int j = 0; j < columns; j++) {
+            const double *from = panel + i + j * rows.count;
+            const double complex b = source->has_b
+                                         ? band_number(&layout, from + plane + layout.to_imag)
+                                         : j == rows.first + i;
+            const double complex value = band_number(&layout, from) - complex_product(f->z, b);
+            memcpy(entry_of(f, rows.first + i, j), &value, (size_t)f->components * sizeof(double));
+            largest = complex_peak(value) > largest ? complex_peak(value) : largest;
+        }
+        const gbqd_index level = source->has_b && largest > 0 ? exponent_of(largest) : 0;
+        for (int j = 0; level != 0 && j < columns; j++) {
+            double *to = entry_of(f, rows.first + i, j);
+            for (int k = 0; k < f->components; k++) {
+                to[k] = times_power_of_two(to[k], -level);
+            }
+        }
+        determinant->exponent += level;
+    }
+}
+
 /* False when a pivot is zero. */
 static bool eliminate(const front *f, front_size size, int *pivots)
 {
@@ -171,10 +199,11 @@ gbqd_status frontal_multiply(const team *ranks, const row_source *source, const 
 {
     const front_size most = size_at(source, 0);
     front *fronts = allocate(error, count, sizeof *fronts);
-    double *panel = allocate(error, (gbqd_index)most.pivots * most.columns, sizeof(double));
+    const gbqd_index planes = (1 + source->is_complex) * (1 + source->has_b);
+    double *panel = allocate(error, planes * most.pivots * most.columns, sizeof(double));
     int *pivots = allocate(error, (gbqd_index)count * most.pivots, sizeof(int));
     for (int k = 0; fronts && k < count; k++) {
-        int components = cimag(z[k]) == 0 ? 1 : 2;
+        int components = cimag(z[k]) == 0 && !source->is_complex ? 1 : 2;
         gbqd_index numbers = (gbqd_index)most.rows * (most.columns + 1) * components;
         fronts[k] = (front){z[k], components, most.rows, allocate(error, numbers, sizeof(double))};
     }
@@ -187,10 +216,15 @@ gbqd_status frontal_multiply(const team *ranks, const row_source *source, const 
         const int old_rows = (int)(next - first);
         while (status == GBQD_OK && next < first + size.rows) {
             span rows = {next, index_min(source->step, first + size.rows - next)};
-            memset(panel, 0, (size_t)(rows.count * size.columns) * sizeof(double));
+            memset(panel, 0, (size_t)(planes * rows.count * size.columns) * sizeof(double));
             status = source->fill(source->context, rows, (span){first, size.columns}, panel, error);
             for (int k = 0; k < count; k++) {
-                bring_in(&fronts[k], panel, (int)(next - first), (int)rows.count, size.columns);
+                if (planes == 1) {
+                    bring_in(&fronts[k], panel, (int)(next - first), (int)rows.count, size.columns);
+                } else {
+                    bring_in_general(&fronts[k], source, panel, (span){next - first, rows.count},
+                                     size.columns, &f[k]);
+                }
             }
             next += rows.count;
         }
@@ -223,8 +257,14 @@ static gbqd_status fill_from_band(void *context, span rows, span columns, double
     for (gbqd_index i = rows.first; i < rows.first + rows.count; i++) {
         gbqd_index end = index_min(columns.first + columns.count, i + matrix->upper + 1);
         for (gbqd_index j = index_max(columns.first, i - matrix->lower); j < end; j++) {
-            panel[i - rows.first + (j - columns.first) * rows.count] =
-                *band_at(matrix, part->first + i, part->first + j);
+            const double *from = band_at(matrix, part->first + i, part->first + j);
+            double *to = panel + i - rows.first + (j - columns.first) * rows.count;
+            for (int plane = 0; plane < PLANES; plane++) {
+                if (band_has_plane(matrix, plane)) {
+                    *to = from[band_plane(matrix, plane)];
+                    to += rows.count * columns.count;
+                }
+            }
         }
     }
     return error->status;
@@ -234,9 +274,14 @@ gbqd_status frontal_multiply_band(const band *matrix, span rows, const double co
                                   scaled *f, gbqd_error *error)
 {
     submatrix part = {matrix, rows.first};
-    row_source source = {rows.count,    (int)index_max(SHORTEST_STEP, matrix->lower / 3),
-                         matrix->lower, matrix->lower + matrix->upper,
-                         &part,         fill_from_band};
+    row_source source = {rows.count,
+                         (int)index_max(SHORTEST_STEP, matrix->lower / 3),
+                         matrix->lower,
+                         matrix->lower + matrix->upper,
+                         &part,
+                         fill_from_band,
+                         matrix->to_imag != 0,
+                         matrix->to_b != 0};
     const team alone = team_alone();
     return frontal_multiply(&alone, &source, z, count, f, error);
 }

@@ -1,4 +1,4 @@
-/* det(A - z I) of a wide band, by blocked LU with partial pivoting through LAPACK.
+/* det(A - z B) of a wide band, by blocked LU with partial pivoting through LAPACK.
  * A is asked for a few rows at a time, and only the front is kept. */
 #ifndef GBQD_EVALUATE_FRONTAL_H
 #define GBQD_EVALUATE_FRONTAL_H
@@ -15,9 +15,11 @@ typedef struct {
     /* Writes the entries of some rows, from `column` on, into a zeroed panel whose columns are
      * rows.count apart. Rows are asked for in order, `step` at a time. */
     gbqd_status (*fill)(void *context, span rows, span columns, double *panel, gbqd_error *error);
+    bool is_complex; /* the panel of real parts is followed by one of imaginary parts, */
+    bool has_b;      /* and those of A by those of B */
 } row_source;
 
-/* Multiplies each f[k] by det(A - z[k] I). The source is read once, whatever the count, and
+/* Multiplies each f[k] by det(A - z[k] B). The source is read once, whatever the count, and
  * this rank's threads share the points. */
 gbqd_status frontal_multiply(const team *ranks, const row_source *source, const double complex *z,
                              int count, scaled *f, gbqd_error *error);

@@ -8,7 +8,8 @@
 #include "lattice/lattice.h"
 
 enum {
-    PANEL = 4 /* columns that the band LU eliminates at once */
+    ROWS_BETWEEN_RESCUES = 16, /* see OLD_ROW_SCALE */
+    PANEL = 4                  /* columns that the band LU eliminates at once */
 };
 
 /* Where the spectrum winds around z, plain partial pivoting never chooses some rows of the front.
@@ -18,7 +19,7 @@ enum {
 #define OLD_ROW_SCALE 4
 
 typedef struct {
-    /* Multiplies f by det(A - z I), A the principal submatrix on `rows`, by LU with partial
+    /* Multiplies f by det(A - z B) of the principal submatrix on `rows`, by LU with partial
      * pivoting. `work` has band_work_size() numbers. */
     void (*multiply)(const band *matrix, span rows, const point_batch *z, double *work,
                      scaled_batch *f);
@@ -42,6 +43,7 @@ static inline gbqd_index factored_work_size(const lattice_shape *shape)
 }
 
 SIMD_DECLARE(band_kernel, band_kernel);
+SIMD_DECLARE(band_kernel, band_kernel_dd); /* needs the low parts, and twice the work space */
 SIMD_DECLARE(factored_kernel, factored_kernel);
 
 #endif

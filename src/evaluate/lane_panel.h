@@ -1,5 +1,5 @@
 /* A step of PANEL pivots, for fronts that outgrow the first-level cache. Most entries are then read
- * and written once for all of them. Only band_lu.simd.c includes this. */
+ * and written once for all of them. Only lane_lu.h includes this, in double precision. */
 #ifndef GBQD_EVALUATE_LANE_PANEL_H
 #define GBQD_EVALUATE_LANE_PANEL_H
 

@@ -14,11 +14,18 @@ enum {
     SMALLEST_LAPACK_FRONT = 1000
 };
 
+/* What the arithmetic of lane_double_double.h loses in an operation, as DBL_EPSILON is for doubles.
+ */
+static const double DOUBLE_DOUBLE_SPACING = 0x1p-103;
+
 typedef struct {
     evaluator base;
     const prepared *matrix;
     const band_kernel *kernel;
     dithered entries;
+    double
+        *pairs; /* in double-double: all high parts, then the low ones under the present dither */
+    double *low;
     gbqd_index work_size;
     double *work; /* for each thread */
 } entry_evaluator;
@@ -40,9 +47,10 @@ static void evaluate_batch(const entry_evaluator *self, int thread, const evalua
     }
     for (const band *plain = part_of_row(self->matrix, points->rows.first); plain <= last;
          plain++) {
-        const band part = band_in(plain, self->matrix, self->entries.current);
+        band part = band_in(plain, self->matrix, self->pairs ? self->pairs : self->entries.current);
+        part.to_low = self->pairs ? self->matrix->size : 0;
         const span rows = rows_of_part(&part, points->rows);
-        if (takes_lanes(&part, points->count)) {
+        if (self->pairs || takes_lanes(&part, points->count)) {
             self->kernel->multiply(&part, rows, &z, self->work + thread * self->work_size,
                                    &product);
             continue;
@@ -69,7 +77,16 @@ static void evaluate(const evaluator *f, int thread, const evaluation *points, s
 
 static void dither(evaluator *f, int pattern)
 {
-    dithered_choose(&((entry_evaluator *)f)->entries, pattern);
+    entry_evaluator *self = (entry_evaluator *)f;
+    const gbqd_index size = self->matrix->size;
+    if (!self->pairs) {
+        dithered_choose(&self->entries, pattern);
+    }
+    for (gbqd_index k = 0; self->pairs && k < size; k++) {
+        self->pairs[size + k] =
+            self->low[k] +
+            (pattern ? self->pairs[k] * (DOUBLE_DOUBLE_SPACING * dither_change(pattern, k)) : 0);
+    }
 }
 
 static double root_bound(const evaluator *f, span rows)
@@ -91,13 +108,14 @@ static double seconds(const evaluator *f, span rows)
     for (const band *part = part_of_row(matrix, rows.first); part <= last; part++) {
         total += band_point_seconds(part, rows_of_part(part, rows).count);
     }
-    return total;
+    return f->bits > DOUBLE_BITS ? double_double_factor() * total : total;
 }
 
 static void destroy(evaluator *f)
 {
     entry_evaluator *self = (entry_evaluator *)f;
     free(self->entries.moved);
+    free(self->pairs);
     free(self->work);
     free(self);
 }
@@ -109,23 +127,50 @@ static const evaluator_methods METHODS = {.evaluate = evaluate,
                                           .seconds = seconds,
                                           .destroy = destroy};
 
-evaluator *evaluator_on_entries(const prepared *matrix, instruction_set instructions, int threads,
-                                gbqd_error *error)
+static entry_evaluator *create(const prepared *matrix, int bits, int threads, gbqd_error *error)
 {
     entry_evaluator *self = allocate(error, 1, sizeof *self);
     if (!self) {
         return NULL;
     }
-    *self =
-        (entry_evaluator){.base = {&METHODS, "entries", DBL_MANT_DIG, matrix->order, true},
-                          .matrix = matrix,
-                          .kernel = SIMD_CHOOSE(band_kernel, instructions_available(instructions)),
-                          .entries = dithered_create(matrix->entries, matrix->size, error)};
+    self->base = (evaluator){&METHODS, "entries", bits, matrix->order, prepared_is_real(matrix)};
+    self->matrix = matrix;
     for (const band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
-        if (takes_lanes(part, BATCH)) {
-            self->work_size = index_max(self->work_size, band_work_size(part));
+        if (bits > DOUBLE_BITS || takes_lanes(part, BATCH)) {
+            self->work_size = index_max(self->work_size, bits / DOUBLE_BITS * band_work_size(part));
         }
     }
     self->work = allocate(error, threads * self->work_size, sizeof(double));
+    return self;
+}
+
+evaluator *evaluator_on_entries(const prepared *matrix, instruction_set instructions, int threads,
+                                gbqd_error *error)
+{
+    entry_evaluator *self = create(matrix, DOUBLE_BITS, threads, error);
+    if (!self) {
+        return NULL;
+    }
+    self->kernel = SIMD_CHOOSE(band_kernel, instructions_available(instructions));
+    self->entries = dithered_create(matrix->entries, matrix->size, error);
+    return evaluator_unless_failed(&self->base, error);
+}
+
+evaluator *evaluator_in_double_double(const prepared *matrix, const double *low,
+                                      instruction_set instructions, int threads, gbqd_error *error)
+{
+    entry_evaluator *self = create(matrix, DOUBLE_DOUBLE_BITS, threads, error);
+    if (!self) {
+        return NULL;
+    }
+    self->kernel = SIMD_CHOOSE(band_kernel_dd, instructions_available(instructions));
+    self->pairs = allocate(error, 3 * matrix->size, sizeof(double));
+    if (self->pairs) {
+        self->low = self->pairs + 2 * matrix->size;
+        for (gbqd_index k = 0; k < matrix->size; k++) {
+            self->pairs[k] = matrix->entries[k];
+            self->pairs[matrix->size + k] = self->low[k] = low ? low[k] : 0;
+        }
+    }
     return evaluator_unless_failed(&self->base, error);
 }

@@ -1,4 +1,5 @@
-/* The evaluator on the entries of a band: LU with partial pivoting, in double precision. */
+/* The evaluator on the entries of a band: LU with partial pivoting, in double precision or
+ * double-double. The roots of a pencil need evaluator_monic() around it. */
 #ifndef GBQD_EVALUATE_ON_ENTRIES_H
 #define GBQD_EVALUATE_ON_ENTRIES_H
 
@@ -9,6 +10,11 @@
 /* Rows count through all parts of the matrix, which must outlive the evaluator. NULL on failure. */
 evaluator *evaluator_on_entries(const prepared *matrix, instruction_set instructions, int threads,
                                 gbqd_error *error);
+
+/* The same in double-double. `low` has the low part of each of the matrix's numbers, or is NULL for
+ * zeros; it is copied. */
+evaluator *evaluator_in_double_double(const prepared *matrix, const double *low,
+                                      instruction_set instructions, int threads, gbqd_error *error);
 
 /* The time for one complex point on some rows of a part; its entries are not needed. */
 double band_point_seconds(const band *part, gbqd_index rows);

@@ -172,8 +172,9 @@ gbqd_status streamed_determinants(const job_runner *runner, const lattice *facto
             f[k] = (scaled){1, exponent * order};
         }
         pace_stage(runner->pacing, (double)shape->n, "probes");
-        row_source rows = {order,   shape->p,        shape->p, (shape->theta + 1) * shape->p,
-                           &source, fill_from_stream};
+        row_source rows = {order,    shape->p,
+                           shape->p, (shape->theta + 1) * shape->p,
+                           &source,  .fill = fill_from_stream};
         frontal_multiply(runner->ranks, &rows, points, count, f, error);
     }
     lattice_free(&source.slab);

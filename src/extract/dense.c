@@ -10,9 +10,7 @@
 
 enum {
     SMALLEST_SHARED_ORDER = 1000, /* below it ScaLAPACK's messages cost what it saves */
-    HESSENBERG_RUN = 32,
-    WORK_A_ROW = 96, /* enough for LAPACK's blocked reduction and its QR sweeps */
-    WORK_BESIDES = 65 * 64
+    HESSENBERG_RUN = 32
 };
 
 typedef struct {
@@ -69,7 +67,7 @@ static void fill_tile(const dense_request *request, int exponent, const tile *ti
 static gbqd_status create_work(dense_work *dense, bool vectors, gbqd_error *error)
 {
     const gbqd_index n = dense->order;
-    dense->work_size = (int)(WORK_A_ROW * n + WORK_BESIDES);
+    dense->work_size = dense_work_size(n);
     dense->real = allocate(error, 2 * n + dense->work_size, sizeof(double));
     dense->left = allocate(error, vectors ? 2 * n * n : 0, sizeof(double));
     if (!dense->real || !dense->left) {

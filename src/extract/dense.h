@@ -11,7 +11,7 @@ typedef struct {
     span core;       /* if not empty, find the shares of these rows, and the sensitivities */
 } dense_request;
 
-/* A pair comes as two of these, the upper one first. */
+/* A pair of a real problem comes as two of these, the upper one first. */
 typedef struct {
     double real;
     double imag;
@@ -22,6 +22,12 @@ typedef struct {
 enum {
     DENSE_NUMBERS = sizeof(dense_value) / sizeof(double)
 };
+
+/* Enough for LAPACK's blocked reduction and its QR sweeps. */
+static inline int dense_work_size(gbqd_index order)
+{
+    return (int)(96 * order + 65L * 64);
+}
 
 /* The values are starting values or get checked, so a QR iteration that fails is no error. */
 gbqd_status dense_eigenvalues(const dense_request *request, dense_value *values, gbqd_error *error);

@@ -9,7 +9,7 @@
 
 bool is_symmetric(const band *matrix, span rows)
 {
-    if (!matrix->entries || matrix->lower != matrix->upper) {
+    if (!matrix->entries || !band_is_plain(matrix) || matrix->lower != matrix->upper) {
         return false;
     }
     for (gbqd_index i = rows.first; i < rows.first + rows.count; i++) {
@@ -25,7 +25,8 @@ bool is_symmetric(const band *matrix, span rows)
 double piece_of_band_seconds(const band *matrix, span rows, bool conditions)
 {
     return is_symmetric(matrix, rows) ? seconds_symmetric_band(rows.count, matrix->lower)
-                                      : seconds_dense(rows.count, conditions);
+                                      : dense_kind_factor(matrix->to_imag != 0, matrix->to_b != 0) *
+                                            seconds_dense(rows.count, conditions);
 }
 
 gbqd_status symmetric_eigenvalues(const dense_request *request, dense_value *values,

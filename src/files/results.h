@@ -15,6 +15,8 @@ typedef struct {
     const char *checked;
     gbqd_index sweeps;
     const char *config;
+    int bits;
+    const eigenvectors *left_vectors; /* of the same eigenvalues; may be NULL */
 } result_view;
 
 gbqd_status result_write_csv(const char *path, const spectrum *found, gbqd_error *error);

@@ -210,21 +210,51 @@ uint64_t hdf5_get_bits(const hdf5_file *file, const char *name, gbqd_error *erro
     return value;
 }
 
+/* As h5py, MATLAB and Octave, and Julia name them. */
+static bool find_complex_members(hdf5_array *array, hid_t type)
+{
+    static const char *const names[][2] = {{"r", "i"}, {"real", "imag"}, {"re", "im"}};
+    for (size_t k = 0; H5Tget_nmembers(type) == 2 && k < sizeof names / sizeof *names; k++) {
+        bool found = true;
+        for (int component = 0; component < 2; component++) {
+            const int member = H5Tget_member_index(type, names[k][component]);
+            const H5T_class_t kind =
+                member >= 0 ? H5Tget_member_class(type, (unsigned)member) : H5T_NO_CLASS;
+            found &= kind == H5T_FLOAT || kind == H5T_INTEGER;
+            snprintf(array->members[component], MEMBER_NAME_SIZE, "%s", names[k][component]);
+        }
+        if (found) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void read_type(hdf5_array *array, gbqd_error *error)
 {
     hid_t type = H5Dget_type(array->id);
     H5T_class_t kind = H5Tget_class(type);
     array->is_integer = kind == H5T_INTEGER;
-    if (kind != H5T_INTEGER && kind != H5T_FLOAT) {
-        bool is_pair = kind == H5T_COMPOUND && H5Tget_nmembers(type) == 2;
-        error_record(error, GBQD_ERROR_INPUT, "%s: %s holds %s, not integers or real numbers",
-                     array->file->path, array->name,
-                     is_pair              ? "complex numbers"
-                     : kind == H5T_STRING ? "strings"
-                     : kind == H5T_ENUM   ? "booleans or labels"
-                                          : "structured data");
+    if (kind != H5T_INTEGER && kind != H5T_FLOAT &&
+        !(kind == H5T_COMPOUND && find_complex_members(array, type))) {
+        error_record(error, GBQD_ERROR_INPUT,
+                     "%s: %s holds %s, not integers, real or complex numbers", array->file->path,
+                     array->name,
+                     kind == H5T_STRING ? "strings"
+                     : kind == H5T_ENUM ? "booleans or labels"
+                                        : "structured data");
     }
     hdf5_release(type);
+}
+
+hid_t hdf5_component_type(const hdf5_array *array, int component)
+{
+    if (!array->members[0][0]) {
+        return H5Tcopy(H5T_NATIVE_DOUBLE);
+    }
+    hid_t type = H5Tcreate(H5T_COMPOUND, sizeof(double));
+    H5Tinsert(type, array->members[component], 0, H5T_NATIVE_DOUBLE);
+    return type;
 }
 
 static void read_shape(hdf5_array *array, gbqd_error *error)

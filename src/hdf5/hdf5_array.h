@@ -14,6 +14,10 @@ typedef enum {
     NUMBER_UINT64
 } number_type;
 
+enum {
+    MEMBER_NAME_SIZE = 8
+};
+
 /* An open dataset. */
 typedef struct {
     const hdf5_file *file;
@@ -21,6 +25,8 @@ typedef struct {
     hid_t id; /* negative when not open */
     array_shape shape;
     bool is_integer;
+    char members[2]
+                [MEMBER_NAME_SIZE]; /* of complex numbers: the names of their parts; else empty */
 } hdf5_array;
 
 void hdf5_put_integer(hdf5_file *file, const char *name, int64_t value, gbqd_error *error);
@@ -52,10 +58,14 @@ gbqd_status hdf5_member_name(const hdf5_file *file, const char *group, gbqd_inde
 int64_t hdf5_get_integer(const hdf5_file *file, const char *name, gbqd_error *error);
 uint64_t hdf5_get_bits(const hdf5_file *file, const char *name, gbqd_error *error);
 
-/* Refuses anything but an array of integers or reals. Always end with hdf5_array_close(). */
+/* Refuses anything but an array of integers, reals or complex numbers. Always end with
+ * hdf5_array_close(). */
 gbqd_status hdf5_array_open(hdf5_array *array, const hdf5_file *file, const char *name,
                             gbqd_error *error);
 void hdf5_array_close(hdf5_array *array);
+
+/* The type that reads the real (0) or imaginary (1) parts as doubles. The caller releases it. */
+hid_t hdf5_component_type(const hdf5_array *array, int component);
 
 /* The dataspace of `array` with `box` selected. */
 hid_t hdf5_select(const hdf5_array *array, const array_box *box);

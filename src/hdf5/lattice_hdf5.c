@@ -158,16 +158,21 @@ static void read_blocks(const hdf5_array *array, const array_box *box, int slot,
     hsize_t sizes[] = {1, (hsize_t)blocks.count, (hsize_t)lattice_slots(&factors->shape) * p, p};
     hsize_t first[] = {0, 0, (hsize_t)slot * p, 0};
     hsize_t count[] = {1, (hsize_t)blocks.count, p, p};
+    const lattice planes[] = {*factors, lattice_imaginary(factors)};
     int unused = MAX_AXES - array->shape.axes;
     hid_t memory = H5Screate_simple(array->shape.axes, sizes + unused, NULL);
-    hid_t part = hdf5_select(array, box);
-    if (H5Sselect_hyperslab(memory, H5S_SELECT_SET, first + unused, NULL, count + unused, NULL) <
-            0 ||
-        H5Dread(array->id, H5T_NATIVE_DOUBLE, memory, part, H5P_DEFAULT,
-                lattice_block(factors, 0, blocks.first)) < 0) {
-        hdf5_fail(array->file, array->name, error);
+    hid_t selection = hdf5_select(array, box);
+    for (int component = 0; component < (array->members[0][0] ? 2 : 1); component++) {
+        hid_t type = hdf5_component_type(array, component);
+        if (H5Sselect_hyperslab(memory, H5S_SELECT_SET, first + unused, NULL, count + unused,
+                                NULL) < 0 ||
+            H5Dread(array->id, type, memory, selection, H5P_DEFAULT,
+                    lattice_block(&planes[component], 0, blocks.first)) < 0) {
+            hdf5_fail(array->file, array->name, error);
+        }
+        hdf5_release(type);
     }
-    hdf5_release(part);
+    hdf5_release(selection);
     hdf5_release(memory);
 }
 
@@ -180,7 +185,8 @@ static void read_array(const hdf5_file *file, const lattice_array *wanted, latti
         return;
     }
     hdf5_array array;
-    if (hdf5_array_open(&array, file, wanted->name, error) == GBQD_OK) {
+    if (hdf5_array_open(&array, file, wanted->name, error) == GBQD_OK &&
+        (!array.members[0][0] || lattice_make_complex(factors, error) == GBQD_OK)) {
         gbqd_index step = plan_reading(&array, rows.count, error);
         for (int i = 0; i < mine.axis[AXIS_FACTOR].count; i++) {
             for (gbqd_index done = 0; done < rows.count && error->status == GBQD_OK; done += step) {
@@ -194,7 +200,7 @@ static void read_array(const hdf5_file *file, const lattice_array *wanted, latti
     hdf5_array_close(&array);
 }
 
-static void transpose_blocks(lattice *factors)
+static void transpose_blocks(const lattice *factors)
 {
     gbqd_index p = factors->shape.p;
     for (gbqd_index start = 0; start < lattice_size(factors); start += p * p) {
@@ -220,7 +226,9 @@ gbqd_status lattice_hdf5_load(const team *ranks, const hdf5_file *file, const ch
         for (int k = 0; k < arrays.count; k++) {
             read_array(file, &arrays.item[k], result, error);
         }
+        const lattice imaginary = lattice_imaginary(result);
         transpose_blocks(result);
+        transpose_blocks(&imaginary);
     }
     return error->status;
 }
@@ -279,12 +287,13 @@ gbqd_status lattice_read_hdf5(const team *ranks, const char *path, lattice *resu
     hdf5_close(&file, error);
     gbqd_index size = error->status == GBQD_OK ? lattice_size(result) : 0;
     for (gbqd_index k = 0; k < size; k++) {
-        if (!isfinite(result->data[k])) {
-            refuse_number(path, result, k, error);
+        if (!isfinite(result->data[k]) || (result->imag && !isfinite(result->imag[k]))) {
+            const lattice imaginary = lattice_imaginary(result);
+            refuse_number(path, isfinite(result->data[k]) ? &imaginary : result, k, error);
             break;
         }
     }
-    if (team_agree(ranks, error) != GBQD_OK) {
+    if (lattice_settle_field(ranks, result, error) != GBQD_OK) {
         lattice_free(result);
     }
     return error->status;

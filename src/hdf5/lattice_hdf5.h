@@ -12,7 +12,8 @@
 gbqd_status lattice_hdf5_shape(const team *ranks, const hdf5_file *file, const char *group,
                                lattice_shape *shape, gbqd_error *error);
 
-/* This rank's share of that lattice, whatever its numbers; empty if there is none. The caller
+/* This rank's share of that lattice, whatever its numbers; empty if there is none. It is complex
+ * if this rank has read complex numbers. The caller
  * frees it, also after a failure. Not collective. */
 gbqd_status lattice_hdf5_load(const team *ranks, const hdf5_file *file, const char *group,
                               lattice *result, gbqd_error *error);

@@ -131,7 +131,7 @@ static void apply_scales(assembled *result, const block_sizes *sizes, int p)
     }
 }
 
-gbqd_status lattice_assemble(const lattice *whole, assembled *result, gbqd_error *error)
+static gbqd_status assemble_real(const lattice *whole, assembled *result, gbqd_error *error)
 {
     const lattice_shape *shape = &whole->shape;
     *result = (assembled){0};
@@ -153,6 +153,57 @@ gbqd_status lattice_assemble(const lattice *whole, assembled *result, gbqd_error
         assembled_free(result);
     }
     free(sizes.exponents);
+    return error->status;
+}
+
+/* Each x + i y becomes the block [x y; -y x], which multiplies as it does. */
+static gbqd_status embed(const lattice *whole, lattice *real, gbqd_error *error)
+{
+    const gbqd_index p = whole->shape.p;
+    lattice_shape shape = whole->shape;
+    shape.p *= 2;
+    lattice_create(real, &shape, whole->rows, tile_whole(shape.p), error);
+    for (gbqd_index k = 0; real->data && k < lattice_size(whole); k++) {
+        double *corner = real->data + k / p * 4 * p + k % p * 2;
+        corner[0] = corner[2 * p + 1] = whole->data[k];
+        corner[2 * p] = whole->imag[k];
+        corner[1] = -whole->imag[k];
+    }
+    return error->status;
+}
+
+/* The even rows hold the real and imaginary part of each entry in turn. */
+static void unembed(const sparse *real, sparse *matrix, gbqd_error *error)
+{
+    entry_list list = {0};
+    for (gbqd_index i = 0; i < real->order; i += 2) {
+        for (gbqd_index k = real->start[i]; k < real->start[i + 1]; k++) {
+            const double value = real->value[k];
+            entry_list_add(&list, i / 2, real->column[k] / 2,
+                           real->column[k] % 2 ? complex_of(0, value) : value, error);
+        }
+    }
+    if (error->status == GBQD_OK &&
+        sparse_from_entries(matrix, real->order / 2, &list, error) == GBQD_OK && !matrix->imag) {
+        matrix->imag = allocate(error, list.count, sizeof *matrix->imag); /* as the factors have */
+    }
+    free(list.items);
+}
+
+gbqd_status lattice_assemble(const lattice *whole, assembled *result, gbqd_error *error)
+{
+    if (!whole->imag) {
+        return assemble_real(whole, result, error);
+    }
+    lattice real;
+    *result = (assembled){0};
+    if (embed(whole, &real, error) == GBQD_OK && assemble_real(&real, result, error) == GBQD_OK) {
+        sparse embedded = result->matrix;
+        result->matrix = (sparse){0};
+        unembed(&embedded, &result->matrix, error);
+        sparse_free(&embedded);
+    }
+    lattice_free(&real);
     return error->status;
 }
 

@@ -36,7 +36,7 @@ gbqd_status lattice_check_size(gbqd_index theta, gbqd_index n, gbqd_index p, int
 gbqd_status lattice_create(lattice *factors, const lattice_shape *shape, span rows, tile tiling,
                            gbqd_error *error)
 {
-    *factors = (lattice){*shape, rows, tiling, NULL};
+    *factors = (lattice){*shape, rows, tiling, NULL, NULL};
     factors->data = allocate(error, lattice_size(factors), sizeof(double));
     return factors->data ? GBQD_OK : GBQD_ERROR_SYSTEM;
 }
@@ -48,8 +48,32 @@ gbqd_status lattice_create_share(lattice *factors, const lattice_shape *shape, c
                           tile_whole(shape->p), error);
 }
 
+gbqd_status lattice_make_complex(lattice *factors, gbqd_error *error)
+{
+    if (!factors->imag) {
+        factors->imag = allocate(error, lattice_size(factors), sizeof(double));
+    }
+    return factors->imag ? GBQD_OK : GBQD_ERROR_SYSTEM;
+}
+
+gbqd_status lattice_settle_field(const team *ranks, lattice *factors, gbqd_error *error)
+{
+    uint64_t found = 0;
+    for (gbqd_index k = 0; factors->imag && k < lattice_size(factors); k++) {
+        found += factors->imag[k] != 0;
+    }
+    if (team_sum_bits(ranks, found) > 0) {
+        lattice_make_complex(factors, error);
+    } else {
+        free(factors->imag);
+        factors->imag = NULL;
+    }
+    return team_agree(ranks, error);
+}
+
 void lattice_free(lattice *factors)
 {
     free(factors->data);
+    free(factors->imag);
     *factors = (lattice){0};
 }

@@ -30,6 +30,7 @@ typedef struct {
     span rows;   /* may be empty */
     tile tiling; /* of each block, stored by columns */
     double *data;
+    double *imag; /* laid out as `data`; NULL on all ranks for a real lattice */
 } lattice;
 
 static inline int lattice_uppers(const lattice_shape *shape)
@@ -76,6 +77,21 @@ static inline gbqd_index lattice_size(const lattice *factors)
     return factors->rows.count * lattice_slots(&factors->shape) * tile_size(&factors->tiling);
 }
 
+/* The imaginary parts as a real lattice, which borrows them; {0} if there are none. */
+static inline lattice lattice_imaginary(const lattice *factors)
+{
+    return factors->imag
+               ? (lattice){factors->shape, factors->rows, factors->tiling, factors->imag, NULL}
+               : (lattice){0};
+}
+
+/* Gives it imaginary parts of zero, unless it has some. Not collective. */
+gbqd_status lattice_make_complex(lattice *factors, gbqd_error *error);
+
+/* Makes it real on all ranks if no imaginary part is other than zero, and complex on all otherwise.
+ * Collective. */
+gbqd_status lattice_settle_field(const team *ranks, lattice *factors, gbqd_error *error);
+
 /* Refuses, as bad input from `source`, sizes that are not positive, are past the limits, or would
  * not fit in memory when shared among `ranks` ranks. */
 gbqd_status lattice_check_size(gbqd_index theta, gbqd_index n, gbqd_index p, int ranks,
@@ -92,8 +108,8 @@ gbqd_status lattice_create_share(lattice *factors, const lattice_shape *shape, c
 void lattice_free(lattice *factors);
 
 /* Fills each rank's `to` from the ranks' `from`, which hold every wanted number exactly once
- * between them. Any rows and tiles will do. Collective; an earlier failure on one rank is agreed
- * first, so `to` may be a lattice whose creation failed. */
+ * between them, imaginary parts included. Any rows and tiles will do. Collective; an earlier
+ * failure on one rank is agreed first, so `to` may be a lattice whose creation failed. */
 gbqd_status lattice_redistribute(const team *ranks, const lattice *from, lattice *to,
                                  gbqd_error *error);
 

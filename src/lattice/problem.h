@@ -22,6 +22,16 @@ static inline bool problem_has_matrix(const problem *input)
     return input->matrix.order > 0;
 }
 
+static inline bool problem_is_real(const problem *input)
+{
+    return !input->factors.imag && !input->matrix.imag;
+}
+
+static inline bool problem_is_pencil(const problem *input)
+{
+    return input->matrix.b != NULL;
+}
+
 static inline gbqd_index problem_order(const problem *input)
 {
     return problem_has_matrix(input) ? input->matrix.order

@@ -117,8 +117,8 @@ static double *create_buffer(const lattice *own, gbqd_error *error)
     return allocate(error, index_min(lattice_size(own), most), sizeof(double));
 }
 
-gbqd_status lattice_redistribute(const team *ranks, const lattice *from, lattice *to,
-                                 gbqd_error *error)
+static gbqd_status move_numbers(const team *ranks, const lattice *from, lattice *to,
+                                gbqd_error *error)
 {
     holdings *all = allocate(error, ranks->size, sizeof *all);
     double *outgoing = create_buffer(from, error);
@@ -136,6 +136,20 @@ gbqd_status lattice_redistribute(const team *ranks, const lattice *from, lattice
     free(all);
     free(outgoing);
     free(incoming);
+    return error->status;
+}
+
+gbqd_status lattice_redistribute(const team *ranks, const lattice *from, lattice *to,
+                                 gbqd_error *error)
+{
+    if (from->imag) {
+        lattice_make_complex(to, error);
+    }
+    if (move_numbers(ranks, from, to, error) == GBQD_OK && from->imag) {
+        const lattice source = lattice_imaginary(from);
+        lattice target = lattice_imaginary(to);
+        move_numbers(ranks, &source, &target, error);
+    }
     return error->status;
 }
 

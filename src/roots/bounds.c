@@ -67,6 +67,10 @@ static void bound_clusters(const round_state *round, segment *piece, const clust
         item->error =
             fmax((multiple ? width / 2 : width) + totals[group->head], LEAST_ERROR * scale);
         item->error = fmin(item->error, widest_error(piece, item));
+        item->sensitivity = round->job->f->bits > DOUBLE_BITS ? 0
+                            : group->roots > 1                ? item->error
+                                                              : fmax(item->correction_bound,
+                                                                     DBL_EPSILON * complex_size(item->value));
         if (multiple && k != group->head) {
             *item = (estimate){0};
         } else if (multiple) {

@@ -127,6 +127,7 @@ static void apply_level(round_state *round, const subject *at, const level *meas
         const bool trusted = confirmed && SHARP * cabs(measured->factor) >= 1;
         item->error = fmax(item->error, trusted ? corrected : at->worst);
         item->error = fmin(item->error, widest_error(at->piece, item));
+        item->sensitivity = item->sensitivity > 0 ? item->error : 0;
     } else if (confirmed && measured->factor != 0 && isfinite(complex_size(measured->factor))) {
         round->measures[at->slot].correction.mantissa /=
             is_real(round, item) ? creal(measured->factor) : measured->factor;

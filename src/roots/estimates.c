@@ -1,5 +1,7 @@
 #include "roots/estimates.h"
 
+#include "roots/tuning.h"
+
 #include <stdlib.h>
 
 gbqd_index estimates_compact(estimate *items, gbqd_index slots)
@@ -29,11 +31,11 @@ double estimates_radius(const estimate *items, gbqd_index slots)
     return radius;
 }
 
-gbqd_index estimates_above(const estimate *items, gbqd_index slots, double limit)
+gbqd_index estimates_above(const estimate *items, gbqd_index slots, accuracy_goal goal)
 {
     gbqd_index count = 0;
     for (gbqd_index k = 0; k < slots; k++) {
-        count += items[k].error <= limit ? 0 : estimate_roots(&items[k]);
+        count += items[k].error <= goal_limit(goal, items[k].value) ? 0 : estimate_roots(&items[k]);
     }
     return count;
 }
@@ -47,11 +49,95 @@ gbqd_index estimates_roots(const estimate *items, gbqd_index slots)
     return count;
 }
 
-void estimates_open_above(estimate_set *set, double limit)
+double estimates_digits_lost(const estimate_set *set, accuracy_goal goal)
+{
+    double digits = 0;
+    for (const estimate *item = set->items; item < set->items + set->slots; item++) {
+        const double limit = goal_limit(goal, item->value);
+        digits += item->error > limit ? estimate_roots(item) * log10(item->error / limit) : 0;
+    }
+    return digits;
+}
+
+void estimates_open_above(estimate_set *set, accuracy_goal goal)
 {
     for (estimate *item = set->items; item < set->items + set->slots; item++) {
         if (item->state != SLOT_EMPTY) {
-            item->state = item->error <= limit ? SLOT_FIXED : SLOT_MOVING;
+            item->state = item->error <= goal_limit(goal, item->value) ? SLOT_FIXED : SLOT_MOVING;
+        }
+    }
+}
+
+void estimates_open_all(estimate_set *set)
+{
+    for (estimate *item = set->items; item < set->items + set->slots; item++) {
+        item->state = item->state == SLOT_EMPTY ? SLOT_EMPTY : SLOT_MOVING;
+    }
+}
+
+/* By bisection on the bits of the modulus, which needs no room and no order. */
+static double median_modulus(const estimate *items, gbqd_index slots, double radius)
+{
+    const int relative_bits = 12; /* beyond the exponent: more than a scale needs */
+    const gbqd_index half = (estimates_roots(items, slots) + 1) / 2;
+    double low = log2(SMALLEST_RESOLVED);
+    double high = 0;
+    while (high - low > ldexp(1, -relative_bits)) {
+        const double middle = (low + high) / 2;
+        const double unit = 1 / (radius * exp2(middle));
+        gbqd_index within = 0;
+        for (const estimate *item = items; item < items + slots; item++) {
+            const double complex z = unit * item->value;
+            within += creal(z) * creal(z) + cimag(z) * cimag(z) <= 1 ? estimate_roots(item) : 0;
+        }
+        *(within >= half ? &high : &low) = middle;
+    }
+    return radius * exp2(low);
+}
+
+double estimates_floor(const estimate *items, gbqd_index slots, error_scale scale)
+{
+    const double radius = estimates_radius(items, slots);
+    if (scale == SCALE_RADIUS || radius == 0 || isinf(radius)) {
+        return radius;
+    }
+    return scale == SCALE_OWN ? SMALLEST_RESOLVED * radius : median_modulus(items, slots, radius);
+}
+
+static int compare_moduli(const void *left, const void *right)
+{
+    const double complex a = ((const estimate *)left)->value;
+    const double complex b = ((const estimate *)right)->value;
+    const double keys[][2] = {{cabs(a), cabs(b)}, {creal(a), creal(b)}, {cimag(a), cimag(b)}};
+    for (size_t k = 0; k < sizeof keys / sizeof *keys; k++) {
+        if (keys[k][0] != keys[k][1]) {
+            return (keys[k][1] > keys[k][0]) - (keys[k][1] < keys[k][0]);
+        }
+    }
+    return 0;
+}
+
+gbqd_index estimates_sort(estimate *items, gbqd_index slots)
+{
+    const gbqd_index count = estimates_compact(items, slots);
+    qsort(items, (size_t)count, sizeof *items, compare_moduli);
+    return count;
+}
+
+void estimates_fit_degree(estimate *items, gbqd_index slots, gbqd_index degree, double bound)
+{
+    gbqd_index excess = estimates_roots(items, slots) - degree;
+    const gbqd_index count = estimates_sort(items, slots);
+    for (gbqd_index k = 0; k < count; k++) {
+        estimate *item = &items[k];
+        const gbqd_index kept = index_max(0, estimate_roots(item) - excess);
+        if (excess > 0) {
+            excess -= estimate_roots(item) - kept;
+            *item = kept > 0 ? estimate_at(cabs(item->value), SLOT_MOVING, false) : (estimate){0};
+            item->multiplicity = (int)kept;
+        }
+        if (cabs(item->value) > bound) {
+            item->value *= bound / cabs(item->value) / (1 + (double)k / (double)count);
         }
     }
 }

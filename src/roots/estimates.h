@@ -38,6 +38,25 @@ typedef struct {
     int exponent;
 } estimate_set;
 
+/* What the errors are measured against. */
+typedef enum {
+    SCALE_RADIUS, /* the largest modulus */
+    SCALE_OWN,    /* each root's own modulus */
+    SCALE_MEDIAN  /* the larger of that and the median modulus */
+} error_scale;
+
+/* An error meets it if it is at most `tolerance` times the larger of the root's modulus and
+ * `floor`. */
+typedef struct {
+    double tolerance;
+    double floor;
+} accuracy_goal;
+
+static inline double goal_limit(accuracy_goal goal, double complex z)
+{
+    return goal.tolerance * fmax(goal.floor, cabs(z));
+}
+
 /* The roots that a slot stands for. */
 static inline int estimate_roots(const estimate *item)
 {
@@ -68,16 +87,29 @@ static inline estimate estimate_at(double complex z, slot_state state, bool symm
 /* Moves the estimates among some slots to the front, and returns their count. */
 gbqd_index estimates_compact(estimate *items, gbqd_index slots);
 
+/* The same, in descending modulus. */
+gbqd_index estimates_sort(estimate *items, gbqd_index slots);
+
 double estimates_radius(const estimate *items, gbqd_index slots);
 
 /* The roots that the estimates stand for. */
 gbqd_index estimates_roots(const estimate *items, gbqd_index slots);
 
-/* Those among them whose error is above `limit`. */
-gbqd_index estimates_above(const estimate *items, gbqd_index slots, double limit);
+/* The floor of the goal for these estimates. */
+double estimates_floor(const estimate *items, gbqd_index slots, error_scale scale);
 
-/* Opens the estimates whose error is above `limit`, and fixes the others. */
-void estimates_open_above(estimate_set *set, double limit);
+/* Those among them whose error misses the goal. */
+gbqd_index estimates_above(const estimate *items, gbqd_index slots, accuracy_goal goal);
+
+/* The decimal digits by which they miss it, summed. */
+double estimates_digits_lost(const estimate_set *set, accuracy_goal goal);
+
+/* Opens the estimates whose error misses the goal, and fixes the others. */
+void estimates_open_above(estimate_set *set, accuracy_goal goal);
+void estimates_open_all(estimate_set *set);
+
+/* Drops the largest until `degree` roots are left, and draws any beyond `bound` in to it. */
+void estimates_fit_degree(estimate *items, gbqd_index slots, gbqd_index degree, double bound);
 
 /* Changes the unit to 2^exponent. The root finder's notes are not kept. */
 void estimates_rescale(estimate_set *set, int exponent);

@@ -31,6 +31,9 @@ static gbqd_status begin_round(round_state *round, gbqd_error *error)
     if (round->job->at_safe_point) {
         round->job->at_safe_point(round->job->context, round->number, error);
     }
+    if (round->job->scale == SCALE_MEDIAN) {
+        round->floor = estimates_floor(round->items, round->order, SCALE_MEDIAN);
+    }
     memset(round->measures, 0, (size_t)round->order * sizeof *round->measures);
     for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {
         segment *piece = &round->segments[s];
@@ -140,7 +143,8 @@ static gbqd_status run_round(round_state *round, bool *settled, gbqd_error *erro
     const refinement *job = round->job;
     const bool lost = job->borrowed_starts && round->number >= STALLED_ROUNDS &&
                       STALLED_SHARE * count_open(round) > round->order;
-    const bool last = !job->tentative && (lost || round->number == MOST_ROUNDS - 1);
+    const bool spent = job->work_limit > 0 && *job->runner->work >= job->work_limit;
+    const bool last = !job->tentative && (lost || spent || round->number == MOST_ROUNDS - 1);
     if (!job->tentative) {
         pace_stage(job->runner->pacing, 0, "refinement, round %d, %lld open", round->number + 1,
                    (long long)count_open(round));

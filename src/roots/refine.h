@@ -19,7 +19,8 @@ typedef struct {
     const span *segments;
     gbqd_index segment_count;
     double tolerance;
-    bool relative;        /* aim at each root's own last digit, and not the largest one's */
+    error_scale scale;
+    double work_limit;    /* of the runner's work, after which no round is begun; 0 for none */
     bool tentative;       /* the results are only starting values: no errors are found */
     bool borrowed_starts; /* they come from other polynomials, so equal ones mean nothing */
 
@@ -34,6 +35,10 @@ typedef struct {
     bool settled;       /* all came as near to a root as rounding allows */
     double evaluations; /* by this rank, each weighted by its share of the rows */
 } refinement_report;
+
+/* Sets the sensitivities that a refinement in higher precision has left at 0, from the noise of the
+ * job's evaluator, which is one in double precision. Collective. */
+gbqd_status measure_sensitivities(const refinement *job, estimate *items, gbqd_error *error);
 
 /* Refines the open estimates, of which there is a slot for each row of f, and sets their errors.
  * Collective. */

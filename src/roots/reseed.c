@@ -96,11 +96,14 @@ static gbqd_index place_starts(const grid *map, gbqd_index wanted, estimate *out
 static gbqd_status reseed_segment(round_state *round, segment *piece, gbqd_error *error)
 {
     const gbqd_index degree = piece->degree;
+    /* The bound on a pencil's roots can be far too wide for a grid. */
+    const double extent =
+        round->job->scale == SCALE_MEDIAN ? fmin(piece->bound, 2 * piece->scale) : piece->bound;
     const bool symmetric = is_symmetric_round(round);
     const gbqd_index half =
         BATCH * (2 + (gbqd_index)(sqrt((double)degree) * COLUMNS_A_ROOT / 2 / BATCH));
     grid map = {
-        round, piece, 2 * half, symmetric ? half : 2 * half, piece->bound / (double)(half - BORDER),
+        round, piece, 2 * half, symmetric ? half : 2 * half, extent / (double)(half - BORDER),
         NULL};
     const gbqd_index cells = map.columns * map.rows;
     map.potential = allocate(error, cells, sizeof(double));
@@ -119,8 +122,7 @@ static gbqd_status reseed_segment(round_state *round, segment *piece, gbqd_error
         const gbqd_index rest = degree - estimates_roots(items, placed);
         for (gbqd_index k = 0; k < rest; k++) {
             const double across = ((double)k + 0.4) / (double)rest;
-            items[placed + k] =
-                estimate_at(piece->bound * (2 * across - 1), SLOT_MOVING, symmetric);
+            items[placed + k] = estimate_at(extent * (2 * across - 1), SLOT_MOVING, symmetric);
         }
         piece->count = placed + rest;
     }

@@ -47,6 +47,7 @@ typedef struct {
     ring *rings;        /* that take the place of contracted clusters at the end of the round */
     gbqd_index ring_count;
     int number;
+    double floor;                       /* of the scale, where that is the median modulus */
     _Atomic gbqd_index *rows_evaluated; /* by this rank, summed over the points */
     uint64_t nodes_digest;              /* with the evaluator's name, for the journal */
 } round_state;
@@ -90,8 +91,9 @@ static inline batch_list batch_list_create(const round_state *round, gbqd_error 
 /* What errors of an eigenvalue near z are measured against. */
 static inline double scale_at(const round_state *round, const segment *piece, double complex z)
 {
-    return round->job->relative ? fmax(complex_size(z), SMALLEST_RESOLVED * piece->scale)
-                                : piece->scale;
+    return round->job->scale == SCALE_RADIUS
+               ? piece->scale
+               : fmax(fmax(complex_size(z), round->floor), SMALLEST_RESOLVED * piece->scale);
 }
 
 /* How far an estimate with a correction of this size shares its root with others; -1 for not at

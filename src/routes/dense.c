@@ -22,11 +22,15 @@ static route_cost cost(const solve_run *run)
         const span rows = {0, part->order};
         const double alone = piece_of_band_seconds(part, rows, false);
         longest = fmax(longest, alone);
-        total += plan_dense_fits(costs, part->order) || is_symmetric(part, rows) ? alone : INFINITY;
+        total += plan_dense_fits(costs, part->order * (band_is_plain(part) ? 1 : 2)) ||
+                         is_symmetric(part, rows)
+                     ? alone
+                     : INFINITY;
     }
     const double seconds = plan_dense_seconds(costs, longest, total);
-    const bool each = plan_checks_each(costs, run->options, seconds) || run->positive;
-    const bool too_long = run->task->runner.pacing->save && seconds > LONGEST_UNINTERRUPTED;
+    const bool each = plan_checks_each(costs, run->options, seconds) || run->positive ||
+                      problem_is_pencil(run->task->input);
+    const bool too_long = run->runner.pacing->save && seconds > LONGEST_UNINTERRUPTED;
     return (route_cost){seconds + (each ? costs->each : CONDITIONS_SHARE * seconds + costs->probes),
                         each, too_long ? UNINTERRUPTED_PENALTY : 1};
 }
@@ -42,7 +46,8 @@ static gbqd_status start(solve_run *run, gbqd_error *error)
         leaves[k] = (span){run->matrix.parts[k].first, run->matrix.parts[k].order};
     }
     if (team_agree(run->ranks, error) == GBQD_OK &&
-        estimates_from_leaves(run, leaves, run->matrix.count, !each, error) == GBQD_OK) {
+        estimates_from_leaves(run, &run->matrix, leaves, run->matrix.count, !each, error) ==
+            GBQD_OK) {
         check_begin(run, each, error);
     }
     free(leaves);
@@ -51,6 +56,7 @@ static gbqd_status start(solve_run *run, gbqd_error *error)
 
 const route DENSE_ROUTE = {.id = ROUTE_DENSE,
                            .name = "dense",
+                           .takes_any_problem = true,
                            .by_parts = true,
                            .backward_stable = true,
                            .cost = cost,

@@ -27,14 +27,15 @@ static int halvings_of(const band *part)
     while (part->order >> (halvings + 1) >= leaf) {
         halvings++;
     }
+    const double kind = dense_kind_factor(part->to_imag != 0, part->to_b != 0);
     /* Dense beats refinement on pieces that are short for their width. */
     for (; halvings > 0; halvings--) {
         band piece = *part;
         piece.order = part->order >> (halvings - 1);
         const double refined = plan_evaluation_seconds(&piece, LEVEL_EVALUATIONS) +
                                seconds_secular_of_halving(piece.order) / 2;
-        if (seconds_dense(piece.order, false) >
-            refined + 2 * seconds_dense(piece.order / 2, false)) {
+        if (kind * seconds_dense(piece.order, false) >
+            refined + 2 * kind * seconds_dense(piece.order / 2, false)) {
             break;
         }
     }
@@ -103,7 +104,7 @@ static gbqd_index list_pieces(const solve_run *run, bool leaves, int level, span
 }
 
 /* Level 0, the whole of each part, is the check's. */
-static gbqd_status climb(solve_run *run, span *pieces, gbqd_error *error)
+static gbqd_status climb(solve_run *run, const prepared *stand_in, span *pieces, gbqd_error *error)
 {
     solve_state *state = run->state;
     const int levels = count_levels(run);
@@ -113,13 +114,16 @@ static gbqd_status climb(solve_run *run, span *pieces, gbqd_error *error)
     }
     while (state->levels_left > 0 && error->status == GBQD_OK) {
         const int level = state->levels_left;
-        const refinement_request request = {run->positive, pieces,
+        const refinement_request request = {run->positive,
+                                            pieces,
                                             list_pieces(run, false, level, pieces),
-                                            .tentative = true, .borrowed_starts = true};
+                                            .stand_in = stand_in,
+                                            .tentative = true,
+                                            .borrowed_starts = true};
         bool settled = false;
-        pace_stage(run->task->runner.pacing, 0, "halving, level %d of %d", levels - level, levels);
+        pace_stage(run->runner.pacing, 0, "halving, level %d of %d", levels - level, levels);
         if (run_refine(run, &request, &settled, error) == GBQD_OK) {
-            estimates_open_above(&run->estimates, -1);
+            estimates_open_all(&run->estimates);
             state->levels_left--;
             run_enter(run, STEP_START, error);
         }
@@ -127,22 +131,33 @@ static gbqd_status climb(solve_run *run, span *pieces, gbqd_error *error)
     return error->status;
 }
 
+/* The pieces of a pencil can be singular, or of any degree, so a regular one stands in for it. */
 static gbqd_status start(solve_run *run, gbqd_error *error)
 {
+    if (run_prepare(run, error) != GBQD_OK) {
+        return error->status;
+    }
     span *pieces = allocate(error, run->order, sizeof *pieces);
-    if (team_agree(run->ranks, error) == GBQD_OK && run_prepare(run, error) == GBQD_OK &&
-        (run->state->levels_left > 0 ||
-         estimates_from_leaves(run, pieces, list_pieces(run, true, 0, pieces), false, error) ==
-             GBQD_OK) &&
-        climb(run, pieces, error) == GBQD_OK) {
+    prepared regular = {0};
+    const prepared *stand_in = run->pencil ? &regular : NULL;
+    if (stand_in) {
+        pencil_regularise(&run->matrix, &regular, error);
+    }
+    if (team_agree(run->ranks, error) == GBQD_OK && run->state->levels_left == 0) {
+        estimates_from_leaves(run, stand_in ? stand_in : &run->matrix, pieces,
+                              list_pieces(run, true, 0, pieces), false, error);
+    }
+    if (error->status == GBQD_OK && climb(run, stand_in, pieces, error) == GBQD_OK) {
         check_begin(run, true, error);
     }
+    prepared_free(&regular);
     free(pieces);
     return error->status;
 }
 
 const route HALVING_ROUTE = {.id = ROUTE_HALVING,
                              .name = "halving",
+                             .takes_any_problem = true,
                              .by_parts = true,
                              .keeps_small_values = true,
                              .cost = cost,

@@ -2,6 +2,7 @@
 
 #include "base/random.h"
 #include "base/timings.h"
+#include "extract/general.h"
 #include "extract/symmetric.h"
 
 #include <float.h>
@@ -9,6 +10,7 @@
 
 typedef struct {
     const solve_run *run;
+    const prepared *matrix;
     const span *leaves;
     bool conditions;
     double seconds;
@@ -17,7 +19,7 @@ typedef struct {
 static dense_request request_for(const leaf_job *job, gbqd_index leaf)
 {
     const span rows = job->leaves[leaf];
-    const band *part = part_of_row(&job->run->matrix, rows.first);
+    const band *part = part_of_row(job->matrix, rows.first);
     return (dense_request){part, {rows.first - part->first, rows.count}, job->conditions, {0, 0}};
 }
 
@@ -32,7 +34,7 @@ static bool is_shared(const leaf_job *job, gbqd_index leaf)
     const dense_request request = request_for(job, leaf);
     return dense_is_shared(request.rows.count, job->seconds - leaf_seconds(job, leaf),
                            job->run->ranks->size) &&
-           !is_symmetric(request.matrix, request.rows);
+           band_is_plain(request.matrix) && !is_symmetric(request.matrix, request.rows);
 }
 
 static void run_leaf(void *context, gbqd_index leaf, int thread, void *result, gbqd_error *error)
@@ -40,7 +42,9 @@ static void run_leaf(void *context, gbqd_index leaf, int thread, void *result, g
     (void)thread;
     const leaf_job *job = context;
     dense_request request = request_for(job, leaf);
-    if (request.rows.count == 1) {
+    if (!band_is_plain(request.matrix)) {
+        general_eigenvalues(&request, result, error);
+    } else if (request.rows.count == 1) {
         const solve_run *run = job->run;
         double value = run->positive ? ldexp(*lattice_q(&run->whole, 0, leaf), -run->exponent)
                                      : *band_at(request.matrix, 0, 0);
@@ -55,7 +59,7 @@ static void run_leaf(void *context, gbqd_index leaf, int thread, void *result, g
 static gbqd_status solve_leaves(leaf_job *job, gbqd_index count, dense_value *values,
                                 gbqd_index *offsets, gbqd_error *error)
 {
-    const job_runner *runner = &job->run->task->runner;
+    const job_runner *runner = &job->run->runner;
     for (gbqd_index k = 0; k < count; k++) {
         offsets[k + 1] = offsets[k] + job->leaves[k].count * DENSE_NUMBERS;
         job->seconds += leaf_seconds(job, k);
@@ -82,14 +86,15 @@ static gbqd_status solve_leaves(leaf_job *job, gbqd_index count, dense_value *va
     return status;
 }
 
-gbqd_status estimates_from_leaves(solve_run *run, const span *leaves, gbqd_index count,
-                                  bool conditions, gbqd_error *error)
+gbqd_status estimates_from_leaves(solve_run *run, const prepared *matrix, const span *leaves,
+                                  gbqd_index count, bool conditions, gbqd_error *error)
 {
     const double started = clock_seconds();
     gbqd_index *offsets = allocate(error, count + 1, sizeof *offsets);
     dense_value *values = allocate(error, run->order, sizeof *values);
     if (team_agree(run->ranks, error) == GBQD_OK) {
-        solve_leaves(&(leaf_job){run, leaves, conditions, 0}, count, values, offsets, error);
+        solve_leaves(&(leaf_job){run, matrix, leaves, conditions, 0}, count, values, offsets,
+                     error);
         run_take_values(run, values, run->exponent);
     }
     free(offsets);

@@ -4,9 +4,10 @@
 
 #include "routes/route.h"
 
-/* Sets the estimates from leaves that tile the rows, each within one part. With `conditions` they
+/* Sets the estimates from leaves that tile the rows, each within one part of `matrix`, which is the
+ * run's own or stands in for it. With `conditions` they
  * get their sensitivities. Collective. */
-gbqd_status estimates_from_leaves(solve_run *run, const span *leaves, gbqd_index count,
-                                  bool conditions, gbqd_error *error);
+gbqd_status estimates_from_leaves(solve_run *run, const prepared *matrix, const span *leaves,
+                                  gbqd_index count, bool conditions, gbqd_error *error);
 
 #endif

@@ -49,7 +49,7 @@ static gbqd_status start(solve_run *run, gbqd_error *error)
     sweep_to(run, limit, error);
     if (run_goes_on(run, error) && run->options->max_sweeps >= 0 &&
         (front->sweep != limit || before == limit)) {
-        pace_act(run->task->runner.pacing, run->ranks, WISH_SAVE, error);
+        pace_act(run->runner.pacing, run->ranks, WISH_SAVE, error);
     }
     gbqd_index worst = 0;
     double *couplings = run_goes_on(run, error) ? sweeps_couplings(run, &worst, error) : NULL;

@@ -9,6 +9,7 @@ struct route {
     route_id id;
     const char *name;
 
+    bool takes_any_problem;  /* complex ones and pencils too */
     bool by_parts;           /* each part's estimates lie in the slots of its rows */
     bool backward_stable;    /* so that probes can tell a poor condition from a wrong value */
     bool keeps_small_values; /* of a positive lattice, each to its own last digit */
@@ -43,7 +44,8 @@ const route *route_of(route_id id);
 /* Completes the plan with the cost of each route and the best one. */
 void routes_price(solve_run *run);
 
-const route *route_first(const solve_run *run);
+/* NULL, with bad input recorded, if the settings name one that cannot take the problem. */
+const route *route_first(const solve_run *run, gbqd_error *error);
 
 /* After a failure; NULL when none is left. */
 const route *route_next(const solve_run *run);

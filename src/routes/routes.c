@@ -28,6 +28,12 @@ const char *route_name(route_id id)
     return route_of(id) ? route_of(id)->name : "auto";
 }
 
+static bool supports(const route *way, const solve_run *run)
+{
+    const problem *input = run->task->input;
+    return way->takes_any_problem || (problem_is_real(input) && !problem_is_pencil(input));
+}
+
 void routes_price(solve_run *run)
 {
     plan *costs = &run->costs;
@@ -35,7 +41,8 @@ void routes_price(solve_run *run)
     costs->best = ROUTES[0]->id;
     costs->sweep = run->positive ? INFINITY : costs->sweep;
     for (int k = 0; k < LISTED; k++) {
-        const route_cost cost = costs->routes[ROUTES[k]->id] = ROUTES[k]->cost(run);
+        const route_cost cost = costs->routes[ROUTES[k]->id] =
+            supports(ROUTES[k], run) ? ROUTES[k]->cost(run) : (route_cost){.seconds = INFINITY};
         const double weighed = cost.seconds * cost.penalty;
         if (isfinite(weighed) && weighed <= least &&
             (!run->positive || ROUTES[k]->keeps_small_values)) {
@@ -45,18 +52,32 @@ void routes_price(solve_run *run)
     }
 }
 
-const route *route_first(const solve_run *run)
+static const route *route_wanted(const solve_run *run)
 {
     const solve_options *options = run->options;
     if (options->method != METHOD_AUTO) {
         return options->method == METHOD_QD ? &QD_ROUTE : &DENSE_ROUTE;
     }
     for (int k = 0; k < LISTED && options->route == ROUTE_AUTO; k++) {
-        if (ROUTES[k]->is_worth_a_trial && ROUTES[k]->is_worth_a_trial(run)) {
+        if (supports(ROUTES[k], run) && ROUTES[k]->is_worth_a_trial &&
+            ROUTES[k]->is_worth_a_trial(run)) {
             return ROUTES[k];
         }
     }
     return route_of(options->route != ROUTE_AUTO ? options->route : run->costs.best);
+}
+
+const route *route_first(const solve_run *run, gbqd_error *error)
+{
+    const route *way = route_wanted(run);
+    const char *key = run->options->method == METHOD_AUTO ? "route" : "method";
+    if (!supports(way, run)) {
+        error_record(error, GBQD_ERROR_INPUT, "solver.%s = %s cannot take %s; use %s = auto", key,
+                     way->name, problem_is_pencil(run->task->input) ? "a pencil" : "complex input",
+                     key);
+        return NULL;
+    }
+    return way;
 }
 
 const route *route_next(const solve_run *run)

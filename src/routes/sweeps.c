@@ -112,18 +112,18 @@ bool can_sweep(const wavefront *front, gbqd_index goal)
 gbqd_status sweep_to(solve_run *run, gbqd_index goal, gbqd_error *error)
 {
     wavefront *front = &run->front;
-    const gbqd_index every = run->task->runner.pacing->save ? run->options->every_sweeps : 0;
-    pace_stage(run->task->runner.pacing, (double)goal, "sweeps");
+    const gbqd_index every = run->runner.pacing->save ? run->options->every_sweeps : 0;
+    pace_stage(run->runner.pacing, (double)goal, "sweeps");
     while (error->status == GBQD_OK && can_sweep(front, goal)) {
         const double started = clock_seconds();
         gbqd_index next = every > 0 ? index_min(goal, (front->sweep / every + 1) * every) : goal;
-        unsigned wishes = wavefront_run_threaded(front, next, run->task->runner.pacing, error);
+        unsigned wishes = wavefront_run_threaded(front, next, run->runner.pacing, error);
         run_time(run, TIMER_SWEEPS, started);
         run->state->sweeps.done = front->broken.sweep > 0 ? front->broken.sweep - 1 : front->sweep;
         if (front->broken.sweep == 0 && error->status == GBQD_OK) {
             wishes |= every > 0 && front->sweep % every == 0 ? WISH_SAVE : 0;
             wishes |= front->sweep == run->options->max_sweeps ? WISH_SAVE : 0;
-            pace_act(run->task->runner.pacing, run->ranks, wishes, error);
+            pace_act(run->runner.pacing, run->ranks, wishes, error);
         }
     }
     const breakdown *broken = &front->broken;
@@ -172,8 +172,12 @@ gbqd_status sweeps_extract(solve_run *run, const double *couplings, bool conditi
     const wavefront *front = &run->front;
     const gbqd_index count = front->factors.shape.n * front->factors.shape.p;
     dense_value *values = allocate(error, count, sizeof *values);
-    extraction job = {&run->task->runner,          &front->factors, couplings,
-                      front->options.change_basis, conditions,      front->options.negligible,
+    extraction job = {&run->runner,
+                      &front->factors,
+                      couplings,
+                      front->options.change_basis,
+                      conditions,
+                      front->options.negligible,
                       (uint64_t)front->sweep};
     if (team_agree(run->ranks, error) == GBQD_OK && extract(&job, values, error) == GBQD_OK) {
         undo_origin(run, values, count);

@@ -108,7 +108,9 @@ static void apply(config_parser *parser, const setting_key *key, gbqd_error *cau
     const char *path = parser->reader->source.path;
     const char *slash = strrchr(path, '/');
     /* A pipe lies in no folder. */
-    bool beside = is_file && names_problem && *value != '/' && parser->reader->source.size >= 0;
+    const bool is_input = is_file || key->offset == offsetof(settings, b_file);
+    bool beside =
+        is_input && !setting_is_none(value) && *value != '/' && parser->reader->source.size >= 0;
     text_buffer resolved = {0};
     text_append(&resolved, cause, "%.*s%s", beside && slash ? (int)(slash + 1 - path) : 0, path,
                 value);

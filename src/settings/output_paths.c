@@ -41,6 +41,7 @@ gbqd_status output_paths_check(const settings *config, gbqd_error *error)
     char previous[2][PATH_MAX];
     const used_file inputs[] = {
         {"the input problem.file", config->problem_file, false},
+        {"the input problem.b_file", config->b_file, false},
         {"the input config file", config->config_file, false},
         {"the input checkpoint.restart", config->restart_file, true},
         {"the checkpoint before checkpoint.restart", previous_of(config->restart_file, previous[0]),

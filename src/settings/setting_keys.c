@@ -30,6 +30,8 @@ static const char *const INSTRUCTIONS[] = {"auto", "portable", "avx2", "avx512",
 const setting_key SETTING_TABLE[] = {
     PATH("problem.file", problem_file,
          "text lattice, moments, HDF5 lattice or Matrix Market file"),
+    PATH("problem.b_file", b_file,
+         "Matrix Market file with the B of a pencil, A x = lambda B x"),
     KEY("problem.generator", generator.name, VALUE_NAME, "none",
         "separated, nonnormal, strip, cosine, positive, tridiagonal or convection"),
     COUNT("problem.n", generator.n, "none", 1, MAX_ORDER,
@@ -48,6 +50,10 @@ const setting_key SETTING_TABLE[] = {
            "qd is the plain sweeps, dense is balanced QR"),
     KEY("solver.tolerance", solve.tolerance, VALUE_TOLERANCE, "1e-12",
         "wanted error, over the spectral radius"),
+    KEY("solver.relative", solve.relative, VALUE_SWITCH, "false",
+        "the tolerance is relative to each eigenvalue"),
+    COUNT("solver.max_bits", solve.max_bits, "auto", DBL_MANT_DIG, MAX_BITS,
+          "highest working precision; auto goes as high as its budget of work allows"),
     COUNT("solver.max_sweeps", solve.max_sweeps, "auto", 0, INT64_MAX,
           "most sweeps, those before a restart included"),
     CHOICE("solver.route", solve.route, ROUTES, "auto",
@@ -85,7 +91,9 @@ const setting_key SETTING_TABLE[] = {
     PATH("output.polynomials", polynomials_file,
          "for moments: the polynomials, their norms and the lattice, as HDF5"),
     KEY("output.eigenvectors", vectors, VALUE_VECTORS, "none",
-        "all, largest:K, smallest:K, rightmost:K or nearest:RE,IM:K")};
+        "all, largest:K, smallest:K, rightmost:K or nearest:RE,IM:K"),
+    KEY("output.left_eigenvectors", left_vectors, VALUE_SWITCH, "false",
+        "also the left eigenvectors of the same eigenvalues")};
 // clang-format on
 
 _Static_assert(sizeof SETTING_TABLE / sizeof *SETTING_TABLE == SETTING_KEYS, "count the keys");

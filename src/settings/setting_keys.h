@@ -27,7 +27,7 @@ typedef struct {
 } setting_key;
 
 enum {
-    SETTING_KEYS = 29
+    SETTING_KEYS = 33
 };
 
 extern const setting_key SETTING_TABLE[];

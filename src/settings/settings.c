@@ -92,6 +92,9 @@ gbqd_status settings_check(const settings *config, bool problem_given, gbqd_erro
 {
     const char *cause = problem_given ? NULL : problem_contradiction(config);
     cause = cause ? cause : checkpoint_contradiction(config);
+    if (!cause && config->left_vectors && config->vectors.rule == VECTORS_NONE) {
+        cause = "output.left_eigenvectors needs output.eigenvectors, which chooses the eigenvalues";
+    }
     if (!cause) {
         return GBQD_OK;
     }
@@ -103,11 +106,14 @@ void settings_echo(const settings *config, text_buffer *out, gbqd_error *error)
 {
     /* Wherever the echo is saved, it must name the same problem. */
     settings shown = *config;
-    text_buffer absolute = {0};
+    char **inputs[] = {&shown.problem_file, &shown.b_file};
+    text_buffer absolute[2] = {{0}};
     char folder[PATH_MAX];
-    if (config->problem_file && config->problem_file[0] != '/' && getcwd(folder, sizeof folder)) {
-        text_append(&absolute, error, "%s/%s", folder[1] ? folder : "", config->problem_file);
-        shown.problem_file = absolute.text;
+    for (int k = 0; k < 2; k++) {
+        if (*inputs[k] && **inputs[k] != '/' && getcwd(folder, sizeof folder)) {
+            text_append(&absolute[k], error, "%s/%s", folder[1] ? folder : "", *inputs[k]);
+            *inputs[k] = absolute[k].text;
+        }
     }
     for (int k = 0; k < SETTING_KEYS; k++) {
         const char *name = SETTING_TABLE[k].name;
@@ -119,7 +125,8 @@ void settings_echo(const settings *config, text_buffer *out, gbqd_error *error)
         setting_print(&shown, &SETTING_TABLE[k], out, error);
         text_append(out, error, "\n");
     }
-    free(absolute.text);
+    free(absolute[0].text);
+    free(absolute[1].text);
 }
 
 void settings_help(text_buffer *out, gbqd_error *error)

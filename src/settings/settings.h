@@ -10,6 +10,7 @@
 /* Strings are owned, and NULL when unset. */
 typedef struct {
     char *problem_file;
+    char *b_file;
     generator_request generator;
     lattice_kind moment_lattice; /* problem.lattice: which lattice moments are turned into */
     solve_options solve;
@@ -21,6 +22,7 @@ typedef struct {
     char *history_file;
     char *polynomials_file;
     vector_choice vectors;
+    bool left_vectors;
     char *config_file; /* the file these came from; an input that no output may overwrite */
 } settings;
 

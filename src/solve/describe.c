@@ -27,7 +27,6 @@ static void describe_layout(const solve_run *run, const lattice_shape *shape, te
         (long long)even_share(shape->n, layout.groups, 0).count, (long long)shape->n, shape->p,
         block_backend_name(&blocks, layout.group_size),
         instructions_name(instructions_available(options->instructions)));
-    text_append(out, error, "threads: %d a rank\n", run->ranks->threads);
     const double p = shape->p;
     text_append(out, error, "work of a sweep: %.3g flops, %d messages, %.3g bytes\n",
                 (shape->has_b ? 26 : 14) * p * p * p * shape->theta * (double)(shape->n - 1) / 3,
@@ -44,20 +43,26 @@ static void describe_memory(const solve_run *run, const lattice_shape *shape, te
     const double rows = (double)even_share(shape->n, layout.groups, 0).count;
     const double input = (double)lattice_size(&run->task->input->factors) * sizeof(double);
     const double width = fmin((shape->theta + 3.0) * shape->p, 2 * order);
-    const double entries = run->matrix.order > 0 ? (double)run->matrix.size : order * width;
+    const int planes =
+        (2 - problem_is_real(run->task->input)) * (1 + problem_is_pencil(run->task->input));
+    const double entries =
+        run->matrix.order > 0 ? (double)run->matrix.size : order * width * planes;
     const double refining = 3.5 * entries * sizeof(double) + BYTES_AN_ESTIMATE * order;
     text_append(
         out, error,
         "estimated memory a rank, in MB: %.3g to sweep, %.3g to refine, %.3g for dense QR\n",
         (input + (rows * lattice_slots(shape) + 10) * block / layout.group_size) / 1e6,
-        (input + refining) / 1e6, (input + refining + order * order * 8) / 1e6);
+        (input + refining) / 1e6, (input + refining + order * order * 8 * planes) / 1e6);
 }
 
 void describe_plan(const solve_run *run, const route *first, text_buffer *out, gbqd_error *error)
 {
     const plan *costs = &run->costs;
     const lattice_shape shape = shape_to_sweep(run);
-    describe_layout(run, &shape, out, error);
+    if (isfinite(costs->routes[ROUTE_WINDOWS].seconds)) {
+        describe_layout(run, &shape, out, error);
+    }
+    text_append(out, error, "threads: %d a rank\n", run->ranks->threads);
     describe_memory(run, &shape, out, error);
     text_append(out, error,
                 "estimated work, in seconds: %.2g by halving, %.2g by windows, %.2g by dense QR\n",

@@ -36,6 +36,8 @@ typedef struct {
     route_id route;
     check_kind check;
     double tolerance;
+    bool relative;
+    gbqd_index max_bits;
     gbqd_index max_sweeps;
     gbqd_index block_size;
     gbqd_index group_size;

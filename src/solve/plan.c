@@ -23,10 +23,11 @@ double plan_sweep_seconds(const team *ranks, const lattice_shape *shape,
            (double)even_share(shape->n, slices, 0).count;
 }
 
-/* Half of the eigenvalues are conjugates, or real and cheaper still. */
+/* Half of the eigenvalues of a real problem are conjugates, or real and cheaper still. */
 double plan_evaluation_seconds(const band *part, double evaluations)
 {
-    return evaluations * (double)part->order / 2 * band_point_seconds(part, part->order);
+    return evaluations * (double)part->order / (part->to_imag ? 1 : 2) *
+           band_point_seconds(part, part->order);
 }
 
 double plan_check_seconds(const band *part)
@@ -53,16 +54,18 @@ bool plan_checks_each(const plan *costs, const solve_options *options, double se
                : costs->each <= fmax(UNNOTICED_SECONDS, DEAREST_CHECK * seconds);
 }
 
-static band outline_of(const lattice_shape *shape)
+static band outline_of(const lattice *factors)
 {
+    const lattice_shape *shape = &factors->shape;
     const gbqd_index order = shape->n * shape->p;
     return (band){.order = order,
+                  .to_imag = factors->imag != NULL,
                   .lower = (int)index_min(shape->has_b ? 2 * shape->p - 1 : shape->p, order - 1),
                   .upper =
                       (int)index_min((shape->theta + 1) * (gbqd_index)shape->p - 1, order - 1)};
 }
 
-void plan_checks(plan *costs, const team *ranks, const lattice_shape *given, const prepared *matrix,
+void plan_checks(plan *costs, const team *ranks, const lattice *given, const prepared *matrix,
                  const solve_options *options)
 {
     /* All ranks must make the same plan, so the smallest memory counts. */
@@ -72,7 +75,7 @@ void plan_checks(plan *costs, const team *ranks, const lattice_shape *given, con
                     .parts = given ? &costs->outline : matrix->parts,
                     .part_count = given ? 1 : matrix->count,
                     .outline = given ? outline_of(given) : (band){0},
-                    .sweep = given ? plan_sweep_seconds(ranks, given, options) : INFINITY};
+                    .sweep = given ? plan_sweep_seconds(ranks, &given->shape, options) : INFINITY};
     for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
         costs->each += plan_check_seconds(part) / costs->workers;
         costs->probes +=

@@ -33,7 +33,7 @@ typedef struct {
 
 /* All but the routes, from the shape of the user's lattice alone, or if there is none from the
  * prepared matrix. `costs` points into itself. Collective. */
-void plan_checks(plan *costs, const team *ranks, const lattice_shape *given, const prepared *matrix,
+void plan_checks(plan *costs, const team *ranks, const lattice *given, const prepared *matrix,
                  const solve_options *options);
 
 double plan_sweep_seconds(const team *ranks, const lattice_shape *shape,

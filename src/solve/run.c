@@ -44,29 +44,45 @@ gbqd_status run_enter(solve_run *run, solve_step step, gbqd_error *error)
 {
     run->state->step = step;
     run->state->round = 0;
-    if (run->task->runner.pacing->save) {
+    run->state->work = run->work;
+    if (run->runner.pacing->save) {
         estimates_copy(&run->state->estimates, &run->estimates, error);
     }
-    journal_safe_point(run->task->runner.log);
+    journal_safe_point(run->runner.log);
     return team_agree(run->ranks, error);
 }
 
 void run_take_values(solve_run *run, const dense_value *values, int exponent)
 {
     estimate *items = run->estimates.items;
+    const bool symmetric = problem_is_real(run->task->input);
     run->estimates.exponent = exponent;
     for (gbqd_index k = 0; k < run->order; k++) {
         items[k] = (estimate){0};
-        if (!(values[k].imag < 0)) {
-            items[k] = estimate_at(complex_of(values[k].real, values[k].imag), SLOT_MOVING, true);
+        if (!symmetric || !(values[k].imag < 0)) {
+            items[k] =
+                estimate_at(complex_of(values[k].real, values[k].imag), SLOT_MOVING, symmetric);
             items[k].sensitivity = values[k].sensitivity;
         }
     }
 }
 
-double run_error_limit(const solve_run *run)
+error_scale run_error_scale(const solve_run *run)
 {
-    return run->options->tolerance * estimates_radius(run->estimates.items, run->order);
+    return run->options->relative                ? SCALE_OWN
+           : problem_is_pencil(run->task->input) ? SCALE_MEDIAN
+                                                 : SCALE_RADIUS;
+}
+
+accuracy_goal run_goal(const solve_run *run)
+{
+    return (accuracy_goal){run->options->tolerance,
+                           estimates_floor(run->estimates.items, run->order, run_error_scale(run))};
+}
+
+gbqd_index run_count_inaccurate(const solve_run *run)
+{
+    return estimates_above(run->estimates.items, run->order, run_goal(run));
 }
 
 static void note_band(const solve_run *run)
@@ -92,6 +108,16 @@ static void note_band(const solve_run *run)
     }
 }
 
+/* Makes the matrix's scales those from the lattice's own product. */
+static void add_row_scales(prepared *matrix, const assembled *product, int p)
+{
+    for (gbqd_index row = 0; row < matrix->order; row++) {
+        const gbqd_index place = matrix->place[row];
+        const gbqd_index exponent = product->row_exponent[row / p];
+        matrix->scale[place] += part_of_row(matrix, place)->transposed ? -exponent : exponent;
+    }
+}
+
 gbqd_status run_prepare(solve_run *run, gbqd_error *error)
 {
     if (run->matrix.order > 0) {
@@ -107,7 +133,7 @@ gbqd_status run_prepare(solve_run *run, gbqd_error *error)
         !problem_has_matrix(input)) {
         lattice_assemble(&run->whole, &product, error);
     }
-    if (shape->kind != TODA_II || shape->p > LARGEST_FACTORED_P) {
+    if (shape->kind != TODA_II || shape->p > LARGEST_FACTORED_P || run->whole.imag) {
         lattice_free(&run->whole);
     }
     /* Algorithm 1 on the user's own blocks needs the user's own order. */
@@ -116,6 +142,12 @@ gbqd_status run_prepare(solve_run *run, gbqd_error *error)
     if (error->status == GBQD_OK) {
         prepare(problem_has_matrix(input) ? &input->matrix : &product.matrix, keep_order,
                 &run->matrix, error);
+    }
+    if (error->status == GBQD_OK && product.row_exponent) {
+        add_row_scales(&run->matrix, &product, shape->p);
+    }
+    if (error->status == GBQD_OK && problem_is_pencil(input)) {
+        run->pencil = pencil_measure(&run->matrix, run->options->instructions, error);
     }
     run->exponent = product.exponent + run->matrix.exponent;
     assembled_free(&product);
@@ -146,13 +178,17 @@ gbqd_status run_open(solve_run *run, solve_task *task, solve_counters *counters,
     *run = (solve_run){.task = task,
                        .options = task->options,
                        .ranks = task->runner.ranks,
+                       .runner = task->runner,
+                       .work = task->state->work,
                        .state = task->state,
                        .counters = counters,
                        .order = problem_order(input)};
-    run->positive = has_lattice && is_positive(run->ranks, &input->factors);
+    run->runner.work = &run->work;
+    run->positive =
+        has_lattice && problem_is_real(input) && is_positive(run->ranks, &input->factors);
     if (has_lattice || run_prepare(run, error) == GBQD_OK) {
-        plan_checks(&run->costs, run->ranks, has_lattice ? &input->factors.shape : NULL,
-                    &run->matrix, run->options);
+        plan_checks(&run->costs, run->ranks, has_lattice ? &input->factors : NULL, &run->matrix,
+                    run->options);
         routes_price(run);
     }
     return error->status;
@@ -161,6 +197,7 @@ gbqd_status run_open(solve_run *run, solve_task *task, solve_counters *counters,
 void run_close(solve_run *run)
 {
     estimates_free(&run->estimates);
+    free(run->pencil);
     prepared_free(&run->matrix);
     lattice_free(&run->whole);
 }

@@ -3,6 +3,7 @@
 #define GBQD_SOLVE_RUN_H
 
 #include "extract/dense.h"
+#include "pencil/monic.h"
 #include "roots/refine.h"
 #include "solve/plan.h"
 #include "solve/solve.h"
@@ -28,6 +29,8 @@ typedef struct {
     solve_task *task;
     const solve_options *options;
     const team *ranks;
+    job_runner runner;
+    double work; /* what the runner has counted, with that before a restart */
     solve_state *state;
     solve_counters *counters;
     gbqd_index order;
@@ -39,9 +42,10 @@ typedef struct {
 
     /* Made on first use, by run_prepare(): every rank then has the whole matrix. */
     prepared matrix;
-    int exponent;  /* the eigenvalues are those of `matrix` times 2^exponent */
-    lattice whole; /* the user's factors, if f can be evaluated on them */
-    bool positive; /* a scalar lattice that fixes each eigenvalue to its own last digit */
+    int exponent;         /* the eigenvalues are those of `matrix` times 2^exponent */
+    pencil_piece *pencil; /* for each part; NULL unless it is a pencil */
+    lattice whole;        /* the user's factors, while f may be evaluated on them */
+    bool positive;        /* a scalar lattice that fixes each eigenvalue to its own last digit */
 } solve_run;
 
 /* Makes the plan. The run must not move afterwards. Close it after a failure too. */
@@ -69,20 +73,30 @@ gbqd_status run_enter(solve_run *run, solve_step step, gbqd_error *error);
 /* Sets the estimates from a value for each slot, in units of 2^exponent. */
 void run_take_values(solve_run *run, const dense_value *values, int exponent);
 
-/* The error that meets the tolerance, in the unit of the estimates. */
-double run_error_limit(const solve_run *run);
+error_scale run_error_scale(const solve_run *run);
+
+/* In the unit of the estimates. */
+accuracy_goal run_goal(const solve_run *run);
+
+/* The eigenvalues that miss it. */
+gbqd_index run_count_inaccurate(const solve_run *run);
 
 /* refinement.c. The root finder on the prepared matrix, from the state's round on. */
 typedef struct {
     bool on_factors;
-    const span *segments; /* NULL for the whole matrix as one */
+    const span *segments; /* NULL for those of the check: see by_parts in routes/route.h */
     gbqd_index segment_count;
+    const prepared *stand_in; /* for a pencil: one with a regular B, or NULL */
     bool tentative;
     bool borrowed_starts;
+    int bits; /* 0 for double precision */
+    double work_limit;
 } refinement_request;
 
 gbqd_status run_refine(solve_run *run, const refinement_request *request, bool *settled,
                        gbqd_error *error);
+
+gbqd_status run_measure_sensitivities(solve_run *run, gbqd_error *error);
 
 /* describe.c */
 void describe_plan(const solve_run *run, const route *first, text_buffer *out, gbqd_error *error);

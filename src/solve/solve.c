@@ -5,7 +5,7 @@
 static void begin_route(solve_run *run, const route *way)
 {
     state_forget_route(run->state);
-    journal_safe_point(run->task->runner.log);
+    journal_safe_point(run->runner.log);
     run->way = way;
     run->failure.kind = FAILURE_NONE;
     run->state->route = way->id;
@@ -31,7 +31,9 @@ static gbqd_status resume_or_begin(solve_run *run, gbqd_error *error)
     solve_state *state = run->state;
     const route *saved = route_of(state->route);
     const bool verdict_stands =
-        state->step == STEP_START || state->tolerance <= run->options->tolerance;
+        state->step == STEP_START ||
+        (state->tolerance <= run->options->tolerance && state->relative >= run->options->relative);
+    state->relative = run->options->relative;
     state->tolerance = run->options->tolerance;
     if (saved && state->method == run->options->method && verdict_stands) {
         run->way = saved;
@@ -46,8 +48,11 @@ static gbqd_status resume_or_begin(solve_run *run, gbqd_error *error)
         run->task->resumed = NULL;
         state->sweeps.done = 0;
     }
-    begin_route(run, heir ? heir : route_first(run));
-    return GBQD_OK;
+    const route *first = heir ? heir : route_first(run, error);
+    if (first) {
+        begin_route(run, first);
+    }
+    return first ? GBQD_OK : GBQD_ERROR_INPUT;
 }
 
 static gbqd_status follow_route(solve_run *run, gbqd_error *error)
@@ -115,8 +120,10 @@ gbqd_status solve_describe(const solve_task *task, text_buffer *out, gbqd_error 
     solve_task copy = *task;
     solve_counters unused = {0};
     solve_run run;
-    if (run_open(&run, &copy, &unused, error) == GBQD_OK) {
-        describe_plan(&run, route_first(&run), out, error);
+    const route *first =
+        run_open(&run, &copy, &unused, error) == GBQD_OK ? route_first(&run, error) : NULL;
+    if (first) {
+        describe_plan(&run, first, out, error);
     }
     run_close(&run);
     return team_agree(task->runner.ranks, error);

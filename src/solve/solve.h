@@ -38,7 +38,11 @@ typedef struct {
     route_id route;
     bool checked_each;
     gbqd_index sweeps;
-    gbqd_index inaccurate;          /* eigenvalues whose error exceeds the tolerance */
+    gbqd_index inaccurate; /* eigenvalues whose error exceeds the tolerance */
+    double worst_error;    /* among those, on the scale of the tolerance */
+    gbqd_index sensitive;  /* eigenvalues whose sensitivity exceeds the tolerance */
+    int bits;              /* the highest precision used */
+    bool may_raise_bits;
     char reason[GBQD_MESSAGE_SIZE]; /* why it did not converge */
     solve_counters counters;
 } solution;

@@ -9,7 +9,7 @@ void state_forget_route(solve_state *state)
     estimates_free(&state->estimates);
     estimates_free(&state->kept);
     state->step = STEP_START;
-    state->levels_left = state->round = 0;
+    state->levels_left = state->round = state->bits = 0;
 }
 
 void state_free(solve_state *state)

@@ -15,7 +15,9 @@ typedef enum {
     STEP_PROBE,
     STEP_REFINE,
     STEP_SECOND_OPINION, /* refine again, on the factors */
-    STEP_FINISHED
+    STEP_FINISHED,
+    STEP_MORE_BITS,
+    STEP_SENSITIVITIES
 } solve_step;
 
 enum {
@@ -44,14 +46,18 @@ typedef struct {
 typedef struct {
     solve_method method; /* the settings that the work was done for */
     double tolerance;
+    bool relative;
     route_id route; /* ROUTE_AUTO until one has begun */
     unsigned tried; /* a bit for each route begun */
     solve_step step;
     bool checked_each;      /* otherwise probes vouch for some */
     int levels_left;        /* of halving, below the whole; 0 before its leaves are solved */
+    int bits;               /* the working precision, once it is above double's */
+    double work;            /* of all shared jobs up to the last safe point; see job_runner */
+    double work_limit;      /* for more bits; 0 for none */
     int round;              /* of the refinement under way */
     estimate_set estimates; /* at the last safe point; kept only for checkpoints */
-    estimate_set kept;      /* Algorithm 1's own, or those before a second opinion */
+    estimate_set kept;      /* Algorithm 1's own, or those before a second opinion or more bits */
     sweep_state sweeps;
 } solve_state;
 

@@ -77,6 +77,9 @@ gbqd_status shared_job_run(const job_runner *runner, const shared_job *job, void
     if (team_agree(ranks, error) != GBQD_OK || job->count == 0) {
         return error->status;
     }
+    if (runner->work) {
+        *runner->work += job->seconds;
+    }
     const uint64_t key = random_key(random_key_of_text(job->inputs, job->name),
                                     (uint64_t)offset_of(job, job->count));
     const double turns = fmin(PIECE_SECONDS / job->seconds, 1) * (double)job->count;

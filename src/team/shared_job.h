@@ -11,6 +11,7 @@ typedef struct {
     const team *ranks;
     pace *pacing;
     journal *log;
+    double *work; /* unless NULL, sums the jobs' `seconds`: the same on any team and machine */
 } job_runner;
 
 /* A result is made of 8-byte words: doubles or indices. */

@@ -1,6 +1,7 @@
 #include "text/block_text.h"
 
 #include "lattice/lattice.h"
+#include "text/text_number.h"
 #include "text/text_words.h"
 
 #include <inttypes.h>
@@ -264,6 +265,9 @@ gbqd_status block_text_row(block_text *text)
                          block_heading_name(&text->heading).text, text->rows, text->p);
     }
     char *row = take_until(text, ROW_ENDS);
+    if (strpbrk(row, "(ij")) {
+        number_close_up_complex(row);
+    }
     if (strchr(row, ',') && remove_commas(text, row) != GBQD_OK) {
         return GBQD_ERROR_INPUT;
     }

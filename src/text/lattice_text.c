@@ -49,11 +49,17 @@ static gbqd_status make_room_for_b(lattice *whole, gbqd_error *error)
     size_t row_bytes = (size_t)(lattice_slots(&shape) * tile_size(&whole->tiling)) * sizeof(double);
     shape.has_b = true;
     lattice wider;
-    if (lattice_create(&wider, &shape, whole->rows, whole->tiling, error) != GBQD_OK) {
+    if (lattice_create(&wider, &shape, whole->rows, whole->tiling, error) != GBQD_OK ||
+        (whole->imag && lattice_make_complex(&wider, error) != GBQD_OK)) {
+        lattice_free(&wider);
         return GBQD_ERROR_SYSTEM;
     }
-    for (gbqd_index m = 0; m < shape.n; m++) {
-        memcpy(lattice_block(&wider, 0, m), lattice_block(whole, 0, m), row_bytes);
+    const lattice from[] = {*whole, lattice_imaginary(whole)};
+    const lattice to[] = {wider, lattice_imaginary(&wider)};
+    for (int plane = 0; plane < (whole->imag ? 2 : 1); plane++) {
+        for (gbqd_index m = 0; m < shape.n; m++) {
+            memcpy(lattice_block(&to[plane], 0, m), lattice_block(&from[plane], 0, m), row_bytes);
+        }
     }
     lattice_free(whole);
     *whole = wider;
@@ -77,11 +83,18 @@ static gbqd_status read_block(block_text *text, lattice *whole, gbqd_index *line
         make_room_for_b(whole, text->reader->error) != GBQD_OK) {
         return GBQD_ERROR_SYSTEM;
     }
-    double *block = lattice_block(whole, slot, m);
+    const gbqd_index block = lattice_block(whole, slot, m) - whole->data;
     for (gbqd_index i = 0; i < text->p && block_text_row(text) == GBQD_OK; i++) {
         for (gbqd_index j = 0; j < text->p; j++) {
-            if (text_real(text->reader, text->words[j], &block[i + j * text->p]) != GBQD_OK) {
-                return GBQD_ERROR_INPUT;
+            double complex value = 0;
+            if (text_complex(text->reader, text->words[j], &value) != GBQD_OK ||
+                (cimag(value) != 0 &&
+                 lattice_make_complex(whole, text->reader->error) != GBQD_OK)) {
+                return text->reader->error->status;
+            }
+            whole->data[block + i + j * text->p] = creal(value);
+            if (cimag(value) != 0) {
+                whole->imag[block + i + j * text->p] = cimag(value);
             }
         }
     }

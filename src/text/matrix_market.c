@@ -9,15 +9,17 @@
 
 enum {
     BYTES_A_ROW = 400, /* about what a solve keeps for each eigenvalue of the narrowest band */
-    BYTES_AN_ENTRY = 3 * sizeof(entry) + sizeof(int32_t) + sizeof(double), /* while sorting */
-    MOST_WORDS = 4 /* one more than any line after the banner may have */
+    BYTES_AN_ENTRY =
+        3 * sizeof(sparse_entry) + sizeof(int32_t) + sizeof(double), /* while sorting */
+    MOST_WORDS = 5 /* one more than any line after the banner may have */
 };
 
 typedef struct {
     text_reader *reader;
     bool array;
-    bool pattern;
-    int mirror; /* A(j, i) over A(i, j): 1 or -1; 0 in a general matrix */
+    int numbers;     /* of a value: none in a pattern, two if it is complex */
+    bool conjugates; /* the mirror image is conjugated too */
+    int mirror;      /* A(j, i) over A(i, j): 1 or -1; 0 in a general matrix */
     gbqd_index order;
     gbqd_index promised;
     gbqd_index side_line[2]; /* where an entry below, and above, the diagonal was last seen */
@@ -80,21 +82,20 @@ static gbqd_status read_banner(market *file)
     text_cut_comment(cursor);
     banner_word(file, &cursor, objects, "'matrix'");
     file->array = banner_word(file, &cursor, layouts, "coordinate or array") == 0;
-    int type = banner_word(file, &cursor, types, "real, integer or pattern");
-    file->pattern = type == 0;
-    if (type == 1) {
-        return text_fail(reader, "the matrix is complex; only real matrices are supported");
-    }
-    int symmetry = banner_word(file, &cursor, symmetries, "general, symmetric or skew-symmetric");
+    int type = banner_word(file, &cursor, types, "real, complex, integer or pattern");
+    file->numbers = type == 0 ? 0 : type == 1 ? 2 : 1;
+    int symmetry =
+        banner_word(file, &cursor, symmetries, "general, symmetric, skew-symmetric or hermitian");
     if (symmetry < 0) {
         return GBQD_ERROR_INPUT;
     }
     file->mirror = mirrors[symmetry];
+    file->conjugates = strcmp(symmetries[symmetry], "hermitian") == 0;
     const char *extra = text_word(&cursor);
     if (extra) {
         return text_fail(reader, "the banner has the extra word '%.40s'", extra);
     }
-    if (file->array && file->pattern) {
+    if (file->array && file->numbers == 0) {
         return text_fail(reader, "a pattern matrix must have the coordinate layout, not array");
     }
     return reader->error->status;
@@ -125,7 +126,7 @@ static gbqd_status wrong_fields(const market *file, const fields *found, const c
 static gbqd_status check_size(const market *file)
 {
     text_reader *reader = file->reader;
-    int words = file->array ? 1 : 3 - file->pattern;
+    int words = file->numbers + (file->array ? 0 : 2);
     if (text_check_promise(reader, (double)file->promised * words) != GBQD_OK) {
         return GBQD_ERROR_INPUT;
     }
@@ -181,11 +182,14 @@ static gbqd_status read_size(market *file)
     return check_size(file);
 }
 
-static gbqd_status add_entry(market *file, gbqd_index row, gbqd_index column, double value)
+static gbqd_status add_entry(market *file, gbqd_index row, gbqd_index column, double complex value)
 {
     text_reader *reader = file->reader;
     if (value != 0 && file->mirror < 0 && row == column) {
         return text_fail(reader, "a skew-symmetric matrix has only zeros on its diagonal");
+    }
+    if (cimag(value) != 0 && file->conjugates && row == column) {
+        return text_fail(reader, "a Hermitian matrix has only real numbers on its diagonal");
     }
     if (value != 0 && file->mirror != 0 && row != column) {
         /* Either triangle will do. Given both, the writer may or may not have meant the sum. */
@@ -197,7 +201,8 @@ static gbqd_status add_entry(market *file, gbqd_index row, gbqd_index column, do
                              other_side);
         }
         file->side_line[row < column] = reader->line;
-        entry_list_add(&file->entries, column, row, file->mirror * value, reader->error);
+        entry_list_add(&file->entries, column, row,
+                       file->mirror * (file->conjugates ? conj(value) : value), reader->error);
     }
     return entry_list_add(&file->entries, row, column, value, reader->error);
 }
@@ -214,19 +219,30 @@ static gbqd_status read_index(const market *file, char *word, const char *what, 
     return GBQD_OK;
 }
 
+static gbqd_status read_value(const market *file, char *const *words, double complex *value)
+{
+    double parts[2] = {1, 0};
+    for (int k = 0; k < file->numbers; k++) {
+        text_real(file->reader, words[k], &parts[k]);
+    }
+    *value = complex_of(parts[0], parts[1]);
+    return file->reader->error->status;
+}
+
 static gbqd_status read_coordinate(market *file, const fields *found)
 {
-    if (found->count != (file->pattern ? 2 : 3)) {
-        return wrong_fields(file, found,
-                            file->pattern ? "just a row and a column in a pattern matrix"
-                                          : "a row, a column and a value");
+    static const char *const expected[] = {"just a row and a column in a pattern matrix",
+                                           "a row, a column and a value",
+                                           "a row, a column, a real part and an imaginary part"};
+    if (found->count != 2 + file->numbers) {
+        return wrong_fields(file, found, expected[file->numbers]);
     }
     gbqd_index row = 0;
     gbqd_index column = 0;
-    double value = 1;
+    double complex value = 0;
     if (read_index(file, found->word[0], "the row", &row) != GBQD_OK ||
         read_index(file, found->word[1], "the column", &column) != GBQD_OK ||
-        (!file->pattern && text_real(file->reader, found->word[2], &value) != GBQD_OK)) {
+        read_value(file, found->word + 2, &value) != GBQD_OK) {
         return GBQD_ERROR_INPUT;
     }
     return add_entry(file, row - 1, column - 1, value);
@@ -245,7 +261,7 @@ static gbqd_status read_entries(market *file)
     gbqd_index row = first_array_row(file, column);
     for (gbqd_index k = 0; k < file->promised; k++) {
         fields found = next_fields(reader);
-        double value = 0;
+        double complex value = 0;
         if (found.count == 0) {
             return text_fail(
                 reader, "the file ends after %" PRId64 " of the %" PRId64 " entries it promises", k,
@@ -253,9 +269,10 @@ static gbqd_status read_entries(market *file)
         }
         if (!file->array) {
             read_coordinate(file, &found);
-        } else if (found.count != 1) {
-            return text_fail(reader, "an array has one value a line, column after column");
-        } else if (text_real(reader, found.word[0], &value) == GBQD_OK) {
+        } else if (found.count != file->numbers) {
+            return text_fail(reader, "an array has one value a line%s, column after column",
+                             file->numbers == 2 ? ", as its real and its imaginary part" : "");
+        } else if (read_value(file, found.word, &value) == GBQD_OK) {
             add_entry(file, row++, column, value);
             row = row < file->order ? row : first_array_row(file, ++column);
         }

@@ -10,6 +10,7 @@
 #include <string.h>
 
 enum {
+    PAIR_MARK = '|',   /* stands for the comma of (x, y), which separates no words */
     FORTRAN_WIDTH = 64 /* more than a quadruple-precision field takes */
 };
 
@@ -75,7 +76,7 @@ static const char *complaint_about(const char *word)
     }
     const char *unit = rest + strspn(rest, "0123456789.e+-");
     if (unit > rest && text_find(unit, (const char *const[]){"i", "j", "im", NULL}) >= 0) {
-        return "is complex; only real numbers are supported";
+        return "is complex, but a real number must stand here";
     }
     return "is not a number";
 }
@@ -140,6 +141,90 @@ const char *number_real(char *word, double *value)
         return "is too small for double precision";
     }
     return NULL;
+}
+
+/* The length of an imaginary unit at the end of a word, with a * before it. */
+static size_t unit_length(const char *word, size_t length)
+{
+    const size_t letters = length >= 2 && strncmp(word + length - 2, "im", 2) == 0 ? 2
+                           : length >= 1 && strchr("ij", word[length - 1])         ? 1
+                                                                                   : 0;
+    return letters + (letters > 0 && length > letters && word[length - letters - 1] == '*');
+}
+
+/* The part of a word from `first` up to `end`. A bare sign before the unit stands for 1. */
+static const char *number_between(char *first, char *end, bool imaginary, double *value)
+{
+    first += first[0] == '+' && first[1] == '-'; /* as NumPy's savetxt once wrote it */
+    if (imaginary && skip_sign(first) >= end) {
+        *value = *first == '-' ? -1 : 1;
+        return NULL;
+    }
+    const char kept = *end;
+    *end = '\0';
+    const char *complaint = number_real(first, value);
+    *end = kept;
+    return complaint;
+}
+
+const char *number_complex(char *word, double complex *value)
+{
+    char *end = word + strlen(word);
+    const bool bracketed = *word == '(' && end[-1] == ')';
+    word += bracketed;
+    end -= bracketed;
+    const size_t unit = unit_length(word, (size_t)(end - word));
+    char *pair = bracketed ? strchr(word, PAIR_MARK) : NULL;
+    char *second = pair ? pair + 1 : unit > 0 ? word : end;
+    for (char *sign = word + 1; !pair && unit > 0 && sign < end; sign++) {
+        second = strchr("+-", *sign) && !strchr("edq+", sign[-1]) ? sign : second;
+    }
+    double parts[2] = {0, 0};
+    const char *complaint = NULL;
+    if (second > word || unit == 0) {
+        complaint = number_between(word, pair ? pair : second, false, &parts[0]);
+    }
+    if (!complaint && (pair || unit > 0)) {
+        complaint = number_between(second, pair ? end : end - unit, !pair, &parts[1]);
+    }
+    *value = complex_of(parts[0], parts[1]);
+    return complaint;
+}
+
+/* Whether the number that begins here ends in an imaginary unit, and has no real part. */
+static bool is_imaginary(const char *text)
+{
+    size_t length = 0;
+    while (text[length] && !strchr(" ,)", text[length])) {
+        if (strchr("+-", text[length]) && (length == 0 || !strchr("edq", text[length - 1]))) {
+            return false;
+        }
+        length++;
+    }
+    return unit_length(text, length) > 0;
+}
+
+void number_close_up_complex(char *row)
+{
+    char *out = row;
+    bool inside = false;
+    for (const char *in = row; *in; in++) {
+        const char *next = in + strspn(in, " ");
+        /* A sign with a space on each side, as MATLAB and Julia show it. */
+        const bool spaced = *in == ' ' && (*next == '+' || *next == '-') && next[1] == ' ' &&
+                            is_imaginary(next + 1 + strspn(next + 1, " "));
+        inside = *in == '(' || (inside && *in != ')');
+        if (spaced) {
+            *out++ = *next;
+            in = next + strspn(next + 1, " ");
+        } else if (inside && *in == ',') {
+            *out++ = PAIR_MARK;
+        } else if (!inside || *in != ' ' ||
+                   (is_digit(in[-1]) && (is_digit(*next) || *next == '-' || *next == '.'))) {
+            *out++ = *in;
+        }
+    }
+    *out = '\0';
 }
 
 const char *number_count(char *word, gbqd_index *value)

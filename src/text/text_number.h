@@ -5,7 +5,7 @@
 #ifndef GBQD_TEXT_TEXT_NUMBER_H
 #define GBQD_TEXT_TEXT_NUMBER_H
 
-#include "base/error.h"
+#include "base/scaled.h"
 
 enum {
     NUMBER_GROWTH = 3,      /* a leading zero, an exponent's letter, the terminator */
@@ -15,6 +15,12 @@ enum {
 
 /* A finite double, correctly rounded. */
 const char *number_real(char *word, double *value);
+
+/* The same, or x+yi, x+yj, x+yim or (x,y), from a row that has been closed up. */
+const char *number_complex(char *word, double complex *value);
+
+/* Makes each complex number in a simplified row one word without a comma. */
+void number_close_up_complex(char *row);
 
 /* A whole number, which may be written as 2.0 or 1e6. */
 const char *number_count(char *word, gbqd_index *value);

@@ -155,6 +155,12 @@ gbqd_status text_real(const text_reader *reader, char *word, double *value)
     return complaint ? text_fail(reader, "'%.40s' %s", word, complaint) : GBQD_OK;
 }
 
+gbqd_status text_complex(const text_reader *reader, char *word, double complex *value)
+{
+    const char *complaint = number_complex(word, value);
+    return complaint ? text_fail(reader, "'%.40s' %s", word, complaint) : GBQD_OK;
+}
+
 gbqd_status text_count(const text_reader *reader, char *word, const char *what, gbqd_index *value)
 {
     if (!word) {

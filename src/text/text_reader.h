@@ -4,6 +4,8 @@
 
 #include "text/text_source.h"
 
+#include <complex.h>
+
 enum {
     MAX_LINE_MIB = 64 /* a whole block of p = 1600 on one line, at 17 digits */
 };
@@ -46,6 +48,7 @@ gbqd_status text_check_promise(const text_reader *reader, double numbers);
 
 /* A word of the current line as a finite number, or as a whole number that `what` names. */
 gbqd_status text_real(const text_reader *reader, char *word, double *value);
+gbqd_status text_complex(const text_reader *reader, char *word, double complex *value);
 gbqd_status text_count(const text_reader *reader, char *word, const char *what, gbqd_index *value);
 
 #endif

@@ -35,14 +35,15 @@ gbqd_status inverse_create(const subject *source, inverse_work *work, gbqd_error
     return shifted_create(source, &work->system, error);
 }
 
-/* Real for a real eigenvalue, so that every imaginary part stays zero. Otherwise complex, so that
- * the vector differs from its conjugate even where the two eigenvalues all but coincide. */
+/* Real for a real eigenvalue of a real problem, so that every imaginary part stays zero. Otherwise
+ * complex, so that the vector differs from its conjugate even where the two eigenvalues all but
+ * coincide. */
 static void start_at_random(scaled *x, gbqd_index order, const vector_request *request)
 {
     for (gbqd_index i = 0; i < order; i++) {
         double real = random_uniform(request->key, 2 * (uint64_t)i) - 0.5;
         double imag = random_uniform(request->key, 2 * (uint64_t)i + 1) - 0.5;
-        x[i] = scaled_of(complex_of(real, cimag(request->value) == 0 ? 0 : imag), 0);
+        x[i] = scaled_of(complex_of(real, request->real ? 0 : imag), 0);
     }
 }
 

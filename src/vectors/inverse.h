@@ -12,6 +12,7 @@ enum {
 
 typedef struct {
     double complex value;
+    bool real;     /* the value and the problem */
     uint64_t key;  /* of the random start */
     double offset; /* for a multiple eigenvalue, a little more than its uncertainty; else 0 */
     int earlier_count;

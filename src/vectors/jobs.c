@@ -26,7 +26,7 @@ static double key_of(const vector_choice *choice, double complex value)
     case VECTORS_SMALLEST:
         return cabs(value);
     case VECTORS_RIGHTMOST:
-        return -creal(value);
+        return isinf(creal(value)) ? INFINITY : -creal(value);
     case VECTORS_NEAREST:
         return cabs(value - choice->target);
     default:
@@ -42,7 +42,7 @@ gbqd_status choose_eigenvalues(const spectrum *found, const vector_choice *choic
     result->index = allocate(error, result->count, sizeof *result->index);
     keyed_index *candidates = allocate(error, found->order, sizeof *candidates);
     for (gbqd_index i = 0; i < found->order && error->status == GBQD_OK; i++) {
-        if (!isfinite(creal(found->values[i])) || !isfinite(cimag(found->values[i]))) {
+        if (isnan(creal(found->values[i])) || !isfinite(cimag(found->values[i]))) {
             error_record(error, GBQD_ERROR_INPUT, "no eigenvectors: eigenvalue %d is not finite",
                          (int)i + 1);
         }
@@ -63,7 +63,9 @@ gbqd_status choose_eigenvalues(const spectrum *found, const vector_choice *choic
 static double radius_of(const spectrum *found, gbqd_index i, double norm)
 {
     double radius = fmin(found->errors[i], WIDEST_RADIUS * norm);
-    return fmax(radius, 2 * DBL_EPSILON * complex_peak(found->values[i]));
+    return isinf(creal(found->values[i]))
+               ? 0
+               : fmax(radius, 2 * DBL_EPSILON * complex_peak(found->values[i]));
 }
 
 static double offset_of(const spectrum *found, gbqd_index i, double norm)
@@ -74,16 +76,18 @@ static double offset_of(const spectrum *found, gbqd_index i, double norm)
 
 /* The last job so far of the cluster that job k belongs to. Real eigenvalues keep to themselves,
  * so that their vectors stay real. */
-static gbqd_index find_cluster(const spectrum *found, const gbqd_index *index,
-                               const vector_job *jobs, gbqd_index k, double norm)
+static gbqd_index find_cluster(const job_source *source, const gbqd_index *index,
+                               const vector_job *jobs, gbqd_index k)
 {
+    const spectrum *found = source->found;
+    const double norm = source->norm;
     double complex value = found->values[index[k]];
     double radius = radius_of(found, index[k], norm);
     for (gbqd_index j = k - 1; j >= 0; j--) {
         double complex other = found->values[index[j]];
-        double distance = complex_peak(other - value);
+        double distance = other == value ? 0 : complex_peak(other - value);
         if (distance <= radius + 2 * WIDEST_RADIUS * norm && jobs[j].owner != NO_OWNER &&
-            (cimag(other) == 0) == (cimag(value) == 0) &&
+            (!source->real || (cimag(other) == 0) == (cimag(value) == 0)) &&
             distance <= radius + radius_of(found, index[j], norm)) {
             while (jobs[j].next != NO_JOB) {
                 j = jobs[j].next;
@@ -94,27 +98,30 @@ static gbqd_index find_cluster(const spectrum *found, const gbqd_index *index,
     return NO_JOB;
 }
 
-vector_job *plan_jobs(const spectrum *found, const eigenvectors *chosen, double norm, int workers,
+vector_job *plan_jobs(const job_source *source, const eigenvectors *chosen, int workers,
                       gbqd_error *error)
 {
+    const spectrum *found = source->found;
+    const double norm = source->norm;
     vector_job *jobs = allocate(error, chosen->count, sizeof *jobs);
     const gbqd_index *index = chosen->index;
     gbqd_index clusters = 0;
     for (gbqd_index k = 0; jobs && k < chosen->count; k++) {
         double complex value = found->values[index[k]];
         jobs[k] = (vector_job){NO_OWNER, NO_JOB, NO_JOB, 0};
-        if (cimag(value) < 0 && k > 0 && found->values[index[k - 1]] == conj(value)) {
+        if (source->real && cimag(value) < 0 && k > 0 &&
+            found->values[index[k - 1]] == conj(value)) {
             continue;
         }
-        gbqd_index previous = find_cluster(found, index, jobs, k, norm);
+        gbqd_index previous = find_cluster(source, index, jobs, k);
         jobs[k].previous = previous;
         jobs[k].owner = previous == NO_JOB ? (int)(clusters++ % workers) : jobs[previous].owner;
         if (previous != NO_JOB) {
             jobs[previous].next = k;
             jobs[previous].offset = offset_of(found, index[previous], norm);
         }
-        bool meets_conjugate =
-            cimag(value) != 0 && fabs(cimag(value)) <= radius_of(found, index[k], norm);
+        bool meets_conjugate = source->real && cimag(value) != 0 &&
+                               fabs(cimag(value)) <= radius_of(found, index[k], norm);
         if (previous != NO_JOB || meets_conjugate) {
             jobs[k].offset = offset_of(found, index[k], norm);
         }

@@ -20,8 +20,14 @@ typedef struct {
 gbqd_status choose_eigenvalues(const spectrum *found, const vector_choice *choice,
                                eigenvectors *result, gbqd_error *error);
 
-/* One job for each chosen eigenvalue; release them with free(). `norm` is the matrix's. */
-vector_job *plan_jobs(const spectrum *found, const eigenvectors *chosen, double norm, int workers,
+typedef struct {
+    const spectrum *found;
+    double norm; /* of A, over that of any B */
+    bool real;
+} job_source;
+
+/* One job for each chosen eigenvalue; release them with free(). */
+vector_job *plan_jobs(const job_source *source, const eigenvectors *chosen, int workers,
                       gbqd_error *error);
 
 #endif

@@ -47,25 +47,72 @@ gbqd_status shifted_create(const subject *source, shifted *system, gbqd_error *e
                         .factors = allocate(error, size, sizeof(double complex)),
                         .pivot_rows = allocate(error, bands->order, sizeof(int32_t)),
                         .least_pivots = allocate(error, bands->order, sizeof(double)),
-                        .levels = allocate(error, bands->count, sizeof(gbqd_index))};
+                        .levels = allocate(error, bands->order, sizeof(gbqd_index))};
     return error->status;
 }
 
+/* The two terms of an entry of A - shift B. */
+static void terms_of(const shifted *system, double complex a, double complex b, gbqd_index exponent,
+                     scaled terms[2])
+{
+    terms[0] = scaled_of(system->infinite ? 0 : a, exponent);
+    terms[1] = scaled_of(b, exponent);
+    terms[1] = scaled_of(complex_product(terms[1].mantissa, system->shift.mantissa),
+                         b == 0 ? 0 : terms[1].exponent + system->shift.exponent);
+}
+
+static gbqd_index level_of_row(const shifted *system, const band *part, gbqd_index i)
+{
+    const gbqd_index *frame = system->frame + part->first;
+    const span columns = band_columns(part, i);
+    gbqd_index level = NO_EXPONENT;
+    for (gbqd_index j = columns.first; j < span_end(columns); j++) {
+        scaled terms[2];
+        terms_of(system, band_a(part, i, j), band_b(part, i, j), frame[j] - frame[i], terms);
+        for (int k = 0; k < 2; k++) {
+            level =
+                index_max(level, exponent_of(complex_peak(terms[k].mantissa)) + terms[k].exponent);
+        }
+    }
+    return level > NO_EXPONENT / 2 ? level : ZERO_LEVEL;
+}
+
+/* A pencil's rows are each brought near 1; a matrix's keep their proportions. */
+static void find_levels(shifted *system, const band *part)
+{
+    gbqd_index level = exponent_of(complex_peak(system->shift.mantissa)) + system->shift.exponent;
+    if (!part->to_b) {
+        level = index_max(index_max(band_top_exponent(part, system->frame + part->first), level),
+                          ZERO_LEVEL);
+    }
+    for (gbqd_index i = 0; i < part->order; i++) {
+        system->levels[part->first + i] = part->to_b ? level_of_row(system, part, i) : level;
+    }
+}
+
 /* A pivot is raised to the rounding error of its own row, which suits graded matrices too. */
-static void load_part(shifted *system, part_factors lu, gbqd_index level, double complex shift)
+static void load_part(shifted *system, part_factors lu)
 {
     const band *part = lu.part;
     const gbqd_index *frame = system->frame + part->first;
     memset(lu.entries, 0, (size_t)factor_size(part) * sizeof *lu.entries);
     for (gbqd_index i = 0; i < part->order; i++) {
-        span columns = band_columns(part, i);
-        double largest = complex_peak(shift);
-        for (gbqd_index j = columns.first; j < columns.first + columns.count; j++) {
-            double value = times_power_of_two(*band_at(part, i, j), frame[j] - frame[i] - level);
-            *factor_at(lu, i, j) = value;
-            largest = fabs(value) > largest ? fabs(value) : largest;
+        const span columns = band_columns(part, i);
+        double largest = 0;
+        for (gbqd_index j = columns.first; j < span_end(columns); j++) {
+            const gbqd_index exponent = frame[j] - frame[i] - system->levels[part->first + i];
+            double complex a = complex_shifted(band_a(part, i, j), exponent);
+            double complex b = 0;
+            if (part->to_b || i == j) {
+                scaled terms[2];
+                terms_of(system, band_a(part, i, j), band_b(part, i, j), exponent, terms);
+                a = scaled_value(terms[0]);
+                b = scaled_value(terms[1]);
+            }
+            *factor_at(lu, i, j) = a - b;
+            largest = complex_peak(a) > largest ? complex_peak(a) : largest;
+            largest = complex_peak(b) > largest ? complex_peak(b) : largest;
         }
-        *factor_at(lu, i, i) -= shift;
         system->least_pivots[part->first + i] = DBL_EPSILON / 2 * largest + SMALLEST_PIVOT;
     }
 }
@@ -126,13 +173,12 @@ void shifted_factor(shifted *system, frame_kind frame, double complex shift)
 {
     const subject *source = system->source;
     system->frame = source->frames[frame];
-    gbqd_index shift_level = exponent_of(complex_peak(shift)) - source->product.exponent;
+    system->infinite = isinf(creal(shift));
+    system->shift = scaled_of(system->infinite ? 1 : shift, -source->product.exponent);
     part_factors lu = {source->bands.parts, system->factors};
     for (gbqd_index k = 0; k < source->bands.count; k++) {
-        gbqd_index level = band_top_exponent(lu.part, system->frame + lu.part->first);
-        level = index_max(index_max(level, shift_level), ZERO_LEVEL);
-        system->levels[k] = level;
-        load_part(system, lu, level, complex_shifted(shift, -source->product.exponent - level));
+        find_levels(system, lu.part);
+        load_part(system, lu);
         factor_part(system, lu);
         lu = (part_factors){lu.part + 1, lu.entries + factor_size(lu.part)};
     }
@@ -148,17 +194,24 @@ static void subtract_joins(const shifted *system, gbqd_index group, scaled *x)
         for (gbqd_index k = matrix->start[row]; k < matrix->start[row + 1]; k++) {
             gbqd_index j = groups->place[matrix->column[k]];
             if (j < groups->start[group] && x[j].mantissa != 0) {
-                scaled join = scaled_of(matrix->value[k], system->frame[j] - system->frame[i]);
-                scaled_subtract(&x[i], creal(join.mantissa) * x[j].mantissa,
-                                join.exponent + x[j].exponent);
+                scaled join[2];
+                terms_of(system, sparse_a(matrix, k), matrix->b ? sparse_b(matrix, k) : 0,
+                         system->frame[j] - system->frame[i], join);
+                scaled_subtract(&join[0], join[1].mantissa, join[1].exponent);
+                scaled_subtract(&x[i], complex_product(join[0].mantissa, x[j].mantissa),
+                                join[0].exponent + x[j].exponent);
             }
         }
     }
 }
 
-static void solve_part(part_factors lu, const int32_t *pivot_rows, gbqd_index level, scaled *x)
+static void solve_part(part_factors lu, const int32_t *pivot_rows, const gbqd_index *levels,
+                       scaled *x)
 {
     const band *part = lu.part;
+    for (gbqd_index k = 0; k < part->order; k++) {
+        x[k].exponent -= levels[k];
+    }
     for (gbqd_index k = 0; k < part->order; k++) {
         scaled pivot = scaled_of(x[pivot_rows[k]].mantissa, x[pivot_rows[k]].exponent);
         x[pivot_rows[k]] = x[k];
@@ -170,7 +223,7 @@ static void solve_part(part_factors lu, const int32_t *pivot_rows, gbqd_index le
     }
     for (gbqd_index k = part->order - 1; k >= 0; k--) {
         const double complex *row = factor_at(lu, k, k);
-        scaled sum = {x[k].mantissa, x[k].exponent - level};
+        scaled sum = x[k];
         for (gbqd_index j = index_min(band_width(part), part->order - k) - 1; j > 0; j--) {
             scaled_subtract(&sum, complex_product(row[j], x[k + j].mantissa), x[k + j].exponent);
         }
@@ -182,11 +235,17 @@ void shifted_solve(const shifted *system, scaled *x)
 {
     const prepared *bands = &system->source->bands;
     part_factors lu = {bands->parts, system->factors};
+    /* The rows of a pencil have no scale in common with its columns, so x is taken to have theirs.
+     */
+    for (gbqd_index i = 0; system->source->matrix->b && i < bands->order; i++) {
+        x[i].exponent += system->levels[i] > ZERO_LEVEL ? system->levels[i] : 0;
+    }
     for (gbqd_index k = 0; k < bands->count; k++) {
         if (k > 0) {
             subtract_joins(system, k, x);
         }
-        solve_part(lu, system->pivot_rows + lu.part->first, system->levels[k], x + lu.part->first);
+        solve_part(lu, system->pivot_rows + lu.part->first, system->levels + lu.part->first,
+                   x + lu.part->first);
         lu = (part_factors){lu.part + 1, lu.entries + factor_size(lu.part)};
     }
 }

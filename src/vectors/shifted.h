@@ -1,5 +1,6 @@
-/* Solving with M - shift I, however singular it is. Each irreducible part has a band LU; the
- * entries that join parts enter by block substitution, so they widen no band. */
+/* Solving with M - shift I, or A - shift B, or B for an infinite shift, however singular it is.
+ * Each irreducible part has a band LU; the entries that join parts enter by block substitution, so
+ * they widen no band. */
 #ifndef GBQD_VECTORS_SHIFTED_H
 #define GBQD_VECTORS_SHIFTED_H
 
@@ -12,7 +13,9 @@ typedef struct {
     double complex *factors; /* part after part, by rows of 2 lower + upper + 1 numbers */
     int32_t *pivot_rows;     /* by place, counted within the part */
     double *least_pivots;    /* by place */
-    gbqd_index *levels;      /* each part is factored over 2^level */
+    gbqd_index *levels;      /* by place: each row is factored over 2^level */
+    scaled shift;            /* on the scale of M */
+    bool infinite;
 } shifted;
 
 /* Free it also after a failure. */

@@ -1,6 +1,7 @@
 #include "vectors/subject.h"
 
 #include "band/balance.h"
+#include "band/equilibrate.h"
 #include "base/scaled.h"
 
 #include <stdlib.h>
@@ -39,13 +40,22 @@ static gbqd_status find_frames(subject *source, int p, gbqd_error *error)
     for (int kind = 0; kind < FRAMES; kind++) {
         source->frames[kind] = allocate(error, order, sizeof(gbqd_index));
     }
+    const int exponent = source->matrix->b ? pencil_exponent(&source->bands, error) : 0;
+    gbqd_index *rows = allocate(error, source->matrix->b ? order : 0, sizeof *rows);
     for (gbqd_index k = 0; k < source->bands.count && error->status == GBQD_OK; k++) {
         const band *part = &source->bands.parts[k];
-        band_balance(part, source->frames[BALANCED_FRAME] + part->first, error);
+        gbqd_index *frame = source->frames[BALANCED_FRAME] + part->first;
+        if (source->matrix->b) {
+            pencil_equilibrate(part, exponent, rows, frame, error);
+        } else {
+            band_balance(part, frame, error);
+        }
     }
+    free(rows);
     const gbqd_index *row_exponent = source->product.row_exponent;
     for (gbqd_index i = 0; row_exponent && i < order && error->status == GBQD_OK; i++) {
-        source->frames[USER_FRAME][source->groups.place[i]] = -row_exponent[i / p];
+        source->frames[USER_FRAME][source->groups.place[i]] =
+            source->adjoint.order > 0 ? row_exponent[i / p] : -row_exponent[i / p];
     }
     return error->status;
 }
@@ -58,33 +68,33 @@ static gbqd_index user_shift(const subject *source, gbqd_index i, gbqd_index k)
     return frame[place[source->matrix->column[k]]] - frame[place[i]];
 }
 
-static gbqd_status find_user_values(subject *source, gbqd_error *error)
+static void find_user_matrix(const subject *source, bool of_b, user_matrix *user, gbqd_error *error)
 {
     const sparse *matrix = source->matrix;
-    source->user_values = allocate(error, matrix->start[matrix->order], sizeof(double));
-    if (!source->user_values) {
-        return GBQD_ERROR_SYSTEM;
-    }
-    gbqd_index top = matrix->start[matrix->order] > 0 ? NO_EXPONENT : 0;
-    for (gbqd_index i = 0; i < matrix->order; i++) {
+    user->values = allocate(error, matrix->start[matrix->order], sizeof *user->values);
+    gbqd_index top = NO_EXPONENT;
+    for (gbqd_index i = 0; user->values && i < matrix->order; i++) {
         for (gbqd_index k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
-            top = index_max(top, exponent_of(matrix->value[k]) + user_shift(source, i, k));
+            user->values[k] = of_b ? sparse_b(matrix, k) : sparse_a(matrix, k);
+            top = index_max(top,
+                            exponent_of(complex_peak(user->values[k])) + user_shift(source, i, k));
         }
     }
+    top = top > NO_EXPONENT / 2 ? top : 0;
     double squares = 0;
-    for (gbqd_index i = 0; i < matrix->order; i++) {
+    for (gbqd_index i = 0; user->values && i < matrix->order; i++) {
         for (gbqd_index k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
-            double value = times_power_of_two(matrix->value[k], user_shift(source, i, k) - top);
-            source->user_values[k] = value;
-            squares += value * value;
+            const double complex value =
+                complex_shifted(user->values[k], user_shift(source, i, k) - top);
+            user->values[k] = value;
+            squares += creal(value) * creal(value) + cimag(value) * cimag(value);
         }
     }
-    source->user_exponent = top + source->product.exponent;
-    source->user_norm = sqrt(squares);
-    return GBQD_OK;
+    user->exponent = top + source->product.exponent;
+    user->norm = sqrt(squares);
 }
 
-gbqd_status subject_create(const team *ranks, const problem *input, subject *result,
+gbqd_status subject_create(const team *ranks, const problem *input, bool left, subject *result,
                            gbqd_error *error)
 {
     *result = (subject){.matrix = &input->matrix};
@@ -92,26 +102,50 @@ gbqd_status subject_create(const team *ranks, const problem *input, subject *res
         result->matrix = &result->product.matrix;
         assemble_input(ranks, &input->factors, &result->product, error);
     }
+    if (left && error->status == GBQD_OK) {
+        sparse_adjoint(result->matrix, &result->adjoint, error);
+        result->matrix = &result->adjoint;
+    }
     if (error->status == GBQD_OK && split_into_bands(result, error) == GBQD_OK &&
         find_frames(result, input->factors.shape.p, error) == GBQD_OK) {
-        find_user_values(result, error);
+        find_user_matrix(result, false, &result->a, error);
+        if (result->matrix->b) {
+            find_user_matrix(result, true, &result->b, error);
+        }
     }
     return team_agree(ranks, error);
+}
+
+static double complex row_times(const sparse *matrix, const user_matrix *user, gbqd_index i,
+                                const double complex *x)
+{
+    double complex sum = 0;
+    for (gbqd_index k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
+        sum += complex_product(user->values[k], x[matrix->column[k]]);
+    }
+    return sum;
 }
 
 double subject_residual(const subject *source, double complex lambda, const double complex *x)
 {
     const sparse *matrix = source->matrix;
-    double complex shift = complex_shifted(lambda, -source->user_exponent);
+    /* Of alpha A - beta B, with neither factor far above 1. */
+    double alpha = 1;
+    double complex beta = complex_shifted(lambda, source->b.exponent - source->a.exponent);
+    if (matrix->b && (complex_peak(beta) > 1 || isinf(creal(lambda)))) {
+        const bool infinite = !isfinite(complex_peak(beta));
+        alpha = infinite ? 0 : 1 / complex_peak(beta);
+        beta = infinite ? 1 : beta * alpha;
+    }
     double squares = 0;
     for (gbqd_index i = 0; i < matrix->order; i++) {
-        double complex sum = -complex_product(shift, x[i]);
-        for (gbqd_index k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
-            sum += source->user_values[k] * x[matrix->column[k]];
-        }
+        const double complex sum =
+            alpha * row_times(matrix, &source->a, i, x) -
+            complex_product(beta, matrix->b ? row_times(matrix, &source->b, i, x) : x[i]);
         squares += creal(sum) * creal(sum) + cimag(sum) * cimag(sum);
     }
-    return squares == 0 ? 0 : sqrt(squares) / source->user_norm;
+    return squares == 0 ? 0
+                        : sqrt(squares) / (alpha * source->a.norm + cabs(beta) * source->b.norm);
 }
 
 void subject_free(subject *source)
@@ -122,6 +156,8 @@ void subject_free(subject *source)
     for (int kind = 0; kind < FRAMES; kind++) {
         free(source->frames[kind]);
     }
-    free(source->user_values);
+    sparse_free(&source->adjoint);
+    free(source->a.values);
+    free(source->b.values);
     *source = (subject){0};
 }

@@ -15,6 +15,8 @@ typedef struct {
     const team *ranks;
     const spectrum *found;
     eigenvectors *result;
+    bool real;
+    bool left;
     vector_job *jobs;
     double complex **homes; /* of each vector that this rank holds */
     double complex *store;  /* all vectors on rank 0; its own on any other */
@@ -60,8 +62,11 @@ static gbqd_status plan_campaign(campaign *run, const subject *source, const vec
         return status;
     }
     run->lanes = (int)index_min(run->ranks->threads, run->result->count / run->ranks->size + 1);
-    double norm = fmin(times_power_of_two(source->user_norm, source->user_exponent), DBL_MAX);
-    run->jobs = plan_jobs(run->found, run->result, norm, run->ranks->size * run->lanes, error);
+    const double norm =
+        times_power_of_two(source->a.norm / (source->b.norm > 0 ? source->b.norm : 1),
+                           source->a.exponent - source->b.exponent);
+    run->jobs = plan_jobs(&(job_source){run->found, fmin(norm, DBL_MAX), run->real}, run->result,
+                          run->ranks->size * run->lanes, error);
     if (!run->jobs || make_room(run, error) != GBQD_OK) {
         return GBQD_ERROR_SYSTEM;
     }
@@ -81,7 +86,9 @@ static gbqd_status plan_campaign(campaign *run, const subject *source, const vec
 static void do_job(campaign *run, inverse_work *work, gbqd_index k)
 {
     gbqd_index index = run->result->index[k];
-    vector_request request = {.value = run->found->values[index],
+    const double complex value = run->found->values[index];
+    vector_request request = {.value = run->left ? conj(value) : value,
+                              .real = run->real && cimag(value) == 0,
                               .key = random_key(0, (uint64_t)index),
                               .offset = run->jobs[k].offset};
     for (gbqd_index j = run->jobs[k].previous; j != NO_JOB && request.earlier_count < MAX_EARLIER;
@@ -159,9 +166,13 @@ gbqd_status eigenvectors_compute(const team *ranks, const problem *input, const 
     if (choice->rule == VECTORS_NONE) {
         return GBQD_OK;
     }
-    campaign run = {.ranks = ranks, .found = found, .result = result};
+    campaign run = {.ranks = ranks,
+                    .found = found,
+                    .result = result,
+                    .real = problem_is_real(input),
+                    .left = choice->left};
     subject source;
-    gbqd_status status = subject_create(ranks, input, &source, error);
+    gbqd_status status = subject_create(ranks, input, choice->left, &source, error);
     if (status == GBQD_OK) {
         gbqd_status mine = plan_campaign(&run, &source, choice, error);
         gbqd_status agreed = team_agree(ranks, error);

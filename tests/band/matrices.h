@@ -83,8 +83,8 @@ static inline void shuffle(entry_list *list, int order, uint64_t seed)
         name[i] = name[j];
         name[j] = i;
     }
-    for (entry *item = list->items; item < list->items + list->count; item++) {
-        *item = (entry){name[item->row], name[item->column], item->value};
+    for (sparse_entry *item = list->items; item < list->items + list->count; item++) {
+        *item = (sparse_entry){name[item->row], name[item->column], item->value};
     }
     free(name);
 }

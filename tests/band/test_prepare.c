@@ -31,7 +31,7 @@ static void random_patterns_keep_their_eigenvalues(void)
         int order = 1 + (int)(seed % 40);
         entry_list list = {0};
         put_random_band(&list, order, (int)(seed % 3) + 1, (int)(seed % 7), 0, seed);
-        for (entry *item = list.items; item < list.items + list.count; item++) {
+        for (sparse_entry *item = list.items; item < list.items + list.count; item++) {
             bool dropped = random_uniform(seed, (uint64_t)(item - list.items)) < 0.5;
             item->value = dropped && item->row != item->column ? 0 : item->value;
         }

@@ -49,7 +49,8 @@ static solve_outcome check(solve_method method, check_kind kind, fault planted, 
     solve_options options = {.method = method, .check = kind, .tolerance = 1e-12};
     solve_state state = {0};
     solution result = {0};
-    solve_task task = {&input, &options, {&world, &(pace){0}, &(journal){0}}, .state = &state};
+    solve_task task = {
+        &input, &options, {&world, &(pace){0}, &(journal){0}, NULL}, .state = &state};
     solve_run run;
     REQUIRE_OK(run_open(&run, &task, &result.counters, &error), &error);
     run.way = method == METHOD_QD ? &QD_ROUTE : &SPLIT_ROUTE;
@@ -69,6 +70,7 @@ static solve_outcome check(solve_method method, check_kind kind, fault planted, 
     CU_ASSERT(result.outcome == OUTCOME_CONVERGED || strstr(result.reason, "block row"));
     free(result.found.values);
     free(result.found.errors);
+    free(result.found.sensitivities);
     run_close(&run);
     state_free(&state);
     problem_free(&input);

@@ -112,8 +112,8 @@ static void the_frontal_and_the_streamed_lu_agree_with_long_double(void)
         share.rows = even_share(share.shape.n, world.size, world.rank);
         share.data = lattice_block(&made.whole, 0, share.rows.first);
         scaled f[2];
-        REQUIRE_OK(streamed_determinants(&(job_runner){&world, &(pace){0}, &(journal){0}}, &share,
-                                         20, z, count, f, &error),
+        REQUIRE_OK(streamed_determinants(&(job_runner){&world, &(pace){0}, &(journal){0}, NULL},
+                                         &share, 20, z, count, f, &error),
                    &error);
         for (int j = 0; j < count; j++) {
             expect_determinant(&made, z[j], f[j], 0);

@@ -112,7 +112,7 @@ static void a_split_lattice_gives_the_values_of_its_segments_in_their_order(void
         *lattice_q(&share, 0, m) = q[m];
         *lattice_e(&share, 0, m) = m == 1 ? 2 : 0;
     }
-    const extraction job = {&(job_runner){&world, &(pace){0}, &(journal){0}}, &share,
+    const extraction job = {&(job_runner){&world, &(pace){0}, &(journal){0}, NULL}, &share,
                             .couplings = couplings};
     REQUIRE_OK(extract(&job, values, &error), &error);
     CU_ASSERT(values[0].real == 9 && values[3].real == -7);

@@ -86,7 +86,7 @@ static void run(product_form *f, refinement job, estimate *items)
 {
     const team world = test_world();
     const span whole = {0, DEGREE};
-    const job_runner runner = {&world, &(pace){0}, &(journal){0}};
+    const job_runner runner = {&world, &(pace){0}, &(journal){0}, NULL};
     gbqd_error error = {0};
     refinement_report report;
     job.runner = &runner;
@@ -159,7 +159,8 @@ static void noise_under_dither_becomes_the_error(void)
     estimate items[DEGREE];
     f.noise = 1e6;
     solve_from_a_circle(&f, items, 100 * f.noise * DBL_EPSILON);
-    CU_ASSERT_EQUAL(estimates_above(items, DEGREE, f.noise * DBL_EPSILON / 10), DEGREE);
+    CU_ASSERT_EQUAL(estimates_above(items, DEGREE, (accuracy_goal){f.noise * DBL_EPSILON / 20, 2}),
+                    DEGREE);
 }
 
 static void segments_are_solved_side_by_side(void)
@@ -185,7 +186,7 @@ static void a_relative_tolerance_gives_small_roots_their_own_digits(void)
         f.roots[k] = pow(0.1, k);
         items[k] = estimate_at(1.5 * f.roots[k], SLOT_MOVING, true);
     }
-    run(&f, (refinement){.relative = true}, items);
+    run(&f, (refinement){.scale = SCALE_OWN}, items);
     expect_roots(&f, items, (span){0, DEGREE}, 1e-13);
     for (int k = 0; k < DEGREE; k++) {
         ASSERT_AT_MOST(items[k].error, 1e-13 * cabs(items[k].value));

@@ -31,7 +31,7 @@ static int run_squares(const team *ranks, journal *log, uint64_t inputs)
     double results[ITEMS];
     gbqd_error error = {0};
     const shared_job job = {"squares", inputs, ITEMS, 1, NULL, 1, &calls, square, NULL};
-    REQUIRE_OK(shared_job_run(&(job_runner){ranks, &(pace){0}, log}, &job, results, &error),
+    REQUIRE_OK(shared_job_run(&(job_runner){ranks, &(pace){0}, log, NULL}, &job, results, &error),
                &error);
     for (int k = 0; k < ITEMS; k++) {
         CU_ASSERT_EQUAL(results[k], k * k);

@@ -1,0 +1,142 @@
+#include "evaluate/any_precision.h"
+
+#include "base/timings.h"
+#include "evaluate/dither.h"
+#include "evaluate/multiprecision_lu.h"
+#include "evaluate/on_entries.h"
+
+#include <stdlib.h>
+
+enum {
+    FIRST_MPFR_BITS = 256 /* fewer are hardly quicker */
+};
+
+typedef struct {
+    evaluator base;
+    const prepared *matrix;
+    mpfr_ptr plain;
+    mpfr_ptr moved;
+    bool dithered;
+} mpfr_evaluator;
+
+int next_precision(int bits)
+{
+    return bits <= DOUBLE_BITS ? DOUBLE_DOUBLE_BITS : (int)index_max(FIRST_MPFR_BITS, 2 * bits);
+}
+
+double precise_point_seconds(const band *part, gbqd_index rows, int bits)
+{
+    if (bits > DOUBLE_BITS && bits != DOUBLE_DOUBLE_BITS) {
+        return (double)rows * seconds_multiprecision_row(rows, part->lower, part->upper, bits);
+    }
+    return (bits > DOUBLE_BITS ? double_double_factor() : 1) * band_point_seconds(part, rows);
+}
+
+static void evaluate(const evaluator *f, int thread, const evaluation *points, scaled *values,
+                     gbqd_error *error)
+{
+    (void)thread;
+    const mpfr_evaluator *self = (const mpfr_evaluator *)f;
+    const band *last = part_of_row(self->matrix, span_end(points->rows) - 1);
+    for (gbqd_index k = 0; k < points->count; k++) {
+        values[k] = (scaled){1, 0};
+    }
+    for (const band *part = part_of_row(self->matrix, points->rows.first); part <= last; part++) {
+        mpfr_srcptr entries = self->dithered ? self->moved : self->plain;
+        const multiprecision_band matrix = {part, entries + (part->entries - self->matrix->entries),
+                                            f->bits};
+        multiprecision_multiply(&matrix, rows_of_part(part, points->rows), points->z, points->count,
+                                values, error);
+    }
+}
+
+static void dither(evaluator *f, int pattern)
+{
+    mpfr_evaluator *self = (mpfr_evaluator *)f;
+    self->dithered = pattern != 0;
+    for (gbqd_index k = 0; self->dithered && k < self->matrix->size; k++) {
+        if (!mpfr_zero_p(self->plain + k)) {
+            mpfr_mul_d(self->moved + k, self->plain + k, dither_change(pattern, k), MPFR_RNDN);
+            mpfr_mul_2si(self->moved + k, self->moved + k, 1 - f->bits, MPFR_RNDN);
+            mpfr_add(self->moved + k, self->moved + k, self->plain + k, MPFR_RNDN);
+        }
+    }
+}
+
+static double root_bound(const evaluator *f, span rows)
+{
+    return prepared_norm(((const mpfr_evaluator *)f)->matrix, rows);
+}
+
+static double seconds(const evaluator *f, span rows)
+{
+    const prepared *matrix = ((const mpfr_evaluator *)f)->matrix;
+    const band *last = part_of_row(matrix, span_end(rows) - 1);
+    double total = 0;
+    for (const band *part = part_of_row(matrix, rows.first); part <= last; part++) {
+        total += precise_point_seconds(part, rows_of_part(part, rows).count, f->bits);
+    }
+    return total;
+}
+
+static void destroy(evaluator *f)
+{
+    mpfr_evaluator *self = (mpfr_evaluator *)f;
+    free(self->plain);
+    free(self->moved);
+    free(self);
+}
+
+static const evaluator_methods METHODS = {.evaluate = evaluate,
+                                          .dither = dither,
+                                          .degree = evaluator_full_degree,
+                                          .root_bound = root_bound,
+                                          .seconds = seconds,
+                                          .destroy = destroy};
+
+static evaluator *evaluator_in_mpfr(const matrix_source *source, int bits, gbqd_error *error)
+{
+    const prepared *matrix = source->matrix;
+    mpfr_ptr plain = exact_entries(source, bits, error);
+    mpfr_evaluator *self = plain ? allocate(error, 1, sizeof *self) : NULL;
+    if (!self) {
+        free(plain);
+        return NULL;
+    }
+    *self = (mpfr_evaluator){{&METHODS, "entries", bits, matrix->order, prepared_is_real(matrix)},
+                             matrix,
+                             plain,
+                             multiprecision_create(matrix->size, bits, error),
+                             false};
+    return evaluator_unless_failed(&self->base, error);
+}
+
+/* What the rounding of a lattice's product has left out of each number. */
+static double *low_parts(const matrix_source *source, gbqd_error *error)
+{
+    mpfr_ptr exact = exact_entries(source, FIRST_MPFR_BITS, error);
+    double *low = exact ? allocate(error, source->matrix->size, sizeof *low) : NULL;
+    for (gbqd_index k = 0; low && k < source->matrix->size; k++) {
+        mpfr_sub_d(exact + k, exact + k, source->matrix->entries[k], MPFR_RNDN);
+        low[k] = mpfr_get_d(exact + k, MPFR_RNDN);
+    }
+    free(exact);
+    return low;
+}
+
+evaluator *evaluator_with_bits(const matrix_source *source, int bits, instruction_set instructions,
+                               int threads, gbqd_error *error)
+{
+    if (bits <= DOUBLE_BITS) {
+        return evaluator_on_entries(source->matrix, instructions, threads, error);
+    }
+    if (bits != DOUBLE_DOUBLE_BITS) {
+        return evaluator_in_mpfr(source, bits, error);
+    }
+    double *low = source->whole ? low_parts(source, error) : NULL;
+    evaluator *f = source->whole && !low ? NULL
+                                         : evaluator_in_double_double(source->matrix, low,
+                                                                      instructions, threads, error);
+    free(low);
+    return f;
+}
