@@ -8,6 +8,7 @@
 #include "evaluate/on_stream.h"
 #include "routes/route.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 /* Refinement that the probes call for is given up when it would take longer than both of these. */
@@ -153,12 +154,24 @@ static void audit_own_values(solve_run *run, bool settled, gbqd_error *error)
     }
 }
 
+/* Where no better starts are to be had, it may be the noise that kept a refinement from settling.
+ */
+static bool leaves_rest_to_more_bits(const solve_run *run)
+{
+    const accuracy_goal any = {1, DBL_MAX};
+    return (run->way->backward_stable || !route_next(run)) && precision_may_rise(run) &&
+           run->options->max_bits != DOUBLE_BITS &&
+           estimates_above(run->estimates.items, run->order, any) == 0;
+}
+
 static gbqd_status finish_refinement(solve_run *run, bool settled, gbqd_error *error)
 {
     if (run->way->returns_own_values) {
         audit_own_values(run, settled, error);
-    } else if (!settled && run_count_inaccurate(run) > 0) {
-        run_fails(run, FAILURE_NO_CONVERGENCE, "Try another solver.route",
+    } else if (!settled && run_count_inaccurate(run) > 0 && !leaves_rest_to_more_bits(run)) {
+        run_fails(run, FAILURE_NO_CONVERGENCE,
+                  run->options->method == METHOD_AUTO ? "Try a larger solver.tolerance"
+                                                      : "Try method = auto",
                   "the refinement did not settle, and %lld eigenvalues miss the tolerance; their "
                   "errors are in the output",
                   (long long)run_count_inaccurate(run));

@@ -10,6 +10,25 @@ static const double BUDGET_RATIO = 30; /* to the work so far */
 /* Of f for each open eigenvalue: fewer than this cannot move it and check it. */
 static const double LEAST_EVALUATIONS = 4;
 
+/* An error is an estimate, so one that is this near the tolerance is worth more bits too. */
+static const double MARGIN = 4;
+
+/* Estimates are doubles however many bits f has. No margin is sought below the first of these, and
+ * errors below the second are no sign of noise, once more bits have not helped them. */
+static const double FINEST_AIM = 1e-13;
+static const double UNRESOLVED = 1e-11;
+
+static const double LEAST_PROGRESS = 0.9; /* of the digits lost, after a step over before it */
+
+static accuracy_goal aim_of(const solve_run *run)
+{
+    accuracy_goal aim = run_goal(run);
+    if (run->state->checked_each) {
+        aim.tolerance = fmax(aim.tolerance / MARGIN, fmin(aim.tolerance, FINEST_AIM));
+    }
+    return aim;
+}
+
 /* Algorithm 1 returns its own values; and the matrix of moments has been rounded, so more bits
  * would only hide that error. */
 bool precision_may_rise(const solve_run *run)
@@ -21,7 +40,7 @@ bool precision_may_rise(const solve_run *run)
 
 static double least_seconds(const solve_run *run, int bits)
 {
-    const accuracy_goal goal = run_goal(run);
+    const accuracy_goal goal = aim_of(run);
     const bool by_parts = run->way->by_parts;
     double seconds = 0;
     for (const band *part = run->matrix.parts; part < run->matrix.parts + run->matrix.count;
@@ -41,7 +60,8 @@ static int next_bits(solve_run *run, gbqd_error *error)
     const gbqd_index wanted = run->options->max_bits;
     const int now = (int)index_max(state->bits, DOUBLE_BITS);
     const int bits = (int)index_min(next_precision(now), wanted > 0 ? wanted : MAX_BITS);
-    if (bits <= now || !precision_may_rise(run) || run_count_inaccurate(run) == 0 ||
+    if (bits <= now || !precision_may_rise(run) ||
+        estimates_above(run->estimates.items, run->order, aim_of(run)) == 0 ||
         run_prepare(run, error) != GBQD_OK) {
         return 0;
     }
@@ -51,19 +71,24 @@ static int next_bits(solve_run *run, gbqd_error *error)
     return wanted > 0 || run->work + least_seconds(run, bits) <= state->work_limit ? bits : 0;
 }
 
+static gbqd_status stop_rising(solve_run *run, gbqd_error *error)
+{
+    estimates_free(&run->state->kept);
+    return run_enter(run, run->state->bits > 0 ? STEP_SENSITIVITIES : STEP_FINISHED, error);
+}
+
 gbqd_status precision_decide(solve_run *run, gbqd_error *error)
 {
     const int bits = next_bits(run, error);
     if (bits == 0) {
-        estimates_free(&run->state->kept);
-        return run_enter(run, run->state->bits > 0 ? STEP_SENSITIVITIES : STEP_FINISHED, error);
+        return stop_rising(run, error);
     }
     run_note(run, "precision: %lld eigenvalues go on in %d bits",
-             (long long)run_count_inaccurate(run), bits);
+             (long long)estimates_above(run->estimates.items, run->order, aim_of(run)), bits);
     run->state->bits = bits;
     estimates_rescale(&run->estimates, run->exponent);
     estimates_copy(&run->state->kept, &run->estimates, error);
-    estimates_open_above(&run->estimates, run_goal(run));
+    estimates_open_above(&run->estimates, aim_of(run));
     return run_enter(run, STEP_MORE_BITS, error);
 }
 
@@ -77,12 +102,16 @@ gbqd_status precision_refine(solve_run *run, gbqd_error *error)
     if (run_refine(run, &request, &settled, error) != GBQD_OK) {
         return error->status;
     }
+    const accuracy_goal aim = {aim_of(run).tolerance,
+                               estimates_floor(before->items, run->order, run_error_scale(run))};
+    const double lost_before = estimates_digits_lost(before, aim);
+    const double lost = estimates_digits_lost(&run->estimates, aim);
+    const bool resolved = estimates_above(run->estimates.items, run->order,
+                                          (accuracy_goal){UNRESOLVED, aim.floor}) == 0;
     /* A refinement that was cut short may have left its estimates in mid-flight. */
-    const accuracy_goal goal = {run->options->tolerance,
-                                estimates_floor(before->items, run->order, run_error_scale(run))};
-    if (!settled &&
-        !(estimates_digits_lost(&run->estimates, goal) < estimates_digits_lost(before, goal))) {
+    if ((!settled || resolved) && !(lost < lost_before)) {
         estimates_copy(&run->estimates, before, error);
     }
-    return precision_decide(run, error);
+    return resolved && lost > LEAST_PROGRESS * lost_before ? stop_rising(run, error)
+                                                           : precision_decide(run, error);
 }

@@ -36,6 +36,8 @@ static const stored_member STATE_MEMBERS[] = {
     {"work_limit", OF_STATE(work_limit), STORED_DOUBLE},
     {"estimates_exponent", OF_STATE(estimates.exponent), STORED_INT},
     {"kept_exponent", OF_STATE(kept.exponent), STORED_INT},
+    {"best_exponent", OF_STATE(best.exponent), STORED_INT},
+    {"best_route", OF_STATE(best_route), STORED_INT},
     {"from_band", OF_STATE(sweeps.from_band), STORED_BOOL},
     {"band_origin", OF_STATE(sweeps.place.origin), STORED_DOUBLE},
     {"band_filler", OF_STATE(sweeps.place.filler), STORED_DOUBLE},
@@ -115,6 +117,7 @@ gbqd_status state_to_record(const solve_state *state, const journal *log, record
     }
     put_estimates(&state->estimates, "estimates", fields, error);
     put_estimates(&state->kept, "kept", fields, error);
+    put_estimates(&state->best, "best", fields, error);
     if (decay->couplings) {
         record_put(fields, "couplings", decay->couplings, decay->count, error);
     }
@@ -166,7 +169,7 @@ static bool are_sound(const estimate_set *set)
 {
     bool sound = true;
     for (const estimate *item = set->items; sound && item < set->items + set->slots; item++) {
-        sound = (unsigned)item->state <= SLOT_FIXED && item->multiplicity >= 0 &&
+        sound = (unsigned)item->state <= SLOT_COUNTED && item->multiplicity >= 0 &&
                 item->multiplicity <= set->slots &&
                 (item->state == SLOT_EMPTY) == (item->multiplicity == 0);
     }
@@ -183,7 +186,9 @@ static bool is_sound(const solve_state *state)
            state->bits >= 0 && state->bits <= MAX_BITS && state->round >= 0 &&
            state->levels_left >= 0 && (state->estimates.slots > 0 || !needs_estimates) &&
            (state->kept.slots > 0 || !needs_kept) && are_sound(&state->estimates) &&
-           are_sound(&state->kept);
+           are_sound(&state->kept) && are_sound(&state->best) &&
+           (state->best.slots == 0 ||
+            (state->best_route > ROUTE_AUTO && state->best_route < ROUTE_COUNT));
 }
 
 gbqd_status state_from_checkpoint(const checkpoint *saved, gbqd_index order, solve_state *state,
@@ -201,6 +206,7 @@ gbqd_status state_from_checkpoint(const checkpoint *saved, gbqd_index order, sol
     state->sweeps.done = saved->sweep;
     get_estimates(fields, "estimates", order, &state->estimates, error);
     get_estimates(fields, "kept", order, &state->kept, error);
+    get_estimates(fields, "best", order, &state->best, error);
     state->sweeps.decay.couplings =
         get_array(fields, "couplings", &state->sweeps.decay.count, error);
     get_history(fields, &state->sweeps.norms, error);

@@ -19,7 +19,7 @@ void update_sizes(round_state *round, const segment *piece, bool may_reopen)
             double scale = scale_at(round, piece, item->value);
             const double before = item->correction_bound;
             bool grown = size > GROWTH * before || item->scale > 2 * scale;
-            if (may_reopen && grown && size > ROUNDING_LEVEL * scale) {
+            if (may_reopen && grown && size > rounding_level_at(round, piece, item)) {
                 item->state = SLOT_CANDIDATE;
             }
             /* Noise does not become less because the other estimates have strayed. */

@@ -51,7 +51,8 @@ static void climb_ladder(void *context, gbqd_index item, int thread, void *resul
         ladder[lane] = point->value + SLANT * distances[lane];
     }
     scaled ratios[BATCH];
-    corrections_at(work->round, at->piece, thread, ladder, ratios, error);
+    corrections_at(work->round, at->piece, thread, &(evaluation){at->piece->slots, BATCH, ladder},
+                   ratios, error);
     level *out = result;
     *out = (level){1, INFINITY};
     bool level_beyond = true; /* two rungs can agree by chance where f is noise; three hardly */
@@ -96,7 +97,7 @@ static void list_subjects(calibration *work, const segment *piece)
     for (gbqd_index k = piece->slots.first; k < end; k++) {
         const estimate *item = &round->items[k];
         const bool blurred =
-            item->state != SLOT_FIXED && reach_of(item, uncertainty(work, item)) >= 0;
+            !estimate_is_held(item) && reach_of(item, uncertainty(work, item)) >= 0;
         if (blurred && estimate_is_open(item)) {
             return; /* the secular equation allows for an open cluster */
         }

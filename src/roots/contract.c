@@ -1,159 +1,223 @@
-/* A short cut to multiple roots.
+/* A short cut into clusters.
  *
- * Seen from a ring of k estimates, a k-fold root is hidden by rounding as soon as the ring has
- * shrunk by eps^(1/k), so rounds alone are slow. But the mean of the k roots is known accurately:
- * it is the mean of the z_j - W_j. With the other estimates divided out, f looks like (c - z)^k
- * from as far in as the roots really are. So f is tried at a few radii, and the ring is moved to
- * the smallest at which it still does. */
-#include "roots/round.h"
+ * Seen from a ring of k estimates, what lies inside is hidden by rounding as soon as the ring has
+ * shrunk by eps^(1/k), so rounds alone are slow. A census says at which distances the roots are,
+ * and the ring is replaced by circles there. Roots that stay together down to the rounding level
+ * become one estimate with a multiplicity. */
+#include "roots/survey.h"
 
 #include <stdlib.h>
 
-/* Over the present radius. */
-static const double RADII[BATCH] = {0.25, 1e-1 / 3, 1e-3, 1e-5, 1e-7, 1e-10, 1e-13, 0};
-
-typedef struct {
-    round_state *round;
-    const segment *piece;
-    const cluster *all;
-    ring *rings; /* those on trial */
-    gbqd_index count;
-} trial;
-
-static double radius_on_trial(const trial *work, const ring *candidate, int lane)
+static void run_census(void *context, gbqd_index item, int thread, void *result, gbqd_error *error)
 {
-    return fmax(RADII[lane] * candidate->radius,
-                smallest_ring(work->round, work->piece, candidate->centre, candidate->count));
+    const survey *work = context;
+    census_take(work->round, &work->discs[item], thread, result, error);
 }
 
-/* log2 of |prod (z_j - x) / (c - x)| over the members. */
-static double log_of_members(const trial *work, const ring *candidate, double complex x)
+/* `order` lists the slots of a segment cluster by cluster. */
+static void add_disc(survey *work, const segment *piece, const cluster *group,
+                     const keyed_index *order, gbqd_index count)
 {
-    const estimate *items = segment_items(work->round, work->piece);
-    double sum = -(double)candidate->count * log2(cabs(candidate->centre - x));
-    for (gbqd_index k = 0; k < work->piece->count; k++) {
-        if (work->all[k].head == candidate->head) {
-            sum += log2(cabs(items[k].value - x));
-            if (candidate->on_axis && items[k].paired) {
-                sum += log2(cabs(conj(items[k].value) - x));
-            }
-        }
+    const estimate *items = segment_items(work->round, piece);
+    double complex centre = (group->low + group->high) / 2;
+    centre = group->on_axis ? creal(centre) : centre;
+    disc *area = &work->discs[work->count];
+    *area =
+        (disc){piece, work->members + work->used, count, group->roots, group->on_axis, centre, 0};
+    for (gbqd_index k = 0; k < count; k++) {
+        work->members[work->used + k] = piece->slots.first + order[k].index;
+        area->radius = fmax(area->radius, cabs(items[order[k].index].value - centre));
     }
-    return sum;
-}
-
-/* The result is the smallest radius that passes, or 0. */
-static void try_radii(void *context, gbqd_index item, int thread, void *result, gbqd_error *error)
-{
-    const trial *work = context;
-    const ring *candidate = &work->rings[item];
-    double complex x[BATCH];
-    for (int lane = 0; lane < BATCH; lane++) {
-        x[lane] = candidate->centre + SLANT * radius_on_trial(work, candidate, lane);
-    }
-    scaled corrections[BATCH];
-    corrections_at(work->round, work->piece, thread, x, corrections, error);
-    for (int lane = 0; lane < BATCH; lane++) {
-        double excess = scaled_log2(corrections[lane]) + log_of_members(work, candidate, x[lane]);
-        if (!(fabs(excess) <= 1 + sqrt((double)candidate->count) / 2)) {
-            break;
-        }
-        *(double *)result = radius_on_trial(work, candidate, lane);
+    /* A ring that is as small as it can be is left to settle, unless it may become one estimate. */
+    if (area->radius > 2 * smallest_ring(work->round, piece, centre,
+                                         may_count_roots(work->round) ? 1 : area->roots)) {
+        work->used += count;
+        work->count++;
     }
 }
 
-/* Sets the centre and the present radius of each cluster, in the entry of its head. */
-static void measure_rings(const trial *work, ring *by_head)
+/* The rings are the clusters of estimates that the secular equation could not pin down. */
+static void list_discs(survey *work, const segment *piece, double *reach, gbqd_error *error)
 {
-    const estimate *items = segment_items(work->round, work->piece);
-    const measure *measures = work->round->measures + work->piece->slots.first;
-    for (gbqd_index k = 0; k < work->piece->count; k++) {
-        const cluster *group = &work->all[work->all[k].head];
-        ring *sum = &by_head[group->head];
-        if (group->roots >= SMALLEST_RING) {
-            double complex root = items[k].value - scaled_value(measures[k].correction);
-            root = group->on_axis ? estimate_roots(&items[k]) * creal(root) : root;
-            *sum = (ring){work->piece,
-                          group->head,
-                          group->roots,
-                          group->on_axis,
-                          sum->centre + root / (double)group->roots,
-                          cabs(group->high - group->low) / sqrt(8)};
-        }
-    }
-}
-
-static gbqd_status contract_segment(round_state *round, const segment *piece, const cluster *all,
-                                    ring *by_head, gbqd_error *error)
-{
-    trial work = {round, piece, all, by_head, 0};
-    measure_rings(&work, by_head);
+    const estimate *items = segment_items(work->round, piece);
+    gbqd_index blurred = 0;
     for (gbqd_index k = 0; k < piece->count; k++) {
-        const ring *candidate = &by_head[k];
-        if (candidate->count > 0 && complex_size(candidate->centre) <= 2 * piece->bound &&
-            2 * radius_on_trial(&work, candidate, BATCH - 1) < candidate->radius) {
-            by_head[work.count++] = *candidate;
+        const bool loose = estimate_is_open(&items[k]) && items[k].gap > 0 &&
+                           reach_of(&items[k], items[k].correction_bound) >= 0;
+        reach[k] = loose ? RING_REACH * items[k].gap : -1;
+        blurred += loose ? estimate_roots(&items[k]) : 0;
+    }
+    cluster *all = blurred >= SMALLEST_RING ? clusters_of(work->round, piece, reach, error) : NULL;
+    gbqd_index listed = 0;
+    for (gbqd_index k = 0; all && k < piece->count; k++) {
+        if (all[all[k].head].roots >= SMALLEST_RING) {
+            work->order[listed++] = (keyed_index){(double)all[k].head, k};
         }
     }
-    if (work.count == 0) {
-        return GBQD_OK;
+    keyed_sort(work->order, listed);
+    for (gbqd_index first = 0, end = 0; all && first < listed; first = end) {
+        while (end < listed && work->order[end].key == work->order[first].key) {
+            end++;
+        }
+        add_disc(work, piece, &all[(gbqd_index)work->order[first].key], work->order + first,
+                 end - first);
     }
-    double *radii = allocate(error, work.count, sizeof *radii);
-    shared_job job = {.name = "radii of rings",
-                      .inputs = round->nodes_digest,
-                      .count = work.count,
-                      .width = 1,
-                      .seconds = (double)work.count * BATCH * point_seconds(round, piece),
-                      .context = &work,
-                      .run = try_radii};
-    for (const ring *candidate = by_head; candidate < by_head + work.count; candidate++) {
-        const double facts[] = {(double)piece->slots.first, creal(candidate->centre),
-                                cimag(candidate->centre), candidate->radius};
-        job.inputs = journal_digest(round->job->runner->log, job.inputs, facts, WORDS_IN(facts));
+    free(all);
+}
+
+static gbqd_index roots_in_shells(const census *found)
+{
+    gbqd_index roots = 0;
+    for (gbqd_index k = 0; k < found->count; k++) {
+        roots += found->shells[k].roots;
     }
-    gbqd_status status = shared_job_run(round->job->runner, &job, radii, error);
-    for (gbqd_index r = 0; status == GBQD_OK && r < work.count; r++) {
-        if (radii[r] > 0) {
-            round->rings[round->ring_count] = by_head[r];
-            round->rings[round->ring_count++].radius = radii[r];
-            for (gbqd_index k = 0; k < piece->count; k++) {
-                if (all[k].head == by_head[r].head) {
-                    segment_items(round, piece)[k] = (estimate){0};
-                }
-            }
+    return roots;
+}
+
+/* Whether the shells are so far inside the members that rounds would take long to get there. The
+ * demand grows, so that a restart cannot undo the rounds for ever. */
+static bool is_a_gain(const round_state *round, const disc *area, const census *found)
+{
+    double gain = 0;
+    gbqd_index left = area->roots;
+    for (gbqd_index k = 0; k < area->member_count; k++) {
+        const estimate *item = &round->items[area->members[k]];
+        const double distance = fmax(cabs(item->value - area->centre), DBL_EPSILON * area->radius);
+        gain += (area->on_axis ? estimate_roots(item) : item->multiplicity) *
+                log(distance / area->radius);
+    }
+    for (gbqd_index k = found->count - 1; k >= 0; k--) {
+        const gbqd_index roots = index_min(found->shells[k].roots, left);
+        const double least = smallest_ring(round, area->piece, area->centre, roots);
+        gain -= (double)roots * log(fmax(found->shells[k].radius, least) / area->radius);
+        left -= roots;
+    }
+    const double demand = LEAST_CONTRACTION * (1 + (double)round->number / PATIENT_ROUNDS);
+    return found->has_core || (gain > ROUND_GAIN && gain > demand * (double)area->roots);
+}
+
+/* Empties the slots of estimates that stand for `wanted` roots, or one more, or fewer if there are
+ * no more; first those inside the stray radius, from the outside in. Returns their count. */
+static gbqd_index recruit(survey *work, const disc *area, const census *found, gbqd_index wanted)
+{
+    estimate *items = segment_items(work->round, area->piece);
+    const double complex centre = found->shells[found->count - 1].centre;
+    gbqd_index listed = 0;
+    gbqd_index taken = 0;
+    for (gbqd_index k = 0; k < area->piece->count; k++) {
+        const double distance = cabs(items[k].value - centre);
+        if (items[k].state != SLOT_EMPTY && !estimate_is_held(&items[k]) &&
+            (area->on_axis || !is_real(work->round, &items[k]))) {
+            work->order[listed++] =
+                (keyed_index){distance <= found->stray_radius ? -distance : distance, k};
         }
     }
-    free(radii);
-    return status;
+    keyed_sort(work->order, listed);
+    for (gbqd_index k = 0; k < listed && taken < wanted; k++) {
+        estimate *item = &items[work->order[k].index];
+        taken += area->on_axis ? estimate_roots(item) : item->multiplicity;
+        *item = (estimate){0};
+    }
+    return taken;
+}
+
+/* Makes the shells hold just the roots that there are estimates for. */
+static void fit_shells(survey *work, const disc *area, census *found)
+{
+    const gbqd_index core = found->has_core ? found->shells[found->count - 1].roots : 0;
+    const gbqd_index needed = found->stray_radius > 0 ? roots_in_shells(found) : core;
+    gbqd_index left =
+        area->roots + (needed > area->roots ? recruit(work, area, found, needed - area->roots) : 0);
+    found->has_core = found->has_core && left >= core;
+    for (gbqd_index k = found->count - 1; k >= 0; k--) {
+        found->shells[k].roots = index_min(found->shells[k].roots, left);
+        left -= found->shells[k].roots;
+    }
+    if (left > 0) { /* these have their roots outside */
+        memmove(found->shells + 1, found->shells, (size_t)found->count++ * sizeof *found->shells);
+        found->shells[0] = (shell){area->centre, area->radius, left};
+    }
+}
+
+/* From the inside out. Shells too small to keep their estimates apart are joined. */
+static void write_shells(round_state *round, const disc *area, const census *found)
+{
+    segment *piece = &round->segments[area->piece - round->segments];
+    estimate *items = segment_items(round, piece);
+    ring circle = {.on_axis = area->on_axis};
+    gbqd_index k = found->count - 1;
+    if (found->has_core) {
+        const shell *core = &found->shells[k--];
+        estimate *item = &items[piece->count++];
+        *item = estimate_at(core->centre, SLOT_COUNTED, is_symmetric_round(round));
+        item->paired = is_symmetric_round(round) && !area->on_axis;
+        item->multiplicity = (int)core->roots;
+        item->correction_bound = core->radius;
+    }
+    for (; k >= 0; k--) {
+        circle.count += found->shells[k].roots;
+        circle.centre = found->shells[k].centre;
+        circle.radius =
+            fmax(found->shells[k].radius, smallest_ring(round, piece, circle.centre, circle.count));
+        if (circle.count > 0 && (k == 0 || found->shells[k - 1].radius > circle.radius)) {
+            circle.turned = k % 2;
+            piece->count += write_ring(round, &circle, items + piece->count);
+            circle.count = 0;
+        }
+    }
+}
+
+static void replace_rings(survey *work, census *found)
+{
+    round_state *round = work->round;
+    for (gbqd_index d = 0; d < work->count; d++) {
+        disc *area = &work->discs[d];
+        const shell *core = &found[d].shells[index_max(0, found[d].count - 1)];
+        const bool clear_of_axis = area->on_axis || !is_symmetric_round(round) ||
+                                   cimag(core->centre) > REACH * core->radius;
+        found[d].has_core =
+            found[d].has_core && may_count_roots(round) && core->roots > 1 && clear_of_axis;
+        if (found[d].count == 0 || !is_a_gain(round, area, &found[d])) {
+            area->member_count = 0;
+        }
+        for (gbqd_index k = 0; k < area->member_count; k++) {
+            round->items[area->members[k]] = (estimate){0};
+        }
+    }
+    for (gbqd_index d = 0; d < work->count; d++) {
+        if (work->discs[d].member_count > 0) {
+            fit_shells(work, &work->discs[d], &found[d]);
+        }
+    }
+    for (segment *piece = round->segments; piece < round->segments + round->job->segment_count;
+         piece++) {
+        piece->count = estimates_compact(segment_items(round, piece), piece->count);
+    }
+    for (gbqd_index d = 0; d < work->count; d++) {
+        if (work->discs[d].member_count > 0) {
+            write_shells(round, &work->discs[d], &found[d]);
+        }
+    }
 }
 
 gbqd_status contract_rings(round_state *round, gbqd_error *error)
 {
+    survey work = survey_create(round, error);
     double *reach = allocate(error, round->order, sizeof *reach);
-    ring *by_head = allocate(error, round->order, sizeof *by_head);
-    gbqd_status status = team_agree(round->job->runner->ranks, error);
-    for (gbqd_index s = 0; s < round->job->segment_count && status == GBQD_OK; s++) {
-        const segment *piece = &round->segments[s];
-        const estimate *items = segment_items(round, piece);
-        gbqd_index blurred = 0;
-        for (gbqd_index k = 0; k < piece->count; k++) {
-            /* The gap limits the reach, or a wild correction would join separate rings. */
-            reach[k] = estimate_is_open(&items[k])
-                           ? fmin(reach_of(&items[k], items[k].correction_bound) * REACH,
-                                  REACH * items[k].gap)
-                           : -1;
-            blurred += reach[k] >= 0 ? estimate_roots(&items[k]) : 0;
-        }
-        if (blurred >= SMALLEST_RING) {
-            cluster *all = clusters_of(round, piece, reach, error);
-            status = team_agree(round->job->runner->ranks, error);
-            if (status == GBQD_OK) {
-                status = contract_segment(round, piece, all, by_head + piece->slots.first, error);
-            }
-            free(all);
-        }
+    for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {
+        list_discs(&work, &round->segments[s], reach, error);
     }
+    census *found = allocate(error, work.count, sizeof *found);
+    shared_job job = {.name = "census",
+                      .width = WORDS_IN(census),
+                      .seconds = survey_seconds(&work, USUAL_READINGS),
+                      .run = run_census};
+    if (team_agree(round->job->runner->ranks, error) == GBQD_OK && work.count > 0 &&
+        survey_run(&work, &job, 1, found, error) == GBQD_OK) {
+        replace_rings(&work, found);
+    }
+    survey_free(&work);
     free(reach);
-    free(by_head);
-    return status;
+    free(found);
+    return error->status;
 }

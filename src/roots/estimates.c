@@ -72,6 +72,7 @@ void estimates_open_all(estimate_set *set)
 {
     for (estimate *item = set->items; item < set->items + set->slots; item++) {
         item->state = item->state == SLOT_EMPTY ? SLOT_EMPTY : SLOT_MOVING;
+        item->gap = 0;
     }
 }
 

@@ -12,7 +12,8 @@ typedef enum {
     SLOT_MOVING,    /* far from a root, as far as is known */
     SLOT_CANDIDATE, /* may be as near as rounding allows */
     SLOT_SETTLED,
-    SLOT_FIXED /* its error is known from elsewhere */
+    SLOT_FIXED,  /* its error is known from elsewhere */
+    SLOT_COUNTED /* its roots have been counted in a circle whose radius is its correction_bound */
 } slot_state;
 
 /* Lengths are in the unit of the estimate's set. */
@@ -72,6 +73,12 @@ static inline double complex estimate_root(const estimate *item, int k)
 static inline bool estimate_is_open(const estimate *item)
 {
     return item->state == SLOT_MOVING || item->state == SLOT_CANDIDATE;
+}
+
+/* It takes no part in the iteration, but for dividing its roots out. */
+static inline bool estimate_is_held(const estimate *item)
+{
+    return item->state == SLOT_FIXED || item->state == SLOT_COUNTED;
 }
 
 /* In a `symmetric` set it stands for z and its conjugate. */

@@ -24,7 +24,7 @@ static void want(round_state *round, slot_test *test)
 
 static double rounding_level(const round_state *round, const segment *piece, gbqd_index slot)
 {
-    return ROUNDING_LEVEL * scale_at(round, piece, round->items[slot].value);
+    return rounding_level_at(round, piece, &round->items[slot]);
 }
 
 static double correction_of(const measure *found)
@@ -144,7 +144,7 @@ static bool settle_segment(round_state *round, const segment *piece, bool last, 
     double *reach = allocate(error, piece->count, sizeof *reach);
     bool *waiting = allocate(error, piece->count, sizeof *waiting);
     for (gbqd_index k = 0; reach && k < piece->count; k++) {
-        bool fixed = items[k].state == SLOT_FIXED;
+        bool fixed = estimate_is_held(&items[k]);
         reach[k] = fixed ? -1 : reach_of(&items[k], size_of(round, piece, first + k));
     }
     cluster *all = reach && waiting ? clusters_of(round, piece, reach, error) : NULL;
@@ -172,6 +172,34 @@ static bool settle_segment(round_state *round, const segment *piece, bool last, 
     return all_ready;
 }
 
+static bool is_adrift(const estimate *item)
+{
+    return estimate_is_open(item) && item->gap > 0 && REACH * item->correction_bound > item->gap;
+}
+
+/* Within a loop of estimates that are still on their way in, W is tiny wherever one stands. A test
+ * there would be wasted, or passed for no reason. */
+static void hold_back_enclosed(round_state *round, const segment *piece, gbqd_error *error)
+{
+    estimate *items = segment_items(round, piece);
+    gbqd_index *adrift = allocate(error, piece->count, sizeof *adrift);
+    gbqd_index count = 0;
+    for (gbqd_index k = 0; adrift && k < piece->count; k++) {
+        adrift[count] = k;
+        count += is_adrift(&items[k]);
+    }
+    for (estimate *item = items; count >= SMALLEST_RING && item < items + piece->count; item++) {
+        double angle = 0;
+        for (gbqd_index k = 0; item->state == SLOT_CANDIDATE && !is_adrift(item) && k < count;
+             k++) {
+            const estimate *other = &items[adrift[k]];
+            angle += estimate_roots(other) * other->gap / complex_size(other->value - item->value);
+        }
+        item->state = angle > ENCLOSING_ANGLE ? SLOT_MOVING : item->state;
+    }
+    free(adrift);
+}
+
 static bool lacks_product(const round_state *round, const segment *piece, gbqd_index slot)
 {
     (void)piece;
@@ -191,6 +219,9 @@ static gbqd_status sample(round_state *round, int dither, slot_test *test, gbqd_
 gbqd_status judge(round_state *round, bool last, bool *all_settled, gbqd_error *error)
 {
     const bool testing = !round->job->tentative;
+    for (gbqd_index s = 0; testing && !last && s < round->job->segment_count; s++) {
+        hold_back_enclosed(round, &round->segments[s], error);
+    }
     want(round, lacks_product);
     gbqd_status status = measure_products(round, error);
     for (int dither = 1; testing && dither <= SAMPLES && status == GBQD_OK; dither++) {

@@ -64,16 +64,16 @@ void evaluate_segment(const round_state *round, int thread, const evaluation *po
 }
 
 void corrections_at(const round_state *round, const segment *piece, int thread,
-                    const double complex x[BATCH], scaled *corrections, gbqd_error *error)
+                    const evaluation *points, scaled *corrections, gbqd_error *error)
 {
-    target_batch at = {.x = point_batch_of(x, BATCH)};
+    target_batch at = {.x = point_batch_of(points->z, points->count)};
     product_batch nodes;
     for (int lane = 0; lane < BATCH; lane++) {
         at.own[lane] = -1;
     }
-    evaluate_segment(round, thread, &(evaluation){piece->slots, BATCH, x}, corrections, error);
+    evaluate_segment(round, thread, points, corrections, error);
     products_at(round, piece, &at, &nodes);
-    for (int lane = 0; lane < BATCH; lane++) {
+    for (int lane = 0; lane < points->count; lane++) {
         corrections[lane] = scaled_ratio(corrections[lane], scaled_lane(&nodes.product, lane));
         corrections[lane].mantissa = -corrections[lane].mantissa;
     }
@@ -94,7 +94,7 @@ static void run_products(void *context, gbqd_index item, int thread, void *resul
     products_at(work->round, group->piece, &at, result);
 }
 
-static void lay_out_nodes(round_state *round, const segment *piece)
+static void lay_out_segment(round_state *round, const segment *piece)
 {
     gbqd_index next = piece->slots.first;
     for (gbqd_index k = piece->slots.first; k < piece->slots.first + piece->count; k++) {
@@ -107,6 +107,17 @@ static void lay_out_nodes(round_state *round, const segment *piece)
     }
 }
 
+void lay_out_nodes(round_state *round)
+{
+    for (gbqd_index s = 0; s < round->job->segment_count; s++) {
+        lay_out_segment(round, &round->segments[s]);
+    }
+    const evaluator *f = round->job->f;
+    round->nodes_digest =
+        journal_digest(round->job->runner->log, random_key_of_text((uint64_t)f->bits, f->name),
+                       round->nodes.real, 2 * round->order);
+}
+
 static void take_product(measure *found, scaled product)
 {
     if (found->evaluated) {
@@ -117,13 +128,7 @@ static void take_product(measure *found, scaled product)
 
 gbqd_status measure_products(round_state *round, gbqd_error *error)
 {
-    for (gbqd_index s = 0; s < round->job->segment_count; s++) {
-        lay_out_nodes(round, &round->segments[s]);
-    }
-    const evaluator *f = round->job->f;
-    round->nodes_digest =
-        journal_digest(round->job->runner->log, random_key_of_text((uint64_t)f->bits, f->name),
-                       round->nodes.real, 2 * round->order);
+    lay_out_nodes(round);
     measuring work = {round, wanted_batches(round, error), 0};
     product_batch *results = allocate(error, work.batches.count, sizeof *results);
     shared_job job = {.name = "products of gaps",

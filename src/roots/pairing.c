@@ -15,9 +15,11 @@ static estimate estimate_of(const equation *solved, double complex x, const iter
         estimate_at(complex_shifted(x, -solved->exponent), SLOT_MOVING, is_symmetric_round(round));
     item.gap = times_power_of_two(point->nearest, -solved->exponent);
     const double doubt = times_power_of_two(point->doubt, -solved->exponent);
+    item.correction_bound = doubt;
     const double relative = doubt / scale_at(round, solved->piece, item.value);
     if (round->job->tentative) {
-        const bool enough = relative <= ROUNDING_LEVEL || doubt <= TENTATIVE_ACCURACY * item.gap;
+        const bool enough = doubt <= rounding_level_at(round, solved->piece, &item) ||
+                            doubt <= TENTATIVE_ACCURACY * item.gap;
         item.state = enough ? SLOT_SETTLED : SLOT_MOVING;
     } else if (relative <= PROMISING_ACCURACY || round->number > 0) {
         item.state = SLOT_CANDIDATE;

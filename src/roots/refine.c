@@ -9,7 +9,6 @@ static gbqd_status open_rounds(round_state *round, gbqd_error *error)
     const refinement *job = round->job;
     round->segments = allocate(error, job->segment_count, sizeof *round->segments);
     round->measures = allocate(error, round->order, sizeof *round->measures);
-    round->rings = allocate(error, round->order / 2, sizeof *round->rings);
     round->nodes.real = allocate(error, 2 * round->order, sizeof(double));
     if (team_agree(job->runner->ranks, error) != GBQD_OK) {
         return error->status;
@@ -47,7 +46,8 @@ static gbqd_status begin_round(round_state *round, gbqd_error *error)
         }
         separate(round, piece, error);
     }
-    return team_agree(round->job->runner->ranks, error);
+    contract_rings(round, error);
+    return error->status;
 }
 
 static gbqd_index count_open(const round_state *round)
@@ -75,8 +75,9 @@ static gbqd_status verify(round_state *round, bool may_reopen, gbqd_error *error
     for (gbqd_index s = 0; s < round->job->segment_count; s++) {
         update_sizes(round, &round->segments[s], may_reopen);
     }
-    if (count_open(round) > 0) {
-        return GBQD_OK;
+    if (count_open(round) > 0 || confirm_counts(round, may_reopen, error) != GBQD_OK ||
+        count_open(round) > 0) {
+        return error->status;
     }
     for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {
         bound_errors(round, &round->segments[s], error);
@@ -114,7 +115,6 @@ static gbqd_status repair_starts(round_state *round, gbqd_error *error)
 
 static gbqd_status move_estimates(round_state *round, gbqd_error *error)
 {
-    round->ring_count = 0;
     if (round->number == 0 && repair_starts(round, error) != GBQD_OK) {
         return error->status;
     }
@@ -123,19 +123,11 @@ static gbqd_status move_estimates(round_state *round, gbqd_error *error)
             round->items[k].correction_bound = cabs(scaled_value(round->measures[k].correction));
         }
     }
-    const bool started = round->number > 0;
-    if ((started && !round->job->tentative && calibrate(round, SLOT_CANDIDATE, error) != GBQD_OK) ||
-        (started && contract_rings(round, error) != GBQD_OK) ||
-        secular_move(round, error) != GBQD_OK) {
+    if (round->number > 0 && !round->job->tentative &&
+        calibrate(round, SLOT_CANDIDATE, error) != GBQD_OK) {
         return error->status;
     }
-    for (const ring *circle = round->rings; circle < round->rings + round->ring_count; circle++) {
-        segment *piece = &round->segments[circle->piece - round->segments];
-        slot_state state = round->job->tentative ? SLOT_MOVING : SLOT_CANDIDATE;
-        piece->count +=
-            write_ring(round, circle, state, segment_items(round, piece) + piece->count);
-    }
-    return GBQD_OK;
+    return secular_move(round, error);
 }
 
 static gbqd_status run_round(round_state *round, bool *settled, gbqd_error *error)
@@ -199,7 +191,6 @@ gbqd_status refine(const refinement *job, estimate *items, refinement_report *re
     report->evaluations = (double)rows_evaluated / (double)round.order;
     free(round.segments);
     free(round.measures);
-    free(round.rings);
     free(round.nodes.real);
     return status;
 }

@@ -29,12 +29,11 @@ typedef struct {
 
 /* Estimates spread evenly over a circle, in place of a cluster. */
 typedef struct {
-    const segment *piece;
-    gbqd_index head;  /* of the cluster */
     gbqd_index count; /* of eigenvalues, with the conjugates if it is on the axis */
     bool on_axis;
     double complex centre;
     double radius;
+    bool turned; /* by half a turn */
 } ring;
 
 typedef struct {
@@ -44,8 +43,6 @@ typedef struct {
     segment *segments;
     measure *measures;
     point_arrays nodes; /* the estimates with their conjugates, segment by segment */
-    ring *rings;        /* that take the place of contracted clusters at the end of the round */
-    gbqd_index ring_count;
     int number;
     double floor;                       /* of the scale, where that is the median modulus */
     _Atomic gbqd_index *rows_evaluated; /* by this rank, summed over the points */
@@ -94,6 +91,16 @@ static inline double scale_at(const round_state *round, const segment *piece, do
     return round->job->scale == SCALE_RADIUS
                ? piece->scale
                : fmax(fmax(complex_size(z), round->floor), SMALLEST_RESOLVED * piece->scale);
+}
+
+/* The correction below which an estimate needs no more work. In a crowd it is less, as far as a
+ * double can resolve, because the bounds on the errors need |W| well below the gaps. */
+static inline double rounding_level_at(const round_state *round, const segment *piece,
+                                       const estimate *item)
+{
+    const double scale = scale_at(round, piece, item->value);
+    const double finest = ROUNDING_LEVEL * fmax(complex_size(item->value), GRADED_SHARE * scale);
+    return fmin(ROUNDING_LEVEL * scale, item->gap > 0 ? fmax(finest, item->gap / SHARP) : INFINITY);
 }
 
 /* How far an estimate with a correction of this size shares its root with others; -1 for not at
@@ -147,13 +154,31 @@ void evaluate_segment(const round_state *round, int thread, const evaluation *po
 double smallest_ring(const round_state *round, const segment *piece, double complex centre,
                      gbqd_index count);
 
-/* Returns the count of estimates written. */
-gbqd_index write_ring(const round_state *round, const ring *circle, slot_state state,
-                      estimate *out);
+static inline gbqd_index ring_slots(const ring *circle)
+{
+    return circle->on_axis ? circle->count / 2 + 1 : circle->count;
+}
 
-/* Takes out the clusters that can be replaced by much smaller rings, and lists those. Collective.
- */
+estimate ring_estimate(const round_state *round, const ring *circle, gbqd_index j);
+
+/* Returns the count of estimates written. */
+gbqd_index write_ring(const round_state *round, const ring *circle, estimate *out);
+
+/* Late rounds make no more counted estimates, since those may have been refuted before. */
+static inline bool may_count_roots(const round_state *round)
+{
+    return round->number < COUNTING_ROUNDS;
+}
+
+/* Moves rings of estimates in to where their roots are. Collective. */
 gbqd_status contract_rings(round_state *round, gbqd_error *error);
+
+/* Counts again under dither, once all other estimates have settled, and sets the errors of the
+ * counted ones. One that fails becomes a ring if `may_reopen`. Collective. */
+gbqd_status confirm_counts(round_state *round, bool may_reopen, gbqd_error *error);
+
+/* Sets the nodes and their digest from the estimates. */
+void lay_out_nodes(round_state *round);
 
 /* Spreads estimates that are too close to tell apart over a small circle, and opens them. */
 gbqd_status separate(round_state *round, segment *piece, gbqd_error *error);
@@ -174,10 +199,10 @@ gbqd_status measure_products(round_state *round, gbqd_error *error);
 /* For the wanted estimates: sets `correction`, or with `dither` from 1 a sample. Collective. */
 gbqd_status measure_corrections(round_state *round, int dither, gbqd_error *error);
 
-/* W at other points than the estimates, on this rank alone. The products must have been measured.
- */
+/* W at up to BATCH other points than the estimates, on this thread alone, from the nodes as they
+ * are laid out. */
 void corrections_at(const round_state *round, const segment *piece, int thread,
-                    const double complex x[BATCH], scaled *corrections, gbqd_error *error);
+                    const evaluation *points, scaled *corrections, gbqd_error *error);
 
 /* Evaluates at the open estimates, and settles those that cannot do better. With `last` it closes
  * the others too, and clears `all_settled` if there were any. Collective. */

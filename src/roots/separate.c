@@ -24,21 +24,31 @@ static double circle_radius(const round_state *round, const segment *piece, cons
                : radius;
 }
 
-gbqd_index write_ring(const round_state *round, const ring *circle, slot_state state, estimate *out)
+/* In a large ring, its notes make it one that contract_rings() will look into. */
+estimate ring_estimate(const round_state *round, const ring *circle, gbqd_index j)
 {
     const gbqd_index k = circle->count;
+    const bool symmetric = is_symmetric_round(round);
     const double complex centre = circle->centre;
-    const gbqd_index count = circle->on_axis ? k / 2 + 1 : k;
-    const double radius = circle->on_axis || !is_symmetric_round(round)
+    const double radius = circle->on_axis || !symmetric
                               ? circle->radius
                               : fmin(circle->radius, RING_HEIGHT * fabs(cimag(centre)));
-    for (gbqd_index j = 0; j < count; j++) {
-        double angle = 2 * M_PI * (double)j / (double)k;
-        double height = 2 * j == k ? 0 : sin(angle);
-        out[j] = estimate_at(centre + radius * complex_of(cos(angle), height), state,
-                             is_symmetric_round(round));
+    const double angle = 2 * M_PI * (double)j / (double)k;
+    const double complex turn = complex_of(cos(angle), 2 * j == k ? 0 : sin(angle));
+    estimate item = estimate_at(
+        centre + (circle->turned ? -radius : radius) * turn,
+        round->number == 0 || round->job->tentative ? SLOT_MOVING : SLOT_CANDIDATE, symmetric);
+    item.gap = 2 * M_PI * radius / (double)k;
+    item.correction_bound = k >= SMALLEST_RING ? radius / (double)k : 0;
+    return item;
+}
+
+gbqd_index write_ring(const round_state *round, const ring *circle, estimate *out)
+{
+    for (gbqd_index j = 0; j < ring_slots(circle); j++) {
+        out[j] = ring_estimate(round, circle, j);
     }
-    return count;
+    return ring_slots(circle);
 }
 
 /* Replaces the clusters that `reach` makes by rings; `generous` ones fill the room they have. The
@@ -64,15 +74,13 @@ static bool spread_clusters(round_state *round, segment *piece, const double *re
     }
     for (const cluster *group = all; group < all + before; group++) {
         if (group->roots > 1) {
-            ring circle = {piece,
-                           group->head,
-                           group->roots,
-                           group->on_axis,
-                           group->sum / (double)group->roots,
-                           stretch * circle_radius(round, piece, group, generous)};
-            slot_state state =
-                round->number == 0 || round->job->tentative ? SLOT_MOVING : SLOT_CANDIDATE;
-            piece->count += write_ring(round, &circle, state, items + piece->count);
+            /* A census will bring a large ring back in, with as many estimates as there are roots.
+             */
+            const bool roomy =
+                generous || (group->roots >= SMALLEST_RING && may_count_roots(round));
+            const ring circle = {group->roots, group->on_axis, group->sum / (double)group->roots,
+                                 stretch * circle_radius(round, piece, group, roomy), false};
+            piece->count += write_ring(round, &circle, items + piece->count);
         }
     }
     free(all);
@@ -86,7 +94,8 @@ static double reach_for(const round_state *round, const segment *piece, double c
     if (round->number > 0 || attempt > 0) {
         return LATER_REACH * fmax(complex_size(z), scale / (double)piece->slots.count);
     }
-    return (round->job->borrowed_starts ? BORROWED_REACH : FIRST_REACH) * scale;
+    return (round->job->borrowed_starts ? BORROWED_REACH : FIRST_REACH) *
+           fmax(complex_size(z), GRADED_SHARE * scale);
 }
 
 gbqd_status separate(round_state *round, segment *piece, gbqd_error *error)
@@ -96,9 +105,8 @@ gbqd_status separate(round_state *round, segment *piece, gbqd_error *error)
     bool spread = reach != NULL;
     for (int attempt = 0; spread && attempt < MOST_SEPARATIONS; attempt++) {
         for (gbqd_index k = 0; k < piece->count; k++) {
-            reach[k] = items[k].state == SLOT_FIXED
-                           ? -1
-                           : reach_for(round, piece, items[k].value, attempt);
+            reach[k] =
+                estimate_is_held(&items[k]) ? -1 : reach_for(round, piece, items[k].value, attempt);
         }
         /* Equal starts from two halves are most likely distinct roots, spaced as others are. */
         bool generous = round->job->borrowed_starts && round->number == 0;
@@ -119,7 +127,7 @@ bool spread_crowds(round_state *round, segment *piece, gbqd_error *error)
             estimate_is_open(&items[k]) &&
             complex_size(scaled_value(measures[k].correction)) > WILD_CORRECTION * piece->scale;
         double room = scale_at(round, piece, items[k].value) / (double)piece->slots.count;
-        reach[k] = items[k].state == SLOT_FIXED ? -1 : wild ? room : 0;
+        reach[k] = estimate_is_held(&items[k]) ? -1 : wild ? fmin(room, SHARP * items[k].gap) : 0;
         any |= wild;
     }
     any = any && spread_clusters(round, piece, reach, true, 1, error);

@@ -47,10 +47,9 @@ enum {
 /* ---- Clusters */
 
 enum {
-    REACH = 8,         /* k estimates on a circle around a k-fold root are 2 pi |W| apart */
-    SHARP = 1000,      /* gap over |W|, beyond which a root is pinned even inside a cluster */
-    GROWTH = 4,        /* of |W| since an estimate settled, beyond which it is opened again */
-    SMALLEST_RING = 4, /* to contract: fewer estimates gain more than four digits a round anyway */
+    REACH = 8,           /* k estimates on a circle around a k-fold root are 2 pi |W| apart */
+    SHARP = 1000,        /* gap over |W|, beyond which a root is pinned even inside a cluster */
+    GROWTH = 4,          /* of |W| since an estimate settled, beyond which it is opened again */
     RING_ROUNDINGS = 16, /* a ring of at least this many estimates is this many roundings wide */
     RUNG = 8 /* the ratio of neighbouring distances at which a cluster's effect is taken */
 };
@@ -63,11 +62,36 @@ enum {
                              */
 #define HARMLESS_NOISE 0.25 /* sum of error over distance, for all noisy clusters */
 
+#define ENCLOSING_ANGLE 3.0 /* that the gaps of a loop fill, seen from within: about 2 pi */
+
 /* Trial points leave a centre in this direction, which no common spectrum follows. */
 #define SLANT (0.6 + 0.8 * I)
 
+/* ---- Counting the roots of a cluster */
+
+enum {
+    SMALLEST_RING = 8, /* fewer estimates gain more than two digits a round anyway */
+    RING_REACH = 4,    /* over its gap: how far an estimate looks for the next one of its ring */
+    COUNTING_ROUNDS = 24,
+    CLEAR_RATIO = 8,    /* of the radii between which no root may lie, around a multiple one */
+    USUAL_READINGS = 12 /* of a census, for its expected cost */
+};
+
+#define SHORTEST_DESCENT 2.0 /* the ratios of successive radii */
+#define LONGEST_DESCENT 65536.0
+#define COUNT_SLACK 0.3   /* by which a count may miss a whole number */
+#define LEVEL_SLACK 0.5   /* in the mean of log |f|: a root at twice the radius adds 0.7 */
+#define CORE_SHARE 0.0625 /* of the tolerance: the widest circle whose roots are taken as one */
+#define ROUND_GAIN 36     /* -log eps: what a round takes off the sum of log radius by itself */
+/* Of the mean log radius, for a ring to be replaced. Circles are poor starts for roots on a line,
+ * whose mean log distance from its middle is up to 1 below that of its ends. */
+#define LEAST_CONTRACTION 1.0
+
 /* ---- Starts that coincide, or are hopeless */
 
+/* The first two are in units of the modulus, down to this share of the scale, so that the small
+ * eigenvalues of a graded matrix stay apart. */
+#define GRADED_SHARE 1e-3
 #define BORROWED_REACH 1e-13
 #define FIRST_REACH (64 * DBL_EPSILON) /* the scatter of a dense solver */
 #define LATER_REACH (2 * DBL_EPSILON)  /* less than the spacing of the smallest ring */

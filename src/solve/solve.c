@@ -40,6 +40,7 @@ static gbqd_status resume_or_begin(solve_run *run, gbqd_error *error)
         return take_saved_estimates(run, error);
     }
     state->tried = 0;
+    estimates_free(&state->best);
     const route *heir = saved && run->task->resumed ? route_inheriting(run, saved) : NULL;
     if (saved && !heir) {
         run_note(run, "the checkpoint's work is for another method or tolerance; starting afresh");
@@ -69,15 +70,52 @@ static gbqd_status follow_route(solve_run *run, gbqd_error *error)
     if (way->conclude) {
         way->conclude(run, error);
     }
+    run->has_values = run->state->step == STEP_FINISHED;
     return error->status;
+}
+
+static double digits_lost(const solve_run *run, const estimate_set *set)
+{
+    const double floor = estimates_floor(set->items, set->slots, run_error_scale(run));
+    return estimates_digits_lost(set, (accuracy_goal){run->options->tolerance, floor});
+}
+
+static gbqd_status keep_if_best(solve_run *run, gbqd_error *error)
+{
+    solve_state *state = run->state;
+    if (run->has_values && (state->best.slots == 0 ||
+                            digits_lost(run, &run->estimates) < digits_lost(run, &state->best))) {
+        estimates_copy(&state->best, &run->estimates, error);
+        state->best_route = run->way->id;
+    }
+    return team_agree(run->ranks, error);
+}
+
+/* When all routes have failed, the user gets the best values that any of them found. */
+static gbqd_status fall_back_on_best(solve_run *run, gbqd_error *error)
+{
+    solve_state *state = run->state;
+    if (state->best.slots > 0 && state->best_route != run->way->id) {
+        run_note(run, "route %s: %s; the values are those of route %s", run->way->name,
+                 run->failure.cause, route_name(state->best_route));
+        estimates_copy(&run->estimates, &state->best, error);
+        run->way = route_of(state->best_route);
+        run->has_values = true;
+        run_fails(run, FAILURE_NO_CONVERGENCE, "Try a larger solver.tolerance",
+                  "no route passed the check, and %lld eigenvalues miss the tolerance; their "
+                  "errors are in the output",
+                  (long long)run_count_inaccurate(run));
+    }
+    return team_agree(run->ranks, error);
 }
 
 static gbqd_status try_routes(solve_run *run, gbqd_error *error)
 {
-    while (follow_route(run, error) == GBQD_OK && run->failure.kind != FAILURE_NONE) {
+    while (follow_route(run, error) == GBQD_OK && run->failure.kind != FAILURE_NONE &&
+           keep_if_best(run, error) == GBQD_OK) {
         const route *next = route_next(run);
         if (!next) {
-            break;
+            return fall_back_on_best(run, error);
         }
         run_note(run, "route %s: %s; going on by route %s", run->way->name, run->failure.cause,
                  next->name);

@@ -15,6 +15,7 @@ void state_forget_route(solve_state *state)
 void state_free(solve_state *state)
 {
     state_forget_route(state);
+    estimates_free(&state->best);
     history_free(&state->sweeps.norms);
     *state = (solve_state){0};
 }

@@ -58,6 +58,8 @@ typedef struct {
     int round;              /* of the refinement under way */
     estimate_set estimates; /* at the last safe point; kept only for checkpoints */
     estimate_set kept;      /* Algorithm 1's own, or those before a second opinion or more bits */
+    estimate_set best;      /* of the routes that have failed their check */
+    route_id best_route;
     sweep_state sweeps;
 } solve_state;
 

@@ -1,27 +1,42 @@
-/* Draws lattices and judges the solver by a known spectrum or by long double.
- * GBQD_PROPERTY_FIRST and GBQD_PROPERTY_COUNT choose the seeds. */
+/* Draws lattices, matrices and pencils, and judges the solver by a known spectrum or in a higher
+ * precision. GBQD_PROPERTY_FIRST and GBQD_PROPERTY_COUNT choose the seeds, and GBQD_PROPERTY_ONLY
+ * the settings whose name has that text. */
 #include "api/handle.h"
 #include "support/certify.h"
 #include "support/drawn_lattice.h"
+#include "support/drawn_matrix.h"
 #include "support/harness.h"
 
 #include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     QUICK_COUNT = 25 /* `make test-slow` draws more */
 };
 
+typedef enum {
+    LATTICES,
+    REAL_MATRICES,
+    COMPLEX_AND_PENCILS
+} family;
+
+static const char *const FAMILY_NAMES[] = {"lattices", "real matrices", "complex and pencils"};
+
 typedef struct {
-    long drawn;
+    family drawn_from;
+    const char *route;
+    const char *check;
+    char name[64];
     long converged;
     long ill_conditioned;
+    long singular;
     long not_converged;
     long wrong;
     long unjudged;
-} tally;
+} trial;
 
 static long from_environment(const char *name, long otherwise)
 {
@@ -29,113 +44,209 @@ static long from_environment(const char *name, long otherwise)
     return text ? strtol(text, NULL, 10) : otherwise;
 }
 
-/* No true error may exceed 10 times its estimate plus 4 ulps of the spectral radius; and where the
- * estimate claims the tolerance, the tolerance must hold. */
-static verdict judge(const drawn_lattice *drawn, const spectrum *found)
+/* No true error may exceed 10 times its estimate plus 4 ulps of the scale; and where the estimate
+ * claims the tolerance, the tolerance must hold. */
+static verdict judge(const judged_problem *given, const wide_complex *exact, const spectrum *found)
 {
-    const int order = (int)found->order;
-    const double radius = cabs(found->values[0]);
-    double *reach = oracle_memory(order, sizeof *reach);
-    for (int k = 0; k < order; k++) {
-        reach[k] = 10 * found->errors[k] + 4 * DBL_EPSILON * radius;
-        reach[k] = found->errors[k] <= 1e-12 * radius ? fmin(reach[k], 1e-12 * radius) : reach[k];
+    int infinite = 0;
+    while (infinite < found->order && isinf(creal(found->values[infinite]))) {
+        infinite++;
+    }
+    const int count = (int)found->order - infinite;
+    const double complex *values = found->values + infinite;
+    const double *errors = found->errors + infinite;
+    double *reach = oracle_memory(found->order, sizeof *reach);
+    for (int k = 0; k < count; k++) {
+        const double scale = fmax(cabs(values[k]), cabs(values[given->b ? (count - 1) / 2 : 0]));
+        reach[k] = 10 * errors[k] + 4 * DBL_EPSILON * scale;
+        reach[k] = errors[k] <= 1e-12 * scale ? fmin(reach[k], 1e-12 * scale) : reach[k];
         reach[k] = fmax(reach[k], DBL_MIN);
     }
-    verdict given = REFUTED;
-    if (!drawn->exact) {
-        given = certify(&drawn->factors, found->values, reach);
-    } else if (oracle_matches(found->values, reach, drawn->exact, order)) {
-        given = CERTIFIED;
-    }
+    const verdict result = !exact ? certify(given, count, values, reach)
+                           : oracle_matches(values, reach, exact, count) ? CERTIFIED
+                                                                         : REFUTED;
     free(reach);
-    return given;
+    return result;
 }
 
-static void try_seed(uint64_t seed, const char *route, tally *counts)
+static gbqd_solver *solver_for(const trial *counts)
 {
     gbqd_error error = {0};
     gbqd_solver *solver = NULL;
-    drawn_lattice drawn = draw_lattice(seed);
-    const lattice_shape shape = drawn.factors.shape;
     REQUIRE_OK(gbqd_solver_create(MPI_COMM_NULL, &solver, &error), &error);
-    REQUIRE_OK(gbqd_solver_set(solver, "solver.route", route, &error), &error);
-    solver->given.factors = drawn.factors;
+    REQUIRE_OK(gbqd_solver_set(solver, "solver.route", counts->route, &error), &error);
+    REQUIRE_OK(gbqd_solver_set(solver, "solver.check", counts->check, &error), &error);
+    REQUIRE_OK(gbqd_solver_set(solver, "parallel.threads", "1", &error), &error);
+    return solver;
+}
+
+/* Returns what is amiss, or NULL. */
+static const char *solve_and_judge(gbqd_solver *solver, const judged_problem *given,
+                                   const wide_complex *exact, trial *counts)
+{
+    static gbqd_error error;
+    error = (gbqd_error){0};
     const gbqd_status status = gbqd_solver_solve(solver, &error);
-    const char *fault = error.message;
-    counts->drawn++;
-    if (status == GBQD_OK) {
-        ++*(solver->result.inaccurate > 0 ? &counts->ill_conditioned : &counts->converged);
-        const verdict given = judge(&drawn, &solver->result.found);
-        counts->wrong += given == REFUTED;
-        counts->unjudged += given == TOO_COSTLY;
-        fault = given == CERTIFIED ? NULL : given == REFUTED ? "WRONG" : "too costly to judge";
-    } else {
+    if (status == GBQD_ERROR_INPUT && given->b) {
+        const bool right = is_singular(given) && strstr(error.message, "singular");
+        ++*(right ? &counts->singular : &counts->wrong);
+        return right ? NULL : error.message;
+    }
+    if (status != GBQD_OK) {
         CU_ASSERT_EQUAL(status, GBQD_UNFINISHED);
         counts->not_converged++;
+        return error.message;
     }
+    ++*(solver->result.inaccurate > 0 ? &counts->ill_conditioned : &counts->converged);
+    const verdict result = judge(given, exact, &solver->result.found);
+    counts->wrong += result == REFUTED;
+    counts->unjudged += result == TOO_COSTLY;
+    return result == REFUTED               ? "WRONG"
+           : result == TOO_COSTLY          ? "too costly to judge"
+           : solver->result.inaccurate > 0 ? "ill-conditioned"
+                                           : NULL;
+}
+
+static void try_lattice(uint64_t seed, trial *counts)
+{
+    drawn_lattice drawn = draw_lattice(seed);
+    const lattice_shape shape = drawn.factors.shape;
+    gbqd_solver *solver = solver_for(counts);
+    solver->given.factors = drawn.factors;
+    const judged_problem given = {.whole = &drawn.factors, .order = (int)shape.n * shape.p};
+    const char *fault = solve_and_judge(solver, &given, drawn.exact, counts);
     if (fault) {
-        printf("\nseed %llu, route %s (%s, theta %d, n %d, p %d): %s", (unsigned long long)seed,
-               route, drawn.kind, shape.theta, (int)shape.n, shape.p, fault);
+        printf("\nseed %llu, %s (%s, theta %d, n %d, p %d): %s", (unsigned long long)seed,
+               counts->name, drawn.kind, shape.theta, (int)shape.n, shape.p, fault);
     }
     solver->given.factors = (lattice){0};
     gbqd_solver_destroy(solver);
     drawn_lattice_free(&drawn);
 }
 
-static void try_seeds(const char *route, long count)
+static void give_matrix(gbqd_solver *solver, const drawn_matrix *drawn, bool as_b)
+{
+    const double complex *matrix = as_b ? drawn->b : drawn->a;
+    const gbqd_index size = (gbqd_index)drawn->order * drawn->order;
+    gbqd_index *places = oracle_memory(2 * size, sizeof *places);
+    double complex *values = oracle_memory(size, sizeof *values);
+    gbqd_entries entries = {drawn->order, 0, places, places + size, (double *)values};
+    for (gbqd_index k = 0; k < size; k++) {
+        places[entries.count] = k / drawn->order;
+        places[size + entries.count] = k % drawn->order;
+        values[entries.count] = matrix[k];
+        entries.count += matrix[k] != 0;
+    }
+    gbqd_error error = {0};
+    REQUIRE_OK(as_b ? gbqd_solver_set_b_entries(solver, &entries, GBQD_COMPLEX, &error)
+                    : gbqd_solver_set_complex_entries(solver, &entries, &error),
+               &error);
+    free(places);
+    free(values);
+}
+
+static void try_matrix(uint64_t seed, trial *counts)
+{
+    const bool plain = counts->drawn_from == REAL_MATRICES;
+    drawn_matrix drawn = draw_matrix(seed, !plain && seed % 3 != 0, !plain && seed % 3 != 1);
+    gbqd_solver *solver = solver_for(counts);
+    give_matrix(solver, &drawn, false);
+    if (drawn.b) {
+        give_matrix(solver, &drawn, true);
+    }
+    const char *fault = solve_and_judge(
+        solver, &(judged_problem){NULL, drawn.order, drawn.a, drawn.b}, NULL, counts);
+    if (fault) {
+        printf("\nseed %llu, %s (%s, B %s, order %d): %s", (unsigned long long)seed, counts->name,
+               drawn.kind, drawn.b_kind, drawn.order, fault);
+    }
+    gbqd_solver_destroy(solver);
+    drawn_matrix_free(&drawn);
+}
+
+static void try_seeds(family drawn_from, const char *route, const char *check, long share)
 {
     const long first = from_environment("GBQD_PROPERTY_FIRST", 1);
-    tally counts = {0};
+    const long count = (from_environment("GBQD_PROPERTY_COUNT", QUICK_COUNT) + share - 1) / share;
+    const char *only = getenv("GBQD_PROPERTY_ONLY");
+    trial counts = {.drawn_from = drawn_from, .route = route, .check = check};
+    snprintf(counts.name, sizeof counts.name, "%s, route %s, check %s", FAMILY_NAMES[drawn_from],
+             route, check);
+    if (only && !strstr(counts.name, only)) {
+        return;
+    }
     setvbuf(stdout, NULL, _IONBF, 0);
     for (long seed = first; seed < first + count; seed++) {
-        try_seed((uint64_t)seed, route, &counts);
+        (drawn_from == LATTICES ? try_lattice : try_matrix)((uint64_t)seed, &counts);
     }
-    printf("\nseeds %ld to %ld, route %s: %ld converged, %ld ill-conditioned, %ld not converged; "
-           "%ld wrong, %ld unjudged\n",
-           first, first + count - 1, route, counts.converged, counts.ill_conditioned,
-           counts.not_converged, counts.wrong, counts.unjudged);
+    printf("\nseeds %ld to %ld, %s: %ld converged, %ld ill-conditioned, %ld singular, %ld not "
+           "converged; %ld wrong, %ld unjudged\n",
+           first, first + count - 1, counts.name, counts.converged, counts.ill_conditioned,
+           counts.singular, counts.not_converged, counts.wrong, counts.unjudged);
     CU_ASSERT_EQUAL(counts.wrong, 0);
     ASSERT_AT_MOST((double)counts.not_converged, 0.001 * (double)count);
     ASSERT_AT_MOST((double)counts.unjudged, 0.005 * (double)count);
     /* Calling everything ill-conditioned would pass all of the above. */
-    ASSERT_AT_MOST((double)counts.ill_conditioned, 0.35 * (double)count);
+    ASSERT_AT_MOST((double)counts.ill_conditioned, 1 + 0.005 * (double)count);
 }
 
 static void the_default_route_is_right_and_honest(void)
 {
-    try_seeds("auto", from_environment("GBQD_PROPERTY_COUNT", QUICK_COUNT));
+    for (family drawn_from = LATTICES; drawn_from <= COMPLEX_AND_PENCILS; drawn_from++) {
+        try_seeds(drawn_from, "auto", "auto", 1);
+    }
 }
 
-static void every_forced_route_is_right_and_honest(void)
+static void every_forced_route_and_check_is_right_and_honest(void)
 {
     static const char *const routes[] = {"halving", "dense", "windows", "split"};
-    for (int k = 0; k < 4; k++) {
-        try_seeds(routes[k], from_environment("GBQD_PROPERTY_COUNT", QUICK_COUNT) / 5);
+    for (family drawn_from = LATTICES; drawn_from <= COMPLEX_AND_PENCILS; drawn_from++) {
+        for (int k = 0; k < (drawn_from == COMPLEX_AND_PENCILS ? 2 : 4); k++) {
+            try_seeds(drawn_from, routes[k], "each", 10);
+            try_seeds(drawn_from, routes[k], "probes", 10);
+        }
     }
 }
 
 /* The judge must be able to fail. */
-static void the_judge_refuses_a_moved_or_a_duplicated_value(void)
+static void assert_judge_refuses_changes(gbqd_solver *solver, const judged_problem *given)
 {
     gbqd_error error = {0};
-    gbqd_solver *solver = NULL;
-    drawn_lattice drawn = {.factors =
-                               normal_lattice(&(lattice_shape){TODA_II, 2, 3, true, 9}, 2, 1)};
-    REQUIRE_OK(gbqd_solver_create(MPI_COMM_NULL, &solver, &error), &error);
-    solver->given.factors = drawn.factors;
     REQUIRE_OK(gbqd_solver_solve(solver, &error), &error);
     const spectrum *found = &solver->result.found;
-    CU_ASSERT_EQUAL(judge(&drawn, found), CERTIFIED);
-    for (int k = 1; k < found->order; k++) {
+    CU_ASSERT_EQUAL(judge(given, NULL, found), CERTIFIED);
+    for (int k = 1; k < found->order; k += 5) {
         const double complex right = found->values[k];
         found->values[k] = right + 15 * found->errors[k];
-        CU_ASSERT_EQUAL(judge(&drawn, found), REFUTED);
+        CU_ASSERT_EQUAL(judge(given, NULL, found), REFUTED);
         found->values[k] = found->values[k - 1];
-        CU_ASSERT_EQUAL(judge(&drawn, found), REFUTED);
+        CU_ASSERT_EQUAL(judge(given, NULL, found), REFUTED);
         found->values[k] = right;
     }
+    found->values[0] = INFINITY;
+    CU_ASSERT_EQUAL(judge(given, NULL, found), REFUTED);
     gbqd_solver_destroy(solver);
 }
 
-TESTS(TEST(the_judge_refuses_a_moved_or_a_duplicated_value),
-      TEST(the_default_route_is_right_and_honest), TEST(every_forced_route_is_right_and_honest))
+static void the_judge_refuses_a_moved_a_duplicated_or_a_missing_value(void)
+{
+    const trial plain = {.route = "auto", .check = "auto"};
+    gbqd_solver *solver = solver_for(&plain);
+    const lattice factors = normal_lattice(&(lattice_shape){TODA_II, 2, 3, true, 5}, 2, 1);
+    solver->given.factors = factors;
+    assert_judge_refuses_changes(solver, &(judged_problem){.whole = &factors, .order = 15});
+
+    drawn_matrix pencil = {.order = 3,
+                           .a = (double complex[]){1, 2, 0, I, 3, 1, 0, 2, 5},
+                           .b = (double complex[]){2, 1, 0, 1, -1, I, 0, 1, 3}};
+    solver = solver_for(&plain);
+    give_matrix(solver, &pencil, false);
+    give_matrix(solver, &pencil, true);
+    const judged_problem given = {NULL, 3, pencil.a, pencil.b};
+    CU_ASSERT_FALSE(is_singular(&given));
+    assert_judge_refuses_changes(solver, &given);
+}
+
+TESTS(TEST(the_judge_refuses_a_moved_a_duplicated_or_a_missing_value),
+      TEST(the_default_route_is_right_and_honest),
+      TEST(every_forced_route_and_check_is_right_and_honest))

@@ -1,8 +1,8 @@
-/* Showing in long double that a lattice has an eigenvalue near each given value. */
-#ifndef GBQD_TESTS_CERTIFY_H
-#define GBQD_TESTS_CERTIFY_H
+/* Showing in a higher precision that a problem has an eigenvalue near each given value. */
+#ifndef GBQD_TESTS_SUPPORT_CERTIFY_H
+#define GBQD_TESTS_SUPPORT_CERTIFY_H
 
-#include "support/oracle.h"
+#include "support/precise.h"
 
 typedef enum {
     CERTIFIED,
@@ -10,12 +10,12 @@ typedef enum {
     TOO_COSTLY
 } verdict;
 
-/* Counts eigenvalues in circles, by the argument principle, until each value has one of its own
- * within its `reach`. */
-verdict certify(const lattice *whole, const double complex *values, const double *reach);
+/* Counts eigenvalues in circles, by the argument principle, until each of the `count` values has
+ * one of its own within its `reach`. A pencil must have no other finite ones. */
+verdict certify(const judged_problem *given, int count, const double complex *values,
+                const double *reach);
 
-/* Tries value i again in quadruple precision. `owned` is positive for the values that are done. */
-void certify_in_quad(const lattice *whole, const double complex *values, const double *reach,
-                     double *owned, double *effort, int i);
+/* Whether det(A - z B) is zero for every z. */
+bool is_singular(const judged_problem *given);
 
 #endif

@@ -1,34 +1,12 @@
 #include "support/drawn_lattice.h"
 
-#include "base/random.h"
+#include "support/dice.h"
 
 #include <stdlib.h>
 
-typedef struct {
-    uint64_t key;
-    uint64_t count;
-    drawn_lattice *out;
-} dice;
-
-static double uniform(dice *die)
+static drawn_lattice *drawn_of(const dice *die)
 {
-    return random_uniform(die->key, die->count++);
-}
-
-static double normal(dice *die)
-{
-    return random_normal(~die->key, die->count++);
-}
-
-static int integer(dice *die, int low, int high)
-{
-    return low + (int)(uniform(die) * (high - low + 1));
-}
-
-/* Small sizes are the more frequent, since judging costs n^2 p^4. */
-static int size_up_to(dice *die, int most)
-{
-    return (int)pow(most + 1, pow(uniform(die), 0.8));
+    return die->out;
 }
 
 /* Where a number lies. */
@@ -43,7 +21,7 @@ typedef double entry_rule(dice *die, place at, double knob);
 
 static void fill(dice *die, entry_rule *rule)
 {
-    lattice *factors = &die->out->factors;
+    lattice *factors = &drawn_of(die)->factors;
     const lattice_shape *shape = &factors->shape;
     const gbqd_index size = tile_size(&factors->tiling);
     const double knob = uniform(die);
@@ -114,7 +92,7 @@ static double some_rows_zero(dice *die, place at, double knob)
 /* Multiplies every eigenvalue by about 1e150 or 1e-150, exactly. */
 static void scale_to_the_edge(dice *die)
 {
-    lattice *factors = &die->out->factors;
+    lattice *factors = &drawn_of(die)->factors;
     const int uppers = lattice_uppers(&factors->shape);
     const int exponent = (uniform(die) < 0.5 ? 498 : -498) / uppers;
     for (gbqd_index m = 0; m < factors->shape.n; m++) {
@@ -122,8 +100,8 @@ static void scale_to_the_edge(dice *die)
             lattice_q(factors, 0, m)[k] = ldexp(lattice_q(factors, 0, m)[k], exponent);
         }
     }
-    for (gbqd_index k = 0; die->out->exact && k < factors->shape.n * factors->shape.p; k++) {
-        die->out->exact[k] *= ldexpl(1, exponent * uppers);
+    for (gbqd_index k = 0; drawn_of(die)->exact && k < factors->shape.n * factors->shape.p; k++) {
+        drawn_of(die)->exact[k] *= ldexpl(1, exponent * uppers);
     }
 }
 
@@ -149,7 +127,7 @@ static void known_block(dice *die, int style, int p, double *block, wide_complex
 /* An exact similarity that adds one row of block row m to another. */
 static void mix_rows(dice *die, gbqd_index m)
 {
-    lattice *factors = &die->out->factors;
+    lattice *factors = &drawn_of(die)->factors;
     const int p = factors->shape.p;
     const int i = integer(die, 0, p - 1);
     const int j = (i + integer(die, 1, p - 1)) % p;
@@ -173,13 +151,13 @@ static void mix_rows(dice *die, gbqd_index m)
  * e = 0 they are those of the q. */
 static void construct(dice *die, bool coupled)
 {
-    lattice *factors = &die->out->factors;
+    lattice *factors = &drawn_of(die)->factors;
     const gbqd_index n = factors->shape.n;
     const int p = factors->shape.p;
     const int style = integer(die, 0, 2);
     const int lower = integer(die, 0, factors->shape.theta - 1);
     const uint64_t start = die->count;
-    wide_complex *exact = die->out->exact = allocate(&(gbqd_error){0}, n * p, sizeof *exact);
+    wide_complex *exact = drawn_of(die)->exact = allocate(&(gbqd_error){0}, n * p, sizeof *exact);
     for (gbqd_index m = 0; m < n; m++) {
         die->count = coupled ? start : die->count;
         known_block(die, style, p, lattice_q(factors, 0, m), exact + m * p);

@@ -6,14 +6,8 @@
 
 #include <complex.h>
 
-/* certify_quad.c compiles the oracle once more, for what long double cannot decide. */
-#if defined(ORACLE_IN_QUAD) && defined(__FLT128_MANT_DIG__) && !defined(__clang__)
-typedef _Float128 wide_real;
-typedef _Float128 complex wide_complex;
-#else
 typedef long double wide_real;
 typedef long double complex wide_complex;
-#endif
 
 /* The product of the factors of a whole lattice, dense and by rows. Release it with free(). */
 wide_real *oracle_product(const lattice *whole);

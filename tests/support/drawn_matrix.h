@@ -1,0 +1,23 @@
+/* Seeded band matrices and pencils of many kinds, real and complex, of orders up to 160. */
+#ifndef GBQD_TESTS_SUPPORT_DRAWN_MATRIX_H
+#define GBQD_TESTS_SUPPORT_DRAWN_MATRIX_H
+
+#include <complex.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+/* The matrices are dense, by rows. */
+typedef struct {
+    const char *kind;
+    const char *b_kind;
+    bool is_complex;
+    bool is_hermitian;
+    int order;
+    double complex *a;
+    double complex *b; /* NULL for a plain matrix */
+} drawn_matrix;
+
+drawn_matrix draw_matrix(uint64_t seed, bool is_complex, bool is_pencil);
+void drawn_matrix_free(drawn_matrix *drawn);
+
+#endif
