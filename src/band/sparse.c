@@ -196,6 +196,29 @@ gbqd_status sparse_adjoint(const sparse *matrix, sparse *adjoint, gbqd_error *er
     return GBQD_OK;
 }
 
+static double complex sparse_entry_at(const sparse *matrix, gbqd_index i, gbqd_index j)
+{
+    gbqd_index low = matrix->start[i];
+    for (gbqd_index high = matrix->start[i + 1]; low < high;) {
+        const gbqd_index middle = (low + high) / 2;
+        low = matrix->column[middle] < j ? middle + 1 : low;
+        high = matrix->column[middle] < j ? high : middle;
+    }
+    return low < matrix->start[i + 1] && matrix->column[low] == j ? sparse_a(matrix, low) : 0;
+}
+
+bool sparse_is_hermitian(const sparse *matrix)
+{
+    for (gbqd_index i = 0; i < matrix->order; i++) {
+        for (gbqd_index k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
+            if (sparse_entry_at(matrix, matrix->column[k], i) != conj(sparse_a(matrix, k))) {
+                return false;
+            }
+        }
+    }
+    return !matrix->b;
+}
+
 gbqd_status sparse_broadcast(const team *ranks, sparse *matrix, gbqd_error *error)
 {
     if (team_agree(ranks, error) != GBQD_OK) {

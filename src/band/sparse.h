@@ -72,6 +72,9 @@ gbqd_status sparse_pencil(const sparse *a, const sparse *b, sparse *pencil, gbqd
 /* The conjugate transposes of A and B. */
 gbqd_status sparse_adjoint(const sparse *matrix, sparse *adjoint, gbqd_error *error);
 
+/* Exactly, and no pencil. */
+bool sparse_is_hermitian(const sparse *matrix);
+
 /* Gives rank 0's matrix to the others. Collective. */
 gbqd_status sparse_broadcast(const team *ranks, sparse *matrix, gbqd_error *error);
 

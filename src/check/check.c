@@ -159,8 +159,8 @@ static void audit_own_values(solve_run *run, bool settled, gbqd_error *error)
 static bool leaves_rest_to_more_bits(const solve_run *run)
 {
     const accuracy_goal any = {1, DBL_MAX};
-    return (run->way->backward_stable || !route_next(run)) && precision_may_rise(run) &&
-           run->options->max_bits != DOUBLE_BITS &&
+    return (run->way->backward_stable || run->state->bits > 0 || !route_next(run)) &&
+           precision_may_rise(run) && run->options->max_bits != DOUBLE_BITS &&
            estimates_above(run->estimates.items, run->order, any) == 0;
 }
 
@@ -183,8 +183,9 @@ static gbqd_status run_refinement(solve_run *run, gbqd_error *error)
 {
     bool settled = false;
     const route *way = run->way;
-    const refinement_request request = {run->positive, .borrowed_starts = way->borrows_starts &&
-                                                                          way->borrows_starts(run)};
+    const refinement_request request = {
+        run->positive, .borrowed_starts = way->borrows_starts && way->borrows_starts(run),
+        .bits = run->state->bits, .work_limit = precision_work_limit(run)};
     if (run_refine(run, &request, &settled, error) != GBQD_OK) {
         return error->status;
     }
@@ -194,7 +195,7 @@ static gbqd_status run_refinement(solve_run *run, gbqd_error *error)
         settled &= run_count_inaccurate(run) == 0;
     }
     /* The factors may fix an eigenvalue that the entries of their product do not. */
-    if (settled && run->whole.data && !run->positive && free_hand &&
+    if (settled && run->whole.data && !run->positive && free_hand && run->state->bits == 0 &&
         run_count_inaccurate(run) > 0) {
         estimates_copy(&run->state->kept, &run->estimates, error);
         estimates_open_above(&run->estimates, run_goal(run));

@@ -38,6 +38,7 @@ bool precision_may_rise(const solve_run *run)
            !(problem_has_lattice(input) && problem_has_matrix(input));
 }
 
+/* For the estimates that miss the aim, which all do before their first check. */
 static double least_seconds(const solve_run *run, int bits)
 {
     const accuracy_goal goal = aim_of(run);
@@ -53,22 +54,40 @@ static double least_seconds(const solve_run *run, int bits)
     return seconds;
 }
 
-/* 0 if there is none. */
-static int next_bits(solve_run *run, gbqd_error *error)
+/* 0 if there is none. The matrix must have been prepared. */
+static int next_bits(solve_run *run)
 {
     solve_state *state = run->state;
     const gbqd_index wanted = run->options->max_bits;
     const int now = (int)index_max(state->bits, DOUBLE_BITS);
     const int bits = (int)index_min(next_precision(now), wanted > 0 ? wanted : MAX_BITS);
-    if (bits <= now || !precision_may_rise(run) ||
-        estimates_above(run->estimates.items, run->order, aim_of(run)) == 0 ||
-        run_prepare(run, error) != GBQD_OK) {
+    if (bits <= now || !precision_may_rise(run)) {
         return 0;
     }
     if (state->work_limit == 0) {
         state->work_limit = run->work + fmax(LEAST_BUDGET, BUDGET_RATIO * run->work);
     }
     return wanted > 0 || run->work + least_seconds(run, bits) <= state->work_limit ? bits : 0;
+}
+
+gbqd_status precision_fit_starts(solve_run *run, refinement_request request, gbqd_error *error)
+{
+    const int before = request.bits = run->state->bits;
+    bool lost = !request.on_factors;
+    while (lost && run_test_noise(run, &request, &lost, error) == GBQD_OK && lost) {
+        request.bits = next_bits(run);
+        lost = request.bits > 0;
+        run->state->bits = lost ? request.bits : run->state->bits;
+    }
+    if (run->state->bits > before) {
+        run_note(run, "precision: the starting values go on in %d bits", run->state->bits);
+    }
+    return error->status;
+}
+
+double precision_work_limit(const solve_run *run)
+{
+    return run->state->bits > 0 && run->options->max_bits <= 0 ? run->state->work_limit : 0;
 }
 
 static gbqd_status stop_rising(solve_run *run, gbqd_error *error)
@@ -79,7 +98,9 @@ static gbqd_status stop_rising(solve_run *run, gbqd_error *error)
 
 gbqd_status precision_decide(solve_run *run, gbqd_error *error)
 {
-    const int bits = next_bits(run, error);
+    const bool wanted = precision_may_rise(run) &&
+                        estimates_above(run->estimates.items, run->order, aim_of(run)) > 0;
+    const int bits = wanted && run_prepare(run, error) == GBQD_OK ? next_bits(run) : 0;
     if (bits == 0) {
         return stop_rising(run, error);
     }
@@ -95,9 +116,8 @@ gbqd_status precision_decide(solve_run *run, gbqd_error *error)
 gbqd_status precision_refine(solve_run *run, gbqd_error *error)
 {
     const estimate_set *before = &run->state->kept;
-    const refinement_request request = {
-        .bits = run->state->bits,
-        .work_limit = run->options->max_bits > 0 ? 0 : run->state->work_limit};
+    const refinement_request request = {.bits = run->state->bits,
+                                        .work_limit = precision_work_limit(run)};
     bool settled = false;
     if (run_refine(run, &request, &settled, error) != GBQD_OK) {
         return error->status;

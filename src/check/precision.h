@@ -14,4 +14,11 @@ gbqd_status precision_decide(solve_run *run, gbqd_error *error);
 /* Runs STEP_MORE_BITS, and decides again. Collective. */
 gbqd_status precision_refine(solve_run *run, gbqd_error *error);
 
+/* Raises the state's precision until the estimates, as starts for this request, are clear of the
+ * noise. Starts that went through a lower one first would be lost, and slow to bring back. */
+gbqd_status precision_fit_starts(solve_run *run, refinement_request request, gbqd_error *error);
+
+/* For a refinement in the state's precision; 0 for none. */
+double precision_work_limit(const solve_run *run);
+
 #endif

@@ -158,8 +158,9 @@ static void judge_probes(const probe_set *set, estimate *items, probe_verdict *v
         for (int j = 0; j < WIDE_PROBES; j++) {
             alone = fmin(alone, (mismatches[j] + rounding) * cabs(item->value - set->z[j]));
         }
+        const double known = isfinite(item->error) ? fmax(item->error, alone) : alone;
         item->error =
-            item->state == SLOT_EMPTY ? 0 : fmax(SAFETY * level * rounding_error(set, item), alone);
+            item->state == SLOT_EMPTY ? 0 : fmax(SAFETY * level * rounding_error(set, item), known);
     }
 }
 

@@ -27,8 +27,8 @@ typedef struct {
     gbqd_index slot; /* the estimate that the worst probe was placed by */
 } probe_verdict;
 
-/* Sets the errors of the estimates, one slot for each row of f, from their sensitivities.
- * Collective. */
+/* Sets the errors of the estimates, one slot for each row of f, from their sensitivities; one that
+ * is finite already is only raised. Collective. */
 gbqd_status probe(const probing *job, estimate *items, probe_verdict *verdict, gbqd_error *error);
 
 #endif

@@ -57,7 +57,8 @@ static void dither(evaluator *f, int pattern)
     for (gbqd_index k = 0; self->dithered && k < self->matrix->size; k++) {
         if (!mpfr_zero_p(self->plain + k)) {
             mpfr_mul_d(self->moved + k, self->plain + k, dither_change(pattern, k), MPFR_RNDN);
-            mpfr_mul_2si(self->moved + k, self->moved + k, 1 - f->bits, MPFR_RNDN);
+            mpfr_mul_2si(self->moved + k, self->moved + k, 1 + COARSE_DITHER_BITS - f->bits,
+                         MPFR_RNDN);
             mpfr_add(self->moved + k, self->moved + k, self->plain + k, MPFR_RNDN);
         }
     }

@@ -19,6 +19,12 @@ dithered dithered_create(double *plain, gbqd_index count, gbqd_error *error);
 /* Pattern 0 is the numbers themselves. */
 void dithered_choose(dithered *numbers, int pattern);
 
+enum {
+    /* Beyond double precision, dither is this many bits coarser than the rounding. That costs
+     * little there, and fewer patterns then tell how large the rounding can be. */
+    COARSE_DITHER_BITS = 5
+};
+
 /* The relative change of number k under a pattern, in units of the spacing of numbers near 1. */
 double dither_change(int pattern, gbqd_index k);
 

@@ -79,13 +79,13 @@ static void dither(evaluator *f, int pattern)
 {
     entry_evaluator *self = (entry_evaluator *)f;
     const gbqd_index size = self->matrix->size;
+    const double unit = ldexp(DOUBLE_DOUBLE_SPACING, COARSE_DITHER_BITS);
     if (!self->pairs) {
         dithered_choose(&self->entries, pattern);
     }
     for (gbqd_index k = 0; self->pairs && k < size; k++) {
         self->pairs[size + k] =
-            self->low[k] +
-            (pattern ? self->pairs[k] * (DOUBLE_DOUBLE_SPACING * dither_change(pattern, k)) : 0);
+            self->low[k] + (pattern ? self->pairs[k] * (unit * dither_change(pattern, k)) : 0);
     }
 }
 

@@ -27,6 +27,12 @@ static double rounding_level(const round_state *round, const segment *piece, gbq
     return rounding_level_at(round, piece, &round->items[slot]);
 }
 
+/* Dither is coarse beyond double precision. */
+static int most_samples(const round_state *round)
+{
+    return round->job->f->bits > DOUBLE_BITS ? FEW_SAMPLES : SAMPLES;
+}
+
 static double correction_of(const measure *found)
 {
     return cabs(scaled_value(found->correction));
@@ -58,7 +64,9 @@ static double known_noise(const round_state *round, const segment *piece, gbqd_i
     }
     const double padded = FEW_SAMPLES_MARGIN * noise_of(found);
     const double limit = round->job->tolerance * scale_at(round, piece, round->items[slot].value);
-    return found->sample_count == SAMPLES ? noise_of(found) : 2 * padded <= limit ? padded : 0;
+    return found->sample_count == most_samples(round) ? noise_of(found)
+           : 2 * padded <= limit                      ? padded
+                                                      : 0;
 }
 
 static bool is_at_rounding_level(const round_state *round, const segment *piece, gbqd_index slot)
@@ -78,7 +86,7 @@ static bool needs_all_samples(const round_state *round, const segment *piece, gb
     const bool unmoved = item->gap < HARDLY_MOVED * scale_at(round, piece, item->value) &&
                          least < HARDLY_MOVED * rounding_level(round, piece, slot);
     return is_at_rounding_level(round, piece, slot) &&
-           (piece->slots.count <= SMALL_ORDER || unmoved);
+           ((piece->slots.count <= SMALL_ORDER && most_samples(round) == SAMPLES) || unmoved);
 }
 
 static bool is_above_rounding(const round_state *round, const segment *piece, gbqd_index slot)
@@ -224,7 +232,7 @@ gbqd_status judge(round_state *round, bool last, bool *all_settled, gbqd_error *
     }
     want(round, lacks_product);
     gbqd_status status = measure_products(round, error);
-    for (int dither = 1; testing && dither <= SAMPLES && status == GBQD_OK; dither++) {
+    for (int dither = 1; testing && dither <= most_samples(round) && status == GBQD_OK; dither++) {
         slot_test *test = dither <= STILL_SAMPLES ? is_at_rounding_level : needs_all_samples;
         status = sample(round, dither, test, error);
     }
@@ -232,7 +240,7 @@ gbqd_status judge(round_state *round, bool last, bool *all_settled, gbqd_error *
     if (status != GBQD_OK || measure_corrections(round, 0, error) != GBQD_OK || !testing) {
         return error->status;
     }
-    for (int dither = 2; dither <= SAMPLES && status == GBQD_OK; dither++) {
+    for (int dither = 2; dither <= most_samples(round) && status == GBQD_OK; dither++) {
         status = sample(round, dither, may_be_noise, error);
     }
     for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {

@@ -8,11 +8,11 @@
 #include "base/random.h"
 #include "base/timings.h"
 #include "roots/refine.h"
+#include "roots/tuning.h"
 
 #include <stdlib.h>
 
 enum {
-    PATTERNS = 2,
     MOST_STEPS = 8 /* of Newton's method, which gets within a few per cent in three or four */
 };
 
@@ -110,7 +110,8 @@ gbqd_status measure_sensitivities(const refinement *job, estimate *items, gbqd_e
     for (gbqd_index k = 0; k < job->f->rows; k++) {
         groups.inputs = journal_digest(job->runner->log, groups.inputs, &items[k].value, 2);
     }
-    for (int pattern = 1; pattern <= PATTERNS; pattern++) {
+    for (int pattern = 1; pattern <= (job->f->rows <= SMALL_ORDER ? SAMPLES : STILL_SAMPLES);
+         pattern++) {
         job->f->methods->dither(job->f, pattern);
         groups.inputs = random_key(groups.inputs, (uint64_t)pattern);
         if (shared_job_run(job->runner, &groups, radii, error) != GBQD_OK) {

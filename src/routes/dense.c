@@ -8,11 +8,6 @@
 /* Probes need the condition numbers, which add this share to the time. */
 static const double CONDITIONS_SHARE = 0.4;
 
-/* The dense solver cannot be interrupted, so with checkpoints a longer one is chosen only if it is
- * this many times quicker than the other routes. */
-static const double LONGEST_UNINTERRUPTED = 60;
-static const double UNINTERRUPTED_PENALTY = 4;
-
 static route_cost cost(const solve_run *run)
 {
     const plan *costs = &run->costs;
@@ -30,9 +25,8 @@ static route_cost cost(const solve_run *run)
     const double seconds = plan_dense_seconds(costs, longest, total);
     const bool each = plan_checks_each(costs, run->options, seconds) || run->positive ||
                       problem_is_pencil(run->task->input);
-    const bool too_long = run->runner.pacing->save && seconds > LONGEST_UNINTERRUPTED;
     return (route_cost){seconds + (each ? costs->each : CONDITIONS_SHARE * seconds + costs->probes),
-                        each, too_long ? UNINTERRUPTED_PENALTY : 1};
+                        each, penalty_for_lapack(run, seconds)};
 }
 
 static gbqd_status start(solve_run *run, gbqd_error *error)
@@ -56,7 +50,6 @@ static gbqd_status start(solve_run *run, gbqd_error *error)
 
 const route DENSE_ROUTE = {.id = ROUTE_DENSE,
                            .name = "dense",
-                           .takes_any_problem = true,
                            .by_parts = true,
                            .backward_stable = true,
                            .cost = cost,

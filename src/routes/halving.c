@@ -5,6 +5,7 @@
  * level at a time: at level L each part is in 2^L pieces, unless its leaves are fewer. */
 #include "base/timings.h"
 #include "check/check.h"
+#include "check/precision.h"
 #include "extract/symmetric.h"
 #include "routes/leaves.h"
 
@@ -114,17 +115,19 @@ static gbqd_status climb(solve_run *run, const prepared *stand_in, span *pieces,
     }
     while (state->levels_left > 0 && error->status == GBQD_OK) {
         const int level = state->levels_left;
-        const refinement_request request = {run->positive,
-                                            pieces,
-                                            list_pieces(run, false, level, pieces),
-                                            .stand_in = stand_in,
-                                            .tentative = true,
-                                            .borrowed_starts = true};
+        refinement_request request = {run->positive,
+                                      pieces,
+                                      list_pieces(run, false, level, pieces),
+                                      .stand_in = stand_in,
+                                      .tentative = true,
+                                      .borrowed_starts = true};
         bool settled = false;
         pace_stage(run->runner.pacing, 0, "halving, level %d of %d", levels - level, levels);
+        request.bits = state->bits;
         if (run_refine(run, &request, &settled, error) == GBQD_OK) {
             estimates_open_all(&run->estimates);
-            state->levels_left--;
+            request.segment_count = list_pieces(run, false, --state->levels_left, pieces);
+            precision_fit_starts(run, request, error);
             run_enter(run, STEP_START, error);
         }
     }
@@ -157,7 +160,6 @@ static gbqd_status start(solve_run *run, gbqd_error *error)
 
 const route HALVING_ROUTE = {.id = ROUTE_HALVING,
                              .name = "halving",
-                             .takes_any_problem = true,
                              .by_parts = true,
                              .keeps_small_values = true,
                              .cost = cost,

@@ -8,6 +8,16 @@
 #include <float.h>
 #include <stdlib.h>
 
+/* LAPACK cannot be interrupted, so with checkpoints a longer call is chosen only if it is
+ * this many times quicker than the other routes. */
+static const double LONGEST_UNINTERRUPTED = 60;
+static const double UNINTERRUPTED_PENALTY = 4;
+
+double penalty_for_lapack(const solve_run *run, double seconds)
+{
+    return run->runner.pacing->save && seconds > LONGEST_UNINTERRUPTED ? UNINTERRUPTED_PENALTY : 1;
+}
+
 typedef struct {
     const solve_run *run;
     const prepared *matrix;

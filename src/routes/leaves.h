@@ -10,4 +10,7 @@
 gbqd_status estimates_from_leaves(solve_run *run, const prepared *matrix, const span *leaves,
                                   gbqd_index count, bool conditions, gbqd_error *error);
 
+/* For the cost of a route that spends this long in one call. */
+double penalty_for_lapack(const solve_run *run, double seconds);
+
 #endif

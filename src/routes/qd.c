@@ -102,6 +102,7 @@ static void describe(const solve_run *run, const lattice_shape *shape, text_buff
 
 const route QD_ROUTE = {.id = ROUTE_QD,
                         .name = "qd",
+                        .refuses = sweeps_refuse,
                         .returns_own_values = true,
                         .sweeps_input = true,
                         .cost = cost,

@@ -9,7 +9,6 @@ struct route {
     route_id id;
     const char *name;
 
-    bool takes_any_problem;  /* complex ones and pencils too */
     bool by_parts;           /* each part's estimates lie in the slots of its rows */
     bool backward_stable;    /* so that probes can tell a poor condition from a wrong value */
     bool keeps_small_values; /* of a positive lattice, each to its own last digit */
@@ -23,6 +22,8 @@ struct route {
 
     /* The rest may be NULL. */
 
+    /* What it cannot take about this problem, in a few words; NULL for nothing. */
+    const char *(*refuses)(const solve_run *run);
     /* For a route whose cost is not known beforehand: whether to try it first. */
     bool (*is_worth_a_trial)(const solve_run *run);
     /* Whether the starts are the spectra of other matrices. */
@@ -36,7 +37,8 @@ struct route {
                      gbqd_error *error);
 };
 
-extern const route QD_ROUTE, SPLIT_ROUTE, WINDOWS_ROUTE, HALVING_ROUTE, DENSE_ROUTE;
+extern const route QD_ROUTE, SPLIT_ROUTE, WINDOWS_ROUTE, HALVING_ROUTE, DENSE_ROUTE,
+    HERMITIAN_ROUTE;
 
 /* NULL for ROUTE_AUTO. */
 const route *route_of(route_id id);

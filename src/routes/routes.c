@@ -2,8 +2,8 @@
 #include "routes/route.h"
 
 /* In the order in which they are fallen back on. Of two that cost the same, the later is best. */
-static const route *const ROUTES[] = {&HALVING_ROUTE, &DENSE_ROUTE, &WINDOWS_ROUTE, &SPLIT_ROUTE,
-                                      &QD_ROUTE};
+static const route *const ROUTES[] = {&HERMITIAN_ROUTE, &HALVING_ROUTE, &DENSE_ROUTE,
+                                      &WINDOWS_ROUTE,   &SPLIT_ROUTE,   &QD_ROUTE};
 
 enum {
     LISTED = sizeof ROUTES / sizeof(const route *)
@@ -30,15 +30,14 @@ const char *route_name(route_id id)
 
 static bool supports(const route *way, const solve_run *run)
 {
-    const problem *input = run->task->input;
-    return way->takes_any_problem || (problem_is_real(input) && !problem_is_pencil(input));
+    return !way->refuses || !way->refuses(run);
 }
 
 void routes_price(solve_run *run)
 {
     plan *costs = &run->costs;
     double least = INFINITY;
-    costs->best = ROUTES[0]->id;
+    costs->best = ROUTE_HALVING;
     costs->sweep = run->positive ? INFINITY : costs->sweep;
     for (int k = 0; k < LISTED; k++) {
         const route_cost cost = costs->routes[ROUTES[k]->id] =
@@ -73,8 +72,7 @@ const route *route_first(const solve_run *run, gbqd_error *error)
     const char *key = run->options->method == METHOD_AUTO ? "route" : "method";
     if (!supports(way, run)) {
         error_record(error, GBQD_ERROR_INPUT, "solver.%s = %s cannot take %s; use %s = auto", key,
-                     way->name, problem_is_pencil(run->task->input) ? "a pencil" : "complex input",
-                     key);
+                     way->name, way->refuses(run), key);
         return NULL;
     }
     return way;

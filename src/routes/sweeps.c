@@ -226,3 +226,9 @@ gbqd_status sweeps_hand_over(solve_run *run, bool each, gbqd_error *error)
     sweeps_close(run, error);
     return run_goes_on(run, error) ? check_begin(run, each, error) : error->status;
 }
+
+const char *sweeps_refuse(const solve_run *run)
+{
+    const problem *input = run->task->input;
+    return problem_is_pencil(input) ? "a pencil" : problem_is_real(input) ? NULL : "complex input";
+}

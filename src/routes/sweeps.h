@@ -26,4 +26,7 @@ gbqd_status sweeps_extract(solve_run *run, const double *couplings, bool conditi
 /* Extracts the estimates, closes the lattice and begins the check; after a failure, only closes. */
 gbqd_status sweeps_hand_over(solve_run *run, bool each, gbqd_error *error);
 
+/* The `refuses` of the routes that sweep. */
+const char *sweeps_refuse(const solve_run *run);
+
 #endif

@@ -68,6 +68,10 @@ void describe_plan(const solve_run *run, const route *first, text_buffer *out, g
                 "estimated work, in seconds: %.2g by halving, %.2g by windows, %.2g by dense QR\n",
                 costs->routes[ROUTE_HALVING].seconds, costs->routes[ROUTE_WINDOWS].seconds,
                 costs->routes[ROUTE_DENSE].seconds);
+    if (run->hermitian) {
+        text_append(out, error, "Hermitian, after balancing: %.2g seconds by reduction\n",
+                    costs->routes[ROUTE_HERMITIAN].seconds);
+    }
     if (first->describe) {
         first->describe(run, &shape, out, error);
     } else {

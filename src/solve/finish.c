@@ -21,6 +21,17 @@ static void snap_to_axis(estimate *items, gbqd_index count, accuracy_goal goal)
     }
 }
 
+/* That brings no value farther from a real eigenvalue. */
+static void project_on_axis(estimate *items, gbqd_index count, double residual)
+{
+    for (estimate *item = items; item < items + count; item++) {
+        item->error = cimag(item->value) != 0 ? hypot(item->error, residual) : item->error;
+        item->value = creal(item->value);
+        item->multiplicity = estimate_roots(item);
+        item->paired = false;
+    }
+}
+
 static gbqd_status make_spectrum(solve_run *run, solution *result, gbqd_error *error)
 {
     estimates_rescale(&run->estimates, 0);
@@ -37,6 +48,9 @@ static gbqd_status make_spectrum(solve_run *run, solution *result, gbqd_error *e
         return error->status;
     }
     estimate *items = run->estimates.items;
+    if (run->hermitian) {
+        project_on_axis(items, run->order, ldexp(run->hermitian_residual, run->exponent));
+    }
     snap_to_axis(items, run->order, goal);
     const gbqd_index count = estimates_sort(items, run->order);
     for (const gbqd_index infinite = run->order - estimates_roots(items, count);

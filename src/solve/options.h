@@ -17,6 +17,7 @@ typedef enum {
     ROUTE_WINDOWS,
     ROUTE_HALVING,
     ROUTE_DENSE,
+    ROUTE_HERMITIAN,
     ROUTE_QD, /* chosen by solver.method, and not by solver.route */
     ROUTE_COUNT
 } route_id;

@@ -1,6 +1,7 @@
 /* Joins the root finder to a solve: its evaluator, its safe points and its counters. */
 #include "base/timings.h"
 #include "evaluate/on_factors.h"
+#include "roots/noise.h"
 #include "routes/route.h"
 
 #include <stdlib.h>
@@ -111,6 +112,19 @@ gbqd_status run_refine(solve_run *run, const refinement_request *request, bool *
     }
     *settled = report.settled;
     run->counters->evaluations += report.evaluations;
+    close_job(run, &job, started);
+    return error->status;
+}
+
+gbqd_status run_test_noise(solve_run *run, const refinement_request *request, bool *lost,
+                           gbqd_error *error)
+{
+    const double started = clock_seconds();
+    const refinement job = open_job(run, request, error);
+    *lost = false;
+    if (error->status == GBQD_OK && job.f) {
+        starts_are_in_noise(&job, run->estimates.items, lost, error);
+    }
     close_job(run, &job, started);
     return error->status;
 }

@@ -1,5 +1,6 @@
 #include "solve/run.h"
 
+#include "band/hermitian.h"
 #include "base/timings.h"
 #include "lattice/assemble.h"
 #include "routes/route.h"
@@ -148,6 +149,9 @@ gbqd_status run_prepare(solve_run *run, gbqd_error *error)
     }
     if (error->status == GBQD_OK && problem_is_pencil(input)) {
         run->pencil = pencil_measure(&run->matrix, run->options->instructions, error);
+    }
+    if (error->status == GBQD_OK && !problem_has_lattice(input) && !keep_order) {
+        run->hermitian = prepared_is_hermitian(&run->matrix, &run->hermitian_residual, error);
     }
     run->exponent = product.exponent + run->matrix.exponent;
     assembled_free(&product);

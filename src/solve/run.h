@@ -43,10 +43,12 @@ typedef struct {
 
     /* Made on first use, by run_prepare(): every rank then has the whole matrix. */
     prepared matrix;
-    int exponent;         /* the eigenvalues are those of `matrix` times 2^exponent */
-    pencil_piece *pencil; /* for each part; NULL unless it is a pencil */
-    lattice whole;        /* the user's factors, while f may be evaluated on them */
-    bool positive;        /* a scalar lattice that fixes each eigenvalue to its own last digit */
+    int exponent;              /* the eigenvalues are those of `matrix` times 2^exponent */
+    pencil_piece *pencil;      /* for each part; NULL unless it is a pencil */
+    lattice whole;             /* the user's factors, while f may be evaluated on them */
+    bool hermitian;            /* given as a matrix, and Hermitian after a diagonal similarity, */
+    double hermitian_residual; /* but for a matrix of this norm */
+    bool positive; /* a scalar lattice that fixes each eigenvalue to its own last digit */
 } solve_run;
 
 /* Makes the plan. The run must not move afterwards. Close it after a failure too. */
@@ -96,6 +98,10 @@ typedef struct {
 
 gbqd_status run_refine(solve_run *run, const refinement_request *request, bool *settled,
                        gbqd_error *error);
+
+/* Sets `lost` if the request's precision is too low for the estimates to get anywhere. */
+gbqd_status run_test_noise(solve_run *run, const refinement_request *request, bool *lost,
+                           gbqd_error *error);
 
 gbqd_status run_measure_sensitivities(solve_run *run, gbqd_error *error);
 

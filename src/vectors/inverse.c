@@ -80,8 +80,7 @@ static void orthogonalise(double complex *vector, gbqd_index order, const vector
     }
 }
 
-/* False when only rounding noise was left, which need not be independent of anything. */
-static bool normalise(double complex *vector, gbqd_index order)
+bool vector_normalise(double complex *vector, gbqd_index order)
 {
     double squares = 0;
     double largest = 0;
@@ -119,7 +118,7 @@ static double try_attempt(inverse_work *work, const vector_request *request, con
         if (way->independent) {
             orthogonalise(work->candidate, order, request);
         }
-        double residual = normalise(work->candidate, order)
+        double residual = vector_normalise(work->candidate, order)
                               ? subject_residual(source, request->value, work->candidate)
                               : INFINITY;
         if (residual < best) {

@@ -28,6 +28,10 @@ typedef struct {
 /* Free it also after a failure. */
 gbqd_status inverse_create(const subject *source, inverse_work *work, gbqd_error *error);
 
+/* To unit length, with the largest component real and positive. False when only rounding noise was
+ * left, which need not be independent of anything. */
+bool vector_normalise(double complex *vector, gbqd_index order);
+
 /* Writes a unit vector whose largest component is real and positive. Returns its residual. */
 double inverse_iterate(inverse_work *work, const vector_request *request, double complex *vector);
 

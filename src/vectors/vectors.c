@@ -5,6 +5,7 @@
 #include "team/threads.h"
 #include "vectors/inverse.h"
 #include "vectors/jobs.h"
+#include "vectors/orthonormal.h"
 
 #include <stdlib.h>
 
@@ -158,6 +159,24 @@ static void collect(campaign *run)
     }
 }
 
+/* Rank 0 has the vectors by now. */
+static gbqd_status make_orthonormal(campaign *run, const subject *source, const sparse *matrix,
+                                    gbqd_error *error)
+{
+    eigenvectors *result = run->result;
+    const bool holds = run->ranks->rank == 0;
+    if (holds) {
+        orthonormalise(matrix, result->vectors, result->count, error);
+    }
+    for (gbqd_index k = 0; k < result->count; k++) {
+        result->residual[k] =
+            holds ? subject_residual(source, run->found->values[result->index[k]], run->homes[k])
+                  : 0;
+    }
+    team_merge(run->ranks, result->residual, result->count);
+    return team_agree(run->ranks, error);
+}
+
 gbqd_status eigenvectors_compute(const team *ranks, const problem *input, const spectrum *found,
                                  const vector_choice *choice, const vector_watch *watch,
                                  eigenvectors *result, gbqd_error *error)
@@ -183,7 +202,11 @@ gbqd_status eigenvectors_compute(const team *ranks, const problem *input, const 
     }
     if (status == GBQD_OK) {
         collect(&run);
-    } else {
+        if (!problem_has_lattice(input) && sparse_is_hermitian(&input->matrix)) {
+            status = make_orthonormal(&run, &source, &input->matrix, error);
+        }
+    }
+    if (status != GBQD_OK) {
         eigenvectors_free(result);
     }
     for (int lane = 0; run.work && lane < run.lanes; lane++) {

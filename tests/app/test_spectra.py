@@ -4,27 +4,14 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from program import (CASES, EPS, MATRICES, cosine_spectrum, error_of, gbqd, generated, matched,
-                     reference, relative_error_of)
+from program import (CASES, MATRICES, assert_right_and_honest, cosine_spectrum, error_of, gbqd,
+                     generated, reference, relative_error_of, solve_matrix)
 
 LATTICES = ["breakdown", "example1", "example2", "general_b", "nonnormal", "positive", "repeated",
             "straddle"]
 PUBLIC = ["bwm2000", "ck104", "gr_30_30", "nos2", "olm1000", "pde900", "rdb800l", "rw136",
           "tub1000"]
 needs_matrices = pytest.mark.skipif(not MATRICES.is_dir(), reason="no public matrices")
-
-
-def assert_right_and_honest(run, exact, bound=1e-12):
-    radius = np.abs(exact).max()
-    true = np.abs(run.values - matched(run.values, exact, radius))
-    assert true.max() <= bound * radius
-    assert np.all(true <= 10 * run.errors + 4 * EPS * radius)
-    assert np.median(run.errors) < 1e-12 * radius
-
-
-def solve_matrix(matrix, **keys):
-    scipy.io.mmwrite("matrix.mtx", scipy.sparse.coo_matrix(matrix), precision=17)
-    return gbqd("matrix.mtx", **keys)
 
 
 @pytest.mark.parametrize("name", LATTICES)
@@ -72,10 +59,8 @@ def test_public_matrices(name, ranks):
 @needs_matrices
 @pytest.mark.parametrize("path", sorted((MATRICES / "format").glob("*.mtx")), ids=lambda p: p.stem)
 def test_public_format_files(path):
-    refusals = {"coordinate_hermitian_row": "complex", "eye3_complex": "complex",
-                "matrix_array_real_general": "square"}
-    if path.stem in refusals:
-        assert refusals[path.stem] in gbqd(path, code=2).complaints[0].split(path.name)[1]
+    if path.stem == "matrix_array_real_general":
+        assert "square" in gbqd(path, code=2).complaints[0].split(path.name)[1]
     else:
         # SciPy cannot read the free-format twin.
         matrix = scipy.io.mmread(str(path).replace("_more_freeformat", ""))
@@ -151,7 +136,7 @@ def test_degenerate_matrices(matrix, exact):
 
 def test_a_defective_eigenvalue_is_flagged_with_its_error():
     # The companion matrix of (z - 1)^4.
-    run = solve_matrix(np.vstack([[4, -6, 4, -1], np.eye(3, 4)]))
+    run = solve_matrix(np.vstack([[4, -6, 4, -1], np.eye(3, 4)]), solver__max_bits=53)
     assert "# status: ill_conditioned" in run.out and "4 of 4 eigenvalues" in run.err
     assert np.all(np.abs(run.values - 1) <= run.errors) and run.errors.max() < 1e-2
 

@@ -10,7 +10,7 @@
 static gbqd_error error;
 static double complex values[] = {0.1 + 2 * I, 0.1 - 2 * I, -0.5};
 static double errors[] = {0.25, 0.25, 0};
-static const spectrum FOUND = {3, values, errors};
+static const spectrum FOUND = {3, values, errors, errors};
 
 static void the_csv_has_a_header_and_seventeen_digits(void)
 {
@@ -26,7 +26,8 @@ static void a_csv_longer_than_the_buffer_is_complete(void)
     const long order = 30000;
     const char *path = scratch_path("long.csv");
     double *zeros = allocate(&error, 2 * order, sizeof(double));
-    REQUIRE_OK(result_write_csv(path, &(spectrum){order, (void *)zeros, zeros}, &error), &error);
+    REQUIRE_OK(result_write_csv(path, &(spectrum){order, (void *)zeros, zeros, zeros}, &error),
+               &error);
     CU_ASSERT_EQUAL(stored_length(path),
                     (long)(strlen("real,imag,error\n") + order * strlen("0,0,0\n")));
     free(zeros);
@@ -72,7 +73,7 @@ static void the_hdf5_result_holds_values_vectors_and_attributes(void)
     const char *path = scratch_path("result.h5");
     double complex vector[] = {0.6, 0.8 * I, 0};
     eigenvectors vectors = {1, (gbqd_index[]){2}, (double[]){1e-16}, vector};
-    result_view result = {&FOUND, &vectors, "converged", "each", 42, "file = café\n"};
+    result_view result = {&FOUND, &vectors, "converged", "each", 42, "file = café\n", 53, NULL};
     REQUIRE_OK(result_write_hdf5(path, &result, &error), &error);
     hid_t pair = H5Tcreate(H5T_COMPOUND, sizeof(double complex));
     H5Tinsert(pair, "r", 0, H5T_NATIVE_DOUBLE);
@@ -105,7 +106,7 @@ static void a_full_disk_at_any_point_keeps_the_old_result(void)
 {
     const char *path = path_in_new_folder("full", "result");
     store_text(path, "old");
-    result_view result = {&FOUND, &(eigenvectors){0}, "converged", "each", 1, ""};
+    result_view result = {&FOUND, &(eigenvectors){0}, "converged", "each", 1, "", 53, NULL};
     int failures = 0;
     for (rlim_t room = 0; room < (rlim_t)1 << 20; room += 1000, failures++) {
         rlim_t usual = limit_file_size(room);

@@ -160,12 +160,12 @@ static void wrong_shapes_are_named(void)
                    "n is 1000000000000");
 }
 
-static void complex_numbers_and_strings_are_refused(void)
+static void other_compounds_and_strings_are_refused(void)
 {
     hid_t pair = H5Tcreate(H5T_COMPOUND, 2 * sizeof(double));
-    H5Tinsert(pair, "r", 0, H5T_NATIVE_DOUBLE);
-    H5Tinsert(pair, "i", sizeof(double), H5T_NATIVE_DOUBLE);
-    assert_refused(STORE(DATASET("q", 3, {1, 2, 2}, 0, pair, .unwritten = true)), "complex");
+    H5Tinsert(pair, "length", 0, H5T_NATIVE_DOUBLE);
+    H5Tinsert(pair, "width", sizeof(double), H5T_NATIVE_DOUBLE);
+    assert_refused(STORE(DATASET("q", 3, {1, 2, 2}, 0, pair, .unwritten = true)), "/q");
     assert_refused(STORE(DATASET("q", 3, {1, 2, 2}, 0, H5T_C_S1, .unwritten = true)), "strings");
     H5Tclose(pair);
 }
@@ -222,7 +222,7 @@ static void a_broken_file_is_refused_without_the_callers_error_handler(void)
 
 TESTS(TEST(any_number_type_and_storage_gives_the_same_lattice),
       TEST(a_toda_one_lattice_in_many_chunks_is_read), TEST(a_single_row_needs_no_lower_blocks),
-      TEST(wrong_shapes_are_named), TEST(complex_numbers_and_strings_are_refused),
+      TEST(wrong_shapes_are_named), TEST(other_compounds_and_strings_are_refused),
       TEST(a_number_that_is_not_finite_is_located),
       TEST(a_reader_elsewhere_is_no_obstacle_but_a_writer_is),
       TEST(a_broken_file_is_refused_without_the_callers_error_handler))

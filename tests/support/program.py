@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import scipy.io
+import scipy.sparse
 from scipy.optimize import linear_sum_assignment
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -15,6 +17,8 @@ CASES = ROOT / "tests" / "cases"
 FIXTURES = ROOT / "tests" / "fixtures"
 # Public matrices with reference spectra, which are not ours to ship.
 MATRICES = Path(os.environ.get("GBQD_MATRICES", ROOT.parent / "shared" / "matrices"))
+REPORTED = MATRICES.parent / "reported"
+CORPUS = MATRICES.parent / "corpus"
 EPS = np.finfo(float).eps
 
 ENVIRONMENT = {
@@ -86,8 +90,34 @@ def generated(name, n, p=1, theta=1, seed=1):
                 problem__seed=seed)
 
 
+def write_matrix(path, matrix):
+    scipy.io.mmwrite(str(path), scipy.sparse.coo_matrix(matrix), precision=17, symmetry="general")
+    return Path(path)
+
+
+def solve_matrix(matrix, b=None, **keys):
+    files = [write_matrix("matrix.mtx", matrix)] + ([] if b is None else [write_matrix("b.mtx", b)])
+    return gbqd(*files, **keys)
+
+
+def public_files(name):
+    """The matrix of that name, or the two of a pencil; nothing if they are absent."""
+    for folder, packing in (REPORTED, ""), (CORPUS, ".gz"):
+        for endings in [""], ["_a", "_b"], ["a", "b"]:
+            paths = [folder / f"{name}{ending}.mtx{packing}" for ending in endings]
+            if all(path.exists() for path in paths):
+                return paths
+    return []
+
+
+def random_band(order, width, seed, kind=float):
+    parts = np.random.default_rng(seed).normal(size=(2, 2 * width + 1, order))
+    diagonals = parts[0] + 1j * parts[1] if kind is complex else parts[0]
+    return scipy.sparse.spdiags(diagonals, range(-width, width + 1), order, order)
+
+
 def reference(path):
-    table = np.loadtxt(Path(path).with_suffix(".eig"), ndmin=2)
+    table = np.loadtxt(Path(str(path).removesuffix(".gz")).with_suffix(".eig"), ndmin=2)
     return table[:, 0] + 1j * table[:, 1]
 
 
@@ -102,6 +132,18 @@ def error_of(found, exact):
     """The largest error over the spectral radius."""
     radius = np.abs(exact).max() or 1.0
     return np.abs(found - matched(found, exact, radius)).max() / radius
+
+
+def assert_right_and_honest(run, exact, bound=1e-12, pencil=False, slack=4 * EPS):
+    """`slack` allows for the error of `exact`."""
+    finite = np.isfinite(run.values)
+    found, errors, exact = run.values[finite], run.errors[finite], exact[np.isfinite(exact)]
+    assert list(finite) == sorted(finite)
+    scale = np.maximum(abs(found), np.median(abs(exact)) if pencil else abs(exact).max())
+    true = np.abs(found - matched(found, exact, scale))
+    assert np.all(true <= bound * scale)
+    assert np.all(true <= 10 * errors + slack * scale)
+    assert np.median(errors / scale) < 1e-12
 
 
 def relative_error_of(found, exact):

@@ -1,0 +1,174 @@
+/* Hermitian parts: LAPACK's orthogonal reduction to a tridiagonal, and QR on that. Inertia counts
+ * bracket every eigenvalue of the tridiagonal, and a sample of them on the band itself. */
+#include "base/timings.h"
+#include "check/check.h"
+#include "check/inertia.h"
+#include "routes/leaves.h"
+
+#include <lapacke.h>
+#include <stdlib.h>
+
+enum {
+    SAMPLED = 4,        /* eigenvalues of a band: both ends, and two between */
+    FIRST_BRACKET = 16, /* roundings of the radius */
+    REDUCTION_ERROR =
+        2 /* the same, over the root of the order: each entry meets that many rotations */
+};
+
+static const double INERTIA_SHARE = 0.1; /* of the time */
+
+static double part_seconds(const band *part)
+{
+    return (1 + INERTIA_SHARE) *
+           (part->to_imag && part->lower > 1 ? dense_kind_factor(true, false) : 1) *
+           seconds_symmetric_band(part->order, part->lower);
+}
+
+static route_cost cost(const solve_run *run)
+{
+    const plan *costs = &run->costs;
+    double longest = 0;
+    double total = 0;
+    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
+        longest = fmax(longest, part_seconds(part));
+        total += part_seconds(part);
+    }
+    const double seconds = fmax(longest, total / costs->workers);
+    const bool each = run->options->check == CHECK_EACH || run->options->relative;
+    return (route_cost){seconds + (each ? costs->each : costs->probes), each,
+                        penalty_for_lapack(run, seconds)};
+}
+
+static const char *refuses(const solve_run *run)
+{
+    return run->hermitian ? NULL : "a problem that is not a Hermitian matrix, even after balancing";
+}
+
+/* `work` has room for the band's entries and one more column of the order. */
+static void reduce(const hermitian_band *form, double *diagonal, double *beside,
+                   double complex *work)
+{
+    const int n = (int)form->order;
+    const int width = (int)form->width;
+    const gbqd_index size = form->order * (width + 1);
+    if (form->is_real) {
+        double *packed = (double *)work;
+        for (gbqd_index k = 0; k < size; k++) {
+            packed[k] = creal(form->entries[k]);
+        }
+        LAPACKE_dsbtrd_work(LAPACK_COL_MAJOR, 'N', 'L', n, width, packed, width + 1, diagonal,
+                            beside, NULL, 1, packed + size);
+    } else {
+        memcpy(work, form->entries, (size_t)size * sizeof *work);
+        LAPACKE_zhbtrd_work(LAPACK_COL_MAJOR, 'N', 'L', n, width, work, width + 1, diagonal, beside,
+                            NULL, 1, work + size);
+    }
+}
+
+static bool band_confirms(const hermitian_band *form, const double *values, const double *errors,
+                          gbqd_error *error)
+{
+    for (int sample = 0; sample < SAMPLED; sample++) {
+        const gbqd_index k = (form->order - 1) * sample / (SAMPLED - 1);
+        if (inertia_of_band(form, values[k] - errors[k], error) > k ||
+            inertia_of_band(form, values[k] + errors[k], error) <= k) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Writes the values, and then their errors. */
+static void solve_form(const hermitian_band *form, double *values, gbqd_error *error)
+{
+    const gbqd_index n = form->order;
+    double *errors = values + n;
+    double *diagonal = allocate(error, 2 * n, sizeof *diagonal);
+    double complex *work = allocate(error, n * (form->width + 2), sizeof *work);
+    if (diagonal && work) {
+        reduce(form, diagonal, diagonal + n, work);
+        memcpy(values, diagonal, 2 * (size_t)n * sizeof *values);
+        LAPACKE_dsterf_work((int)n, values, values + n);
+        const double rounding = DBL_EPSILON * fmax(-values[0], values[n - 1]);
+        for (gbqd_index k = 0; k < n; k++) {
+            errors[k] = FIRST_BRACKET * rounding + DBL_MIN;
+        }
+        inertia_bracket_all(&(tridiagonal){n, diagonal, diagonal + n}, values, errors);
+        for (gbqd_index k = 0; k < n; k++) {
+            errors[k] +=
+                form->residual + (form->width > 1) * REDUCTION_ERROR * sqrt((double)n) * rounding;
+        }
+        if (form->width > 1 && !band_confirms(form, values, errors, error)) {
+            errors[0] = INFINITY;
+        }
+    }
+    free(diagonal);
+    free(work);
+}
+
+static void run_part(void *context, gbqd_index item, int thread, void *result, gbqd_error *error)
+{
+    (void)thread;
+    const prepared *matrix = context;
+    hermitian_band form;
+    if (hermitian_form(&matrix->parts[item], &form, error)) {
+        solve_form(&form, result, error);
+        free(form.entries);
+    }
+}
+
+/* Returns whether the counts have confirmed all values. */
+static bool take_values(solve_run *run, const double *found)
+{
+    bool confirmed = true;
+    run->estimates.exponent = run->exponent;
+    for (const band *part = run->matrix.parts; part < run->matrix.parts + run->matrix.count;
+         part++) {
+        const double *values = found + 2 * part->first;
+        for (gbqd_index k = 0; k < part->order; k++) {
+            estimate *item = &run->estimates.items[part->first + k];
+            *item = estimate_at(values[k], SLOT_MOVING, !part->to_imag);
+            item->sensitivity = DBL_EPSILON * fmax(-values[0], values[part->order - 1]);
+            item->error = values[part->order + k];
+            confirmed &= isfinite(item->error);
+        }
+    }
+    return confirmed;
+}
+
+static gbqd_status start(solve_run *run, gbqd_error *error)
+{
+    const double started = clock_seconds();
+    prepared *matrix = &run->matrix;
+    double *found = allocate(error, 2 * run->order, sizeof *found);
+    gbqd_index *offsets = allocate(error, matrix->count + 1, sizeof *offsets);
+    shared_job job = {.name = "Hermitian parts",
+                      .count = matrix->count,
+                      .offsets = offsets,
+                      .context = matrix,
+                      .run = run_part};
+    for (gbqd_index k = 0; offsets && k < matrix->count; k++) {
+        offsets[k + 1] = offsets[k] + 2 * matrix->parts[k].order;
+        job.seconds += part_seconds(&matrix->parts[k]);
+    }
+    pace_stage(run->runner.pacing, 0, "Hermitian reduction");
+    if (team_agree(run->ranks, error) == GBQD_OK &&
+        shared_job_run(&run->runner, &job, found, error) == GBQD_OK) {
+        const bool confirmed = take_values(run, found);
+        run_time(run, TIMER_EXTRACTION, started);
+        run_note(run, confirmed ? "inertia: the counts confirm the values"
+                                : "inertia: the counts disagree, and all values will be refined");
+        check_begin(run, !confirmed || run->costs.routes[ROUTE_HERMITIAN].checks_each, error);
+    }
+    free(found);
+    free(offsets);
+    return error->status;
+}
+
+const route HERMITIAN_ROUTE = {.id = ROUTE_HERMITIAN,
+                               .name = "hermitian",
+                               .refuses = refuses,
+                               .by_parts = true,
+                               .backward_stable = true,
+                               .cost = cost,
+                               .start = start};

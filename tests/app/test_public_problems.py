@@ -1,0 +1,41 @@
+"""Problems from public questions and collections, where they are at hand."""
+import pytest
+
+from program import (CORPUS, EPS, assert_right_and_honest, gbqd, public_files, reference,
+                     relative_error_of)
+
+pytestmark = pytest.mark.slow
+
+COMPLEX = ["liouvillian", "lossy_chain", "rotor", "flat_square", "young1c", "qc324", "mhd1280b"]
+PENCILS = ["orr_sommerfeld", "boundary_rows", "bfw62", "lund"]
+HARD = ["skin", "frank", "gauss_seidel", "bessel", "flat_ribbon", "weak_cycle", "T_339", "Z_297",
+        "T_W21_g_1e09", "olm5000", "mhd416a", "hill"]
+
+
+def solve(name, **keys):
+    files = public_files(name)
+    if not files:
+        pytest.skip(f"{name} is absent")
+    run, exact = gbqd(*files, **keys), reference(files[0])
+    # The collections' references are LAPACK's, and good to 1e-13.
+    slack = 1e-13 if CORPUS in files[0].parents and len(files) == 1 else 4 * EPS
+    assert_right_and_honest(run, exact, pencil=len(files) == 2, slack=slack)
+    assert "# status: converged" in run.out and "going on by" not in run.out
+    return run, exact
+
+
+@pytest.mark.parametrize("name", COMPLEX + PENCILS)
+@pytest.mark.parametrize("ranks", [1, 2, 5])
+def test_complex_matrices_and_pencils(name, ranks):
+    solve(name, ranks=ranks)
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_ill_conditioned_and_clustered_spectra(name):
+    run, _ = solve(name, ranks=2)
+    assert name not in ("flat_ribbon", "weak_cycle", "olm5000") or "route: dense" not in run.out
+
+
+def test_frank_to_the_last_digits_of_each_eigenvalue():
+    run, exact = solve("frank", solver__relative="true")
+    assert relative_error_of(run.values, exact) <= 1e-12
