@@ -38,7 +38,7 @@ LINK = $(COMPILER) $(CFLAGS) $(SANITIZERS) $(LDFLAGS)
 COMPILER = $(MPICC)
 
 # A *.simd.c file is compiled once for each instruction set; the processor chooses at run time.
-# One named *_dd.simd.c has error-free transformations, which fused operations would spoil.
+# One named *_terms.simd.c has error-free transformations, which fused operations would spoil.
 INSTRUCTION_SETS := portable $(if $(filter x86_64,$(shell uname -m)),avx2 avx512)
 FLAGS_avx2 := -mavx2 -mfma
 FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mfma
@@ -77,7 +77,7 @@ define simd_rule
 $$(BUILD)/%.$(1).o: %.simd.c | $$(AFTER_SETUP)
 	@mkdir -p $$(@D)
 	@echo "CC $$< ($(1))"
-	@$$(COMPILE) $$(if $$(SANITIZE),,-O3) -ffp-contract=$$(if $$(filter %_dd.simd.c,$$<),off,fast) \
+	@$$(COMPILE) $$(if $$(SANITIZE),,-O3) -ffp-contract=$$(if $$(filter %_terms.simd.c,$$<),off,fast) \
 	    -DSIMD_$(1) $$(FLAGS_$(1)) -c $$< -o $$@
 endef
 $(foreach set,$(INSTRUCTION_SETS),$(eval $(call simd_rule,$(set))))

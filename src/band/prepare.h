@@ -11,7 +11,7 @@ typedef struct {
     int lower;
     int upper;
     double *entries;
-    /* From an entry to its imaginary part, to that of B, and to its low part in double-double; 0
+    /* From an entry to its imaginary part, to that of B, and to its next term in an expansion; 0
      * where there is none. The distances add up: B's imaginary part is at to_b + to_imag. */
     gbqd_index to_imag;
     gbqd_index to_b;

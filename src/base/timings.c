@@ -47,9 +47,9 @@ double seconds_factored_row(int p, int theta)
     return 2.5e-9 + 4e-10 * p * p * (theta + 1);
 }
 
-double double_double_factor(void)
+double expansion_factor(int terms)
 {
-    return 10;
+    return terms == 1 ? 1 : terms == 2 ? 10 : 100;
 }
 
 double seconds_multiprecision_row(gbqd_index order, gbqd_index lower, gbqd_index upper, int bits)
@@ -72,6 +72,11 @@ double seconds_gap_factors(double count)
 double seconds_secular_terms(double count)
 {
     return 6e-10 * count;
+}
+
+double seconds_modular_products(double count)
+{
+    return 2e-9 * count;
 }
 
 double seconds_sweep_step(int p, bool has_b, int group_size)

@@ -23,8 +23,8 @@ double seconds_lane_row(gbqd_index order, gbqd_index lower, gbqd_index upper);
 double seconds_frontal_row(gbqd_index order, gbqd_index lower, gbqd_index upper);
 double seconds_factored_row(int p, int theta);
 
-/* The same in double-double, over double precision; and for a row in MPFR. */
-double double_double_factor(void);
+/* The same with 1, 2 or 4 doubles a number, over double precision; and for a row in MPFR. */
+double expansion_factor(int terms);
 double seconds_multiprecision_row(gbqd_index order, gbqd_index lower, gbqd_index upper, int bits);
 
 /* Dense QR of a complex matrix, and QZ of a pencil, over real QR. */
@@ -33,6 +33,9 @@ double dense_kind_factor(bool is_complex, bool is_pencil);
 /* Factors of the products of gaps, and terms of the secular sums. */
 double seconds_gap_factors(double count);
 double seconds_secular_terms(double count);
+
+/* Products modulo a prime. */
+double seconds_modular_products(double count);
 
 /* One step of a block row of a sweep, in a group of ranks. */
 double seconds_sweep_step(int p, bool has_b, int group_size);

@@ -1,6 +1,7 @@
 #include "check/precision.h"
 
 #include "base/limits.h"
+#include "check/zeros.h"
 #include "routes/route.h"
 
 /* The budget of max_bits = auto is the larger of these, in the seconds of base/timings.h. */
@@ -98,6 +99,9 @@ static gbqd_status stop_rising(solve_run *run, gbqd_error *error)
 
 gbqd_status precision_decide(solve_run *run, gbqd_error *error)
 {
+    if (run->state->step != STEP_MORE_BITS && run->way->by_parts && precision_may_rise(run)) {
+        fix_zero_eigenvalues(run, aim_of(run), error);
+    }
     const bool wanted = precision_may_rise(run) &&
                         estimates_above(run->estimates.items, run->order, aim_of(run)) > 0;
     const int bits = wanted && run_prepare(run, error) == GBQD_OK ? next_bits(run) : 0;

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 enum {
-    FIRST_MPFR_BITS = 256 /* fewer are hardly quicker */
+    FIRST_MPFR_BITS = 512
 };
 
 typedef struct {
@@ -21,15 +21,24 @@ typedef struct {
 
 int next_precision(int bits)
 {
-    return bits <= DOUBLE_BITS ? DOUBLE_DOUBLE_BITS : (int)index_max(FIRST_MPFR_BITS, 2 * bits);
+    return bits < DOUBLE_DOUBLE_BITS ? DOUBLE_DOUBLE_BITS
+           : bits < QUAD_DOUBLE_BITS ? QUAD_DOUBLE_BITS
+                                     : (int)index_max(FIRST_MPFR_BITS, 2L * bits);
+}
+
+/* The doubles of a number in vector lanes; 0 for a precision that is left to MPFR. */
+static int terms_of(int bits)
+{
+    return bits <= DOUBLE_BITS                                      ? 1
+           : bits == DOUBLE_DOUBLE_BITS || bits == QUAD_DOUBLE_BITS ? bits / DOUBLE_BITS
+                                                                    : 0;
 }
 
 double precise_point_seconds(const band *part, gbqd_index rows, int bits)
 {
-    if (bits > DOUBLE_BITS && bits != DOUBLE_DOUBLE_BITS) {
-        return (double)rows * seconds_multiprecision_row(rows, part->lower, part->upper, bits);
-    }
-    return (bits > DOUBLE_BITS ? double_double_factor() : 1) * band_point_seconds(part, rows);
+    return terms_of(bits) > 0
+               ? expansion_factor(terms_of(bits)) * band_point_seconds(part, rows)
+               : (double)rows * seconds_multiprecision_row(rows, part->lower, part->upper, bits);
 }
 
 static void evaluate(const evaluator *f, int thread, const evaluation *points, scaled *values,
@@ -112,32 +121,20 @@ static evaluator *evaluator_in_mpfr(const matrix_source *source, int bits, gbqd_
     return evaluator_unless_failed(&self->base, error);
 }
 
-/* What the rounding of a lattice's product has left out of each number. */
-static double *low_parts(const matrix_source *source, gbqd_error *error)
-{
-    mpfr_ptr exact = exact_entries(source, FIRST_MPFR_BITS, error);
-    double *low = exact ? allocate(error, source->matrix->size, sizeof *low) : NULL;
-    for (gbqd_index k = 0; low && k < source->matrix->size; k++) {
-        mpfr_sub_d(exact + k, exact + k, source->matrix->entries[k], MPFR_RNDN);
-        low[k] = mpfr_get_d(exact + k, MPFR_RNDN);
-    }
-    free(exact);
-    return low;
-}
-
 evaluator *evaluator_with_bits(const matrix_source *source, int bits, instruction_set instructions,
                                int threads, gbqd_error *error)
 {
-    if (bits <= DOUBLE_BITS) {
-        return evaluator_on_entries(source->matrix, instructions, threads, error);
+    const int terms = terms_of(bits);
+    if (terms <= 1) {
+        return terms == 1 ? evaluator_on_entries(source->matrix, instructions, threads, error)
+                          : evaluator_in_mpfr(source, bits, error);
     }
-    if (bits != DOUBLE_DOUBLE_BITS) {
-        return evaluator_in_mpfr(source, bits, error);
-    }
-    double *low = source->whole ? low_parts(source, error) : NULL;
-    evaluator *f = source->whole && !low ? NULL
-                                         : evaluator_in_double_double(source->matrix, low,
-                                                                      instructions, threads, error);
-    free(low);
+    double *all = source->whole ? entries_as_terms(source, terms, NULL, error) : NULL;
+    evaluator *f = source->whole && !all
+                       ? NULL
+                       : evaluator_in_expansions(source->matrix, terms,
+                                                 all ? all + source->matrix->size : NULL,
+                                                 instructions, threads, error);
+    free(all);
     return f;
 }

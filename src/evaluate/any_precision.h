@@ -6,11 +6,11 @@
 #include "evaluate/evaluator.h"
 #include "evaluate/exact_entries.h"
 
-/* The precision after `bits`: double, double-double, then MPFR's, doubling. */
+/* The precision after `bits`: double, double-double, quad-double, then MPFR's, doubling. */
 int next_precision(int bits);
 
-/* In vector lanes for DOUBLE_BITS and DOUBLE_DOUBLE_BITS, and otherwise in MPFR. NULL on failure,
- * or as exact_entries() is. */
+/* In vector lanes for DOUBLE_BITS, DOUBLE_DOUBLE_BITS and QUAD_DOUBLE_BITS, and otherwise in MPFR.
+ * NULL on failure, or as exact_entries() is. */
 evaluator *evaluator_with_bits(const matrix_source *source, int bits, instruction_set instructions,
                                int threads, gbqd_error *error);
 

@@ -13,7 +13,8 @@
 
 enum {
     DOUBLE_BITS = DBL_MANT_DIG,
-    DOUBLE_DOUBLE_BITS = 2 * DBL_MANT_DIG
+    DOUBLE_DOUBLE_BITS = 2 * DBL_MANT_DIG,
+    QUAD_DOUBLE_BITS = 4 * DBL_MANT_DIG
 };
 
 typedef struct evaluator evaluator;

@@ -127,3 +127,22 @@ mpfr_ptr exact_entries(const matrix_source *source, int bits, gbqd_error *error)
     }
     return entries;
 }
+
+double *entries_as_terms(const matrix_source *source, int terms, bool *is_exact, gbqd_error *error)
+{
+    const gbqd_index size = source->matrix->size;
+    mpfr_clear_inexflag();
+    mpfr_ptr rest = exact_entries(source, (terms + 2) * DBL_MANT_DIG, error);
+    bool exact = !mpfr_inexflag_p();
+    double *all = rest ? allocate(error, terms * size, sizeof *all) : NULL;
+    for (gbqd_index k = 0; all && k < terms * size; k++) {
+        all[k] = k < size ? source->matrix->entries[k] : mpfr_get_d(rest + k % size, MPFR_RNDN);
+        exact &= mpfr_sub_d(rest + k % size, rest + k % size, all[k], MPFR_RNDN) == 0;
+        exact &= k + size < terms * size || mpfr_zero_p(rest + k % size);
+    }
+    if (is_exact) {
+        *is_exact = exact;
+    }
+    free(rest);
+    return all;
+}

@@ -21,4 +21,8 @@ mpfr_ptr multiprecision_create(gbqd_index count, int bits, gbqd_error *error);
  * been rounded to zero lies where the band has no room for it. */
 mpfr_ptr exact_entries(const matrix_source *source, int bits, gbqd_error *error);
 
+/* The same as sums of doubles: the matrix's own entries, then all second terms, and so on. Unless
+ * it is NULL, `is_exact` says whether nothing is left over. NULL as above. */
+double *entries_as_terms(const matrix_source *source, int terms, bool *is_exact, gbqd_error *error);
+
 #endif

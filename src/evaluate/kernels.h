@@ -43,7 +43,10 @@ static inline gbqd_index factored_work_size(const lattice_shape *shape)
 }
 
 SIMD_DECLARE(band_kernel, band_kernel);
-SIMD_DECLARE(band_kernel, band_kernel_dd); /* needs the low parts, and twice the work space */
+/* These need the lower terms of the entries, and as many times the work space as there are terms.
+ */
+SIMD_DECLARE(band_kernel, band_kernel_2_terms);
+SIMD_DECLARE(band_kernel, band_kernel_4_terms);
 SIMD_DECLARE(factored_kernel, factored_kernel);
 
 #endif

@@ -1,4 +1,4 @@
-/* The numbers of lane_lu.h in double precision. lane_double_double.h has the same operations. */
+/* The numbers of lane_lu.h in double precision. lane_expansion.h has the same operations. */
 #ifndef GBQD_EVALUATE_LANE_DOUBLE_H
 #define GBQD_EVALUATE_LANE_DOUBLE_H
 

@@ -14,18 +14,16 @@ enum {
     SMALLEST_LAPACK_FRONT = 1000
 };
 
-/* What the arithmetic of lane_double_double.h loses in an operation, as DBL_EPSILON is for doubles.
- */
-static const double DOUBLE_DOUBLE_SPACING = 0x1p-103;
+/* Of each term's bits, those that lane_expansion.h keeps through an operation. */
+static const double RELIABLE_BITS[] = {[2] = 103, [4] = 203};
 
 typedef struct {
     evaluator base;
     const prepared *matrix;
     const band_kernel *kernel;
     dithered entries;
-    double
-        *pairs; /* in double-double: all high parts, then the low ones under the present dither */
-    double *low;
+    double *terms; /* of an expansion: all first ones, then the second, ... the last under dither */
+    double *last;  /* the last ones as they are */
     gbqd_index work_size;
     double *work; /* for each thread */
 } entry_evaluator;
@@ -47,10 +45,10 @@ static void evaluate_batch(const entry_evaluator *self, int thread, const evalua
     }
     for (const band *plain = part_of_row(self->matrix, points->rows.first); plain <= last;
          plain++) {
-        band part = band_in(plain, self->matrix, self->pairs ? self->pairs : self->entries.current);
-        part.to_low = self->pairs ? self->matrix->size : 0;
+        band part = band_in(plain, self->matrix, self->terms ? self->terms : self->entries.current);
+        part.to_low = self->terms ? self->matrix->size : 0;
         const span rows = rows_of_part(&part, points->rows);
-        if (self->pairs || takes_lanes(&part, points->count)) {
+        if (self->terms || takes_lanes(&part, points->count)) {
             self->kernel->multiply(&part, rows, &z, self->work + thread * self->work_size,
                                    &product);
             continue;
@@ -79,13 +77,14 @@ static void dither(evaluator *f, int pattern)
 {
     entry_evaluator *self = (entry_evaluator *)f;
     const gbqd_index size = self->matrix->size;
-    const double unit = ldexp(DOUBLE_DOUBLE_SPACING, COARSE_DITHER_BITS);
-    if (!self->pairs) {
+    const int terms = f->bits / DOUBLE_BITS;
+    const double unit = exp2(COARSE_DITHER_BITS - RELIABLE_BITS[terms]);
+    if (!self->terms) {
         dithered_choose(&self->entries, pattern);
     }
-    for (gbqd_index k = 0; self->pairs && k < size; k++) {
-        self->pairs[size + k] =
-            self->low[k] + (pattern ? self->pairs[k] * (unit * dither_change(pattern, k)) : 0);
+    for (gbqd_index k = 0; self->terms && k < size; k++) {
+        self->terms[(terms - 1) * size + k] =
+            self->last[k] + (pattern ? self->terms[k] * (unit * dither_change(pattern, k)) : 0);
     }
 }
 
@@ -108,14 +107,14 @@ static double seconds(const evaluator *f, span rows)
     for (const band *part = part_of_row(matrix, rows.first); part <= last; part++) {
         total += band_point_seconds(part, rows_of_part(part, rows).count);
     }
-    return f->bits > DOUBLE_BITS ? double_double_factor() * total : total;
+    return expansion_factor(f->bits / DOUBLE_BITS) * total;
 }
 
 static void destroy(evaluator *f)
 {
     entry_evaluator *self = (entry_evaluator *)f;
     free(self->entries.moved);
-    free(self->pairs);
+    free(self->terms);
     free(self->work);
     free(self);
 }
@@ -156,21 +155,24 @@ evaluator *evaluator_on_entries(const prepared *matrix, instruction_set instruct
     return evaluator_unless_failed(&self->base, error);
 }
 
-evaluator *evaluator_in_double_double(const prepared *matrix, const double *low,
-                                      instruction_set instructions, int threads, gbqd_error *error)
+evaluator *evaluator_in_expansions(const prepared *matrix, int terms, const double *low,
+                                   instruction_set instructions, int threads, gbqd_error *error)
 {
-    entry_evaluator *self = create(matrix, DOUBLE_DOUBLE_BITS, threads, error);
+    entry_evaluator *self = create(matrix, terms * DOUBLE_BITS, threads, error);
     if (!self) {
         return NULL;
     }
-    self->kernel = SIMD_CHOOSE(band_kernel_dd, instructions_available(instructions));
-    self->pairs = allocate(error, 3 * matrix->size, sizeof(double));
-    if (self->pairs) {
-        self->low = self->pairs + 2 * matrix->size;
-        for (gbqd_index k = 0; k < matrix->size; k++) {
-            self->pairs[k] = matrix->entries[k];
-            self->pairs[matrix->size + k] = self->low[k] = low ? low[k] : 0;
+    const instruction_set set = instructions_available(instructions);
+    const gbqd_index size = matrix->size;
+    self->kernel =
+        terms == 2 ? SIMD_CHOOSE(band_kernel_2_terms, set) : SIMD_CHOOSE(band_kernel_4_terms, set);
+    self->terms = allocate(error, (terms + 1) * size, sizeof(double));
+    if (self->terms) {
+        self->last = self->terms + terms * size;
+        for (gbqd_index k = 0; k < terms * size; k++) {
+            self->terms[k] = k < size ? matrix->entries[k] : low ? low[k - size] : 0;
         }
+        memcpy(self->last, self->last - size, (size_t)size * sizeof(double));
     }
     return evaluator_unless_failed(&self->base, error);
 }

@@ -1,5 +1,5 @@
 /* The evaluator on the entries of a band: LU with partial pivoting, in double precision or
- * double-double. The roots of a pencil need evaluator_monic() around it. */
+ * in expansions of doubles. The roots of a pencil need evaluator_monic() around it. */
 #ifndef GBQD_EVALUATE_ON_ENTRIES_H
 #define GBQD_EVALUATE_ON_ENTRIES_H
 
@@ -11,10 +11,10 @@
 evaluator *evaluator_on_entries(const prepared *matrix, instruction_set instructions, int threads,
                                 gbqd_error *error);
 
-/* The same in double-double. `low` has the low part of each of the matrix's numbers, or is NULL for
- * zeros; it is copied. */
-evaluator *evaluator_in_double_double(const prepared *matrix, const double *low,
-                                      instruction_set instructions, int threads, gbqd_error *error);
+/* The same in 2 or 4 doubles a number. `low` has the second terms of all of the matrix's numbers,
+ * then the third and so on, or is NULL for zeros; it is copied. */
+evaluator *evaluator_in_expansions(const prepared *matrix, int terms, const double *low,
+                                   instruction_set instructions, int threads, gbqd_error *error);
 
 /* The time for one complex point on some rows of a part; its entries are not needed. */
 double band_point_seconds(const band *part, gbqd_index rows);

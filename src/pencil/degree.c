@@ -4,6 +4,8 @@
  * once K exceeds the index. So K is doubled until the sum stays. */
 #include "pencil/degree.h"
 
+#include "base/timings.h"
+
 #include <stdlib.h>
 
 typedef uint64_t residue; /* in Montgomery's form: times 2^64, modulo PRIME */
@@ -22,6 +24,8 @@ enum {
 typedef struct {
     residue one;
     residue imaginary_unit;
+    bool swapped;           /* A and B change places */
+    int low_terms;          /* that each entry of A has beyond its first */
     residue powers[POWERS]; /* times 2^64 once more, which brings a whole number into the form */
 } field;
 
@@ -98,8 +102,14 @@ static void bring_in(const front *f, gbqd_index i, gbqd_index row)
     memset(f->rows[i], 0, (size_t)(band_width(part) * f->terms) * sizeof(residue));
     for (gbqd_index j = columns.first; j < span_end(columns); j++) {
         residue *series = entry_of(f, i, j);
-        const residue a = residue_of(f->numbers, band_a(part, row, j));
-        series[0] = minus(residue_of(f->numbers, band_b(part, row, j)), times(f->t, a));
+        residue both[] = {0, residue_of(f->numbers, band_b(part, row, j))};
+        for (int k = 0; k <= f->numbers->low_terms; k++) {
+            both[0] =
+                minus(both[0], residue_of(f->numbers, -band_number(part, band_at(part, row, j) +
+                                                                             k * part->to_low)));
+        }
+        const residue a = both[f->numbers->swapped];
+        series[0] = minus(both[!f->numbers->swapped], times(f->t, a));
         if (f->terms > 1) {
             series[1] = minus(0, a);
         }
@@ -190,27 +200,42 @@ static gbqd_index order_at(const field *numbers, const band *part, residue t, gb
     return order;
 }
 
+/* Of a determinant that is not zero throughout; 0 if that takes more than `most_terms`. */
+static gbqd_index order_at_zero(const field *numbers, const band *part, double most_terms,
+                                gbqd_error *error)
+{
+    gbqd_index before = 0;
+    for (gbqd_index terms = 1; (double)terms <= most_terms; terms *= 2) {
+        const gbqd_index order = order_at(numbers, part, 0, terms, error);
+        if (order >= 0 && (order == before || terms > part->order)) {
+            return order;
+        }
+        before = order;
+    }
+    return 0;
+}
+
 static gbqd_index degree_of(const field *numbers, const band *part, gbqd_error *error)
 {
     if (order_at(numbers, part, 0, 1, error) == 0) {
         return part->order;
     }
-    if (order_at(numbers, part, ARBITRARY % PRIME, 1, error) < 0) {
-        return SINGULAR_PENCIL;
-    }
-    gbqd_index before = -1;
-    for (gbqd_index terms = 2;; terms *= 2) {
-        const gbqd_index order = order_at(numbers, part, 0, terms, error);
-        if (order >= 0 && (order == before || terms > part->order)) {
-            return part->order - order;
-        }
-        before = order;
-    }
+    return order_at(numbers, part, ARBITRARY % PRIME, 1, error) < 0
+               ? SINGULAR_PENCIL
+               : part->order - order_at_zero(numbers, part, INFINITY, error);
+}
+
+gbqd_index count_zero_eigenvalues(const band *part, int terms, double seconds, gbqd_error *error)
+{
+    field numbers = {.swapped = true, .low_terms = terms - 1};
+    field_create(&numbers);
+    const double entries = (double)part->order * (part->lower + 1) * (double)band_width(part);
+    return order_at_zero(&numbers, part, sqrt(seconds / seconds_modular_products(entries)), error);
 }
 
 gbqd_status pencil_degrees(const prepared *pencil, gbqd_index *degrees, gbqd_error *error)
 {
-    field numbers;
+    field numbers = {0};
     field_create(&numbers);
     for (gbqd_index k = 0; k < pencil->count && error->status == GBQD_OK; k++) {
         degrees[k] = degree_of(&numbers, &pencil->parts[k], error);

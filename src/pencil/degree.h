@@ -15,4 +15,9 @@ enum {
 /* Sets the degree of each part of a pencil. */
 gbqd_status pencil_degrees(const prepared *pencil, gbqd_index *degrees, gbqd_error *error);
 
+/* The multiplicity of the eigenvalue 0 of a matrix or a regular pencil, in the same way. It is 0
+ * too if a long Jordan chain would make that take more than about `seconds`. Each entry is a sum of
+ * `terms`. */
+gbqd_index count_zero_eigenvalues(const band *part, int terms, double seconds, gbqd_error *error);
+
 #endif

@@ -13,7 +13,7 @@
 #include <stdlib.h>
 
 enum {
-    MOST_STEPS = 8 /* of Newton's method, which gets within a few per cent in three or four */
+    NEWTON_STEPS = 8 /* of Newton's method, which gets within a few per cent in three or four */
 };
 
 static const double CLOSE_ENOUGH = 0.25; /* binary digits */
@@ -37,7 +37,7 @@ static double radius_of_noise(const survey *work, span rows, double complex z, d
 {
     const double bound = 2 * work->job->f->methods->root_bound(work->job->f, rows);
     double radius = bound;
-    for (int step = 0; step < MOST_STEPS && radius > 0; step++) {
+    for (int step = 0; step < NEWTON_STEPS && radius > 0; step++) {
         scaled outside = {1, 0};
         double inside = 0;
         for (const estimate *item = work->items + rows.first; item < work->items + span_end(rows);
@@ -91,7 +91,7 @@ static gbqd_index list_groups(const survey *work, double *seconds)
                 last = &work->groups[count++];
                 last->rows = *rows;
                 *seconds += BATCH * (job->f->methods->seconds(job->f, *rows) +
-                                     seconds_secular_terms(MOST_STEPS * (double)rows->count));
+                                     seconds_secular_terms(NEWTON_STEPS * (double)rows->count));
             }
             last->slots[last->count++] = k;
         }

@@ -8,7 +8,7 @@ declare -A sets=(
         libhdf5-openmpi-dev libopenblas-dev liblapacke-dev libinih-dev zlib1g-dev libmpfr-dev"
     [test]="libcunit1-dev git procps groff-base python3-pytest python3-h5py python3-scipy
         python3-mpmath python3-matplotlib clang libclang-rt-dev clang-format clang-tidy shellcheck
-        flake8 mypy"
+        flake8 mypy libflint-arb-dev"
     [slurm]="slurmctld slurmd slurm-client munge"
 )
 

@@ -1,5 +1,8 @@
-# `make bench` takes about a quarter of an hour; BENCH_FLAGS="--help" lists its sections.
+# `make bench` takes about 40 minutes; BENCH_FLAGS="--help" lists its sections.
 .PHONY: bench
 
-bench: $(BUILD)/gbqd_mpi $(BUILD)/tests/bench/peer $(BUILD)/tests/bench/sweep_rate
+$(BUILD)/tests/bench/peer_arb: $(BUILD)/tests/bench/peer_arb.o $(BUILD)/internal.a
+	@$(LINK) $^ $(LIBS) -lflint-arb -lflint -o $@
+
+bench: $(BUILD)/gbqd_mpi $(addprefix $(BUILD)/tests/bench/,peer peer_arb sweep_rate)
 	GBQD_BUILD=$(abspath $(BUILD)) $(PYTHON) -B tests/bench/bench.py $(BENCH_FLAGS)

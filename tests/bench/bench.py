@@ -2,21 +2,16 @@
 import argparse
 import io
 import os
-import subprocess
-import sys
-import time
-from pathlib import Path
 from statistics import median
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "support"))
-import program  # noqa: E402
+import measure
+from kinds import complex_and_pencils, hard, hermitian, precision
+from measure import (alternate, compare, ours, peer, program, ratio, seconds, show, sweeps_only,
+                     timed)
 
-PEER = program.BUILD / "tests" / "bench" / "peer"
 SWEEP_RATE = program.BUILD / "tests" / "bench" / "sweep_rate"
-ENVIRONMENT = {**program.ENVIRONMENT, "OMPI_MCA_mpi_yield_when_idle": "0"}
-REPEATS = 3
 
 # The generator's name, n, p and theta.
 TRIDIAGONAL = ("tridiagonal", 4096, 1, 1)
@@ -25,72 +20,6 @@ CONVECTION = ("convection", 256, 16, 1)
 SEPARATED = ("separated", 32, 128, 2)
 IDLE = ("nonnormal", 1, 1, 1)
 HEADLINE = {TRIDIAGONAL: 25, NONNORMAL: 15, CONVECTION: 3, SEPARATED: 8}
-
-
-def timed(line, threads=1, codes=(0,)):
-    """Runs a whole process; the result has its wall time in `seconds`."""
-    environment = {**ENVIRONMENT, "OPENBLAS_NUM_THREADS": str(threads)}
-    if "-n" in line and int(line[line.index("-n") + 1]) > os.cpu_count():
-        environment["OMPI_MCA_mpi_yield_when_idle"] = "1"
-    started = time.perf_counter()
-    done = subprocess.run(line, env=environment, text=True, capture_output=True,
-                          stdin=subprocess.DEVNULL)
-    run = program.Run(done.returncode, done.stdout, done.stderr)
-    run.seconds = time.perf_counter() - started
-    if done.returncode not in codes:
-        sys.exit(f"{' '.join(line)} failed:\n{done.stderr}")
-    return run
-
-
-def ours(problem, ranks=2, codes=(0,), **keys):
-    """Always through mpirun, so that every rank count pays for its start-up."""
-    words = [problem] if isinstance(problem, Path) else []
-    keys = {**({} if words else program.generated(*problem)), **keys}
-    launch = ["mpirun", "--oversubscribe", "-n", str(ranks)]
-    return timed(launch + program.command(*words, **keys), codes=codes)
-
-
-def peer(solver, problem):
-    words = [problem] if isinstance(problem, Path) else problem
-    launch = ["mpirun", "-n", "2"] if solver == "scalapack" else []
-    return timed([*launch, str(PEER), solver, *map(str, words)], threads=1 if launch else 2)
-
-
-def sweeps_only(problem, ranks, sweeps, **keys):
-    return ours(problem, ranks, codes=(3,), solver__method="qd", solver__max_sweeps=sweeps, **keys)
-
-
-def alternate(*contenders):
-    """The runs of each contender, taken in turns."""
-    return list(zip(*([run() for run in contenders] for _ in range(REPEATS))))
-
-
-def ratio(slow, fast, measure=lambda run: run.seconds):
-    return median(measure(a) / measure(b) for a, b in zip(slow, fast))
-
-
-def seconds(runs):
-    return median(run.seconds for run in runs)
-
-
-def name_of(problem):
-    return "{} n={} p={} theta={}".format(*problem)
-
-
-def show(label, value, unit="x", least=None, most=None, note=""):
-    verdict = ""
-    if least is not None:
-        verdict = f"at least {least:g}: {'met' if value >= least else 'MISSED'}"
-    if most is not None:
-        verdict = f"at most {most:.3g}: {'met' if value <= most else 'MISSED'}"
-    print(f"  {label:<44}{value:9.3g} {unit:<3} {verdict:<24}{note}", flush=True)
-
-
-def compare(solver, problem, least=None):
-    theirs, mine = alternate(lambda: peer(solver, problem), lambda: ours(problem))
-    route = next(line for line in mine[0].out.splitlines() if line.startswith("# route: "))
-    show(name_of(problem), ratio(theirs, mine), least=least,
-         note=f"{solver} {seconds(theirs):.2f} s, gbqd {seconds(mine):.2f} s, {route[9:]}")
 
 
 def dgeev():
@@ -123,7 +52,7 @@ def kernels():
     """The sweep on one core."""
     for p in (2, 3, 4, 8, 32, 128, 256):
         runs = [list(map(float, timed([str(SWEEP_RATE), str(p)]).out.split()))
-                for _ in range(REPEATS)]
+                for _ in range(measure.REPEATS)]
         rate = 14 / 3 * p ** 3 / median(run[0] for run in runs) / 1e9
         show(f"p={p}: over per-block LAPACK calls", median(b / a for a, b, _ in runs),
              least=5 if p <= 8 else None, note=f"{rate:.1f} Gflop/s")
@@ -214,18 +143,17 @@ def accuracy():
 
 
 def main():
-    global REPEATS
     sections = {section.__name__: section for section in (
-        dgeev, matrices, scalapack, structured, kernels, scaling, threads, growth, memory,
-        accuracy)}
+        dgeev, complex_and_pencils, hermitian, hard, precision, matrices, scalapack, structured,
+        kernels, scaling, threads, growth, memory, accuracy)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"some of: {' '.join(sections)}")
-    parser.add_argument("--repeats", type=int, default=REPEATS)
+    parser.add_argument("--repeats", type=int, default=measure.REPEATS)
     options = parser.parse_args()
     if not set(options.sections) <= set(sections):
         parser.error(f"the sections are: {' '.join(sections)}")
-    REPEATS = options.repeats
-    print(f"Medians of {REPEATS} alternating runs; load average {os.getloadavg()[0]:.2f}; "
+    measure.REPEATS = options.repeats
+    print(f"Medians of {measure.REPEATS} alternating runs; load average {os.getloadavg()[0]:.2f}; "
           f"OPENBLAS_CORETYPE={os.environ.get('OPENBLAS_CORETYPE', '')}")
     for name in options.sections or sections:
         print(sections[name].__doc__)

@@ -2,10 +2,13 @@
  *
  *   peer SOLVER FILE
  *   peer SOLVER GENERATOR N P THETA
+ *   peer dggev3 A_FILE B_FILE
  *
- * SOLVER is dgeev, scalapack (under mpirun), dsbev or dlasq2. Prints the eigenvalues. */
+ * SOLVER is dgeev, zgeev, scalapack (under mpirun), dsbev, dsterf or dlasq2. Prints the
+ * eigenvalues, and the seconds of the solver alone on standard error. */
 #include "api/problem_file.h"
 #include "base/exponent.h"
+#include "base/timings.h"
 #include "extract/dense.h"
 #include "lattice/assemble.h"
 #include "lattice/generate.h"
@@ -54,18 +57,76 @@ static sparse entries_of(const problem *input)
     return product.matrix;
 }
 
-static int by_dgeev(const problem *input, double *real, double *imag)
+/* By columns, with `parts` doubles an entry. */
+static double *densify(const problem *input, int parts)
 {
     const sparse matrix = entries_of(input);
-    const int n = (int)matrix.order;
-    double *dense = numbers(matrix.order * n);
-    for (gbqd_index i = 0; i < n; i++) {
+    double *dense = numbers(parts * matrix.order * matrix.order);
+    for (gbqd_index i = 0; i < matrix.order; i++) {
         for (gbqd_index k = matrix.start[i]; k < matrix.start[i + 1]; k++) {
-            dense[i + matrix.column[k] * matrix.order] = matrix.value[k];
+            const double complex entry = sparse_a(&matrix, k);
+            memcpy(dense + parts * (i + matrix.column[k] * matrix.order), &entry,
+                   parts * sizeof(double));
         }
     }
+    return dense;
+}
+
+static int by_dgeev(const problem *input, double *real, double *imag)
+{
+    const int n = (int)problem_order(input);
+    double *dense = densify(input, 1);
     int info = LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'N', n, dense, n, real, imag, NULL, 1, NULL, 1);
     free(dense);
+    return info;
+}
+
+static int by_zgeev(const problem *input, double *real, double *imag)
+{
+    const int n = (int)problem_order(input);
+    double complex *dense = (double complex *)densify(input, 2);
+    double complex *values = (double complex *)numbers(2L * n);
+    int info = LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'N', n, dense, n, values, NULL, 1, NULL, 1);
+    for (int k = 0; k < n; k++) {
+        real[k] = creal(values[k]);
+        imag[k] = cimag(values[k]);
+    }
+    free(dense);
+    free(values);
+    return info;
+}
+
+/* The second problem is B. */
+static int by_dggev3(const problem *input, double *real, double *imag)
+{
+    const int n = (int)problem_order(input);
+    double *a = densify(input, 1);
+    double *b = densify(input + 1, 1);
+    double *beta = numbers(n);
+    int info = LAPACKE_dggev3(LAPACK_COL_MAJOR, 'N', 'N', n, a, n, b, n, real, imag, beta, NULL, 1,
+                              NULL, 1);
+    for (int k = 0; k < n; k++) {
+        real[k] /= beta[k];
+        imag[k] /= beta[k];
+    }
+    free(a);
+    free(b);
+    free(beta);
+    return info;
+}
+
+/* Of the lower triangle. */
+static int by_dsterf(const problem *input, double *real, double *imag)
+{
+    const sparse *matrix = &input->matrix;
+    for (gbqd_index i = 0; i < matrix->order; i++) {
+        for (gbqd_index k = matrix->start[i]; k < matrix->start[i + 1] && matrix->column[k] <= i;
+             k++) {
+            (matrix->column[k] == i ? real : imag)[matrix->column[k]] = matrix->value[k];
+        }
+    }
+    int info = LAPACKE_dsterf((int)matrix->order, real, imag);
+    memset(imag, 0, (size_t)matrix->order * sizeof *imag);
     return info;
 }
 
@@ -101,8 +162,9 @@ static int by_scalapack(const problem *input, double *real, double *imag)
 }
 
 /* Of the lower triangle. */
-static int by_dsbev(const problem *input, double *real)
+static int by_dsbev(const problem *input, double *real, double *imag)
 {
+    memset(imag, 0, (size_t)problem_order(input) * sizeof *imag);
     const sparse matrix = entries_of(input);
     int width = 0;
     for (gbqd_index i = 0; i < matrix.order; i++) {
@@ -122,8 +184,9 @@ static int by_dsbev(const problem *input, double *real)
 }
 
 /* Of a positive lattice with p = theta = 1, whose storage is dlasq2's own. */
-static int by_dlasq2(const problem *input, double *real)
+static int by_dlasq2(const problem *input, double *real, double *imag)
 {
+    memset(imag, 0, (size_t)problem_order(input) * sizeof *imag);
     const int n = (int)input->factors.shape.n;
     double *z = numbers(4 * (gbqd_index)n);
     int info = 0;
@@ -134,33 +197,52 @@ static int by_dlasq2(const problem *input, double *real)
     return info;
 }
 
+typedef int peer_solver(const problem *input, double *real, double *imag);
+
+static peer_solver *solver_named(const char *name)
+{
+    static const struct {
+        const char *name;
+        peer_solver *solve;
+    } solvers[] = {{"dgeev", by_dgeev},         {"zgeev", by_zgeev}, {"dggev3", by_dggev3},
+                   {"scalapack", by_scalapack}, {"dsbev", by_dsbev}, {"dsterf", by_dsterf},
+                   {"dlasq2", by_dlasq2}};
+    for (size_t k = 0; k < sizeof solvers / sizeof *solvers; k++) {
+        if (strcmp(name, solvers[k].name) == 0) {
+            return solvers[k].solve;
+        }
+    }
+    return NULL;
+}
+
 int main(int argc, char **argv)
 {
-    if (argc != 3 && argc != 6) {
-        fputs("usage: peer SOLVER FILE | peer SOLVER GENERATOR N P THETA\n", stderr);
+    peer_solver *solve = argc > 2 ? solver_named(argv[1]) : NULL;
+    if (!solve || (solve == by_dggev3 ? argc != 4 : argc != 3 && argc != 6)) {
+        fputs("usage: peer SOLVER FILE [B_FILE] | peer SOLVER GENERATOR N P THETA\n", stderr);
         return 2;
     }
-    const bool parallel = strcmp(argv[1], "scalapack") == 0;
+    const bool parallel = solve == by_scalapack;
     const team alone = team_alone();
     gbqd_error error = {0};
-    problem input = {0};
+    problem inputs[2] = {0};
     if (parallel) {
         MPI_Init(&argc, &argv);
     }
-    if (argc == 3) {
-        must(problem_read(&alone, argv[2], &input, &(moment_text){0}, &error), &error);
-    } else {
+    for (int k = 2; argc < 6 && k < argc; k++) {
+        must(problem_read(&alone, argv[k], &inputs[k - 2], &(moment_text){0}, &error), &error);
+    }
+    if (argc == 6) {
         generator_request request = {argv[2], strtol(argv[5], NULL, 10), strtol(argv[3], NULL, 10),
                                      strtol(argv[4], NULL, 10), 1};
-        must(problem_generate(&alone, &request, &input, &error), &error);
+        must(problem_generate(&alone, &request, inputs, &error), &error);
     }
-    const gbqd_index order = problem_order(&input);
+    const gbqd_index order = problem_order(inputs);
     double *real = numbers(2 * order);
     double *imag = real + order;
-    int info = parallel                        ? by_scalapack(&input, real, imag)
-               : strcmp(argv[1], "dgeev") == 0 ? by_dgeev(&input, real, imag)
-               : strcmp(argv[1], "dsbev") == 0 ? by_dsbev(&input, real)
-                                               : by_dlasq2(&input, real);
+    const double started = clock_seconds();
+    const int info = solve(inputs, real, imag);
+    fprintf(stderr, "peer: seconds: total %.4f\n", clock_seconds() - started);
     for (gbqd_index k = 0; k < order && (!parallel || team_of(MPI_COMM_WORLD).rank == 0); k++) {
         printf("%.17g %.17g\n", real[k], imag[k]);
     }

@@ -1,5 +1,6 @@
 /* The band LU in double-double. The name of this file keeps the compiler from fusing operations. */
-#include "evaluate/lane_double_double.h"
+#define TERMS 2
+#include "evaluate/lane_expansion.h"
 #include "evaluate/lane_lu.h"
 
-const band_kernel SIMD_NAME(band_kernel_dd) = {multiply};
+const band_kernel SIMD_NAME(band_kernel_2_terms) = {multiply};

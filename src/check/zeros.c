@@ -1,0 +1,102 @@
+#include "check/zeros.h"
+
+#include "pencil/degree.h"
+
+#include <stdlib.h>
+
+static const double LONGEST_COUNT = 2; /* seconds, for a part */
+
+enum {
+    LATTICE_TERMS = 10 /* doubles that hold an entry of the product of some factors exactly */
+};
+
+static bool may_be_zero(const estimate *item)
+{
+    return item->state != SLOT_EMPTY && cabs(item->value) <= 4 * item->error;
+}
+
+/* The estimates are in descending modulus. One that stands for more roots than are left to take
+ * gives the rest to a new one beside it. */
+static void replace_smallest(estimate *items, gbqd_index count, gbqd_index zeros, bool symmetric)
+{
+    estimate zero = estimate_at(0, SLOT_FIXED, symmetric);
+    zero.multiplicity = (int)zeros;
+    zero.error = 0;
+    for (gbqd_index k = count - 1; zeros > 0; k--) {
+        estimate *item = &items[k];
+        if (may_be_zero(item)) {
+            const gbqd_index rest = estimate_roots(item) - zeros;
+            zeros -= estimate_roots(item);
+            zero.sensitivity = fmax(zero.sensitivity, item->sensitivity);
+            if (rest > 0) {
+                item->error += cabs(item->value);
+                item->value = item->paired || item->value == 0
+                                  ? fmax(cabs(item->value), item->error / 2)
+                                  : item->value;
+                item->multiplicity = (int)rest;
+                item->paired = false;
+            } else {
+                *item = (estimate){0};
+            }
+        }
+    }
+    items[estimates_compact(items, count)] = zero;
+}
+
+/* The roots that may be 0, if one of them misses the aim and none has been fixed there. */
+static gbqd_index count_candidates(const estimate *items, gbqd_index slots, accuracy_goal aim)
+{
+    gbqd_index candidates = 0;
+    bool needed = false;
+    bool done = false;
+    for (const estimate *item = items; item < items + slots; item++) {
+        candidates += may_be_zero(item) ? estimate_roots(item) : 0;
+        needed |= may_be_zero(item) && item->error > goal_limit(aim, item->value);
+        done |= may_be_zero(item) && item->error == 0;
+    }
+    return needed && !done ? candidates : 0;
+}
+
+/* NULL if the product cannot be had exactly. Collective. */
+static double *product_as_terms(solve_run *run, gbqd_error *error)
+{
+    const lattice *factors = &run->task->input->factors;
+    lattice whole = {0};
+    bool is_exact = false;
+    double *terms = NULL;
+    if (lattice_fetch(run->ranks, factors, (span){0, factors->shape.n}, &whole, error) == GBQD_OK) {
+        terms = entries_as_terms(&(matrix_source){&run->matrix, &whole, run->exponent},
+                                 LATTICE_TERMS, &is_exact, error);
+    }
+    lattice_free(&whole);
+    if (!is_exact) {
+        free(terms);
+    }
+    return is_exact ? terms : NULL;
+}
+
+gbqd_status fix_zero_eigenvalues(solve_run *run, accuracy_goal aim, gbqd_error *error)
+{
+    const prepared *matrix = &run->matrix;
+    const bool multiplies = problem_has_lattice(run->task->input);
+    bool any = false;
+    for (const band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
+        any |= count_candidates(run->estimates.items + part->first, part->order, aim) > 0;
+    }
+    double *terms = any && multiplies ? product_as_terms(run, error) : NULL;
+    for (gbqd_index k = 0; any && (terms || !multiplies) && k < matrix->count; k++) {
+        band part = terms ? band_in(&matrix->parts[k], matrix, terms) : matrix->parts[k];
+        part.to_low = matrix->size;
+        estimate *items = run->estimates.items + part.first;
+        const gbqd_index candidates = count_candidates(items, part.order, aim);
+        const gbqd_index zeros =
+            candidates > 0
+                ? count_zero_eigenvalues(&part, terms ? LATTICE_TERMS : 1, LONGEST_COUNT, error)
+                : 0;
+        if (zeros > 0 && zeros <= candidates) {
+            replace_smallest(items, estimates_sort(items, part.order), zeros, !part.to_imag);
+        }
+    }
+    free(terms);
+    return team_agree(run->ranks, error);
+}
