@@ -15,6 +15,8 @@
 static const double AFFORDABLE_SECONDS = 60;
 static const double AFFORDABLE_RATIO = 30; /* to the route so far */
 
+static const double MOST_SPOILT = 0.125; /* the share of eigenvalues in doubt; see run_probes() */
+
 /* Over the radius. Without pivoting across blocks, the noise within a wide cluster varies by so
  * many decades that a few samples do not measure it. */
 static const double WIDEST_SECOND_ERROR = 1e-6;
@@ -125,12 +127,15 @@ static gbqd_status run_probes(solve_run *run, gbqd_error *error)
         return error->status;
     }
     const gbqd_index above = run_count_inaccurate(run);
-    const double share = verdict.agree ? (double)above / (double)run->order : 1;
+    /* Where sweeps have spoilt many values, the probes say too little of the others. */
+    const bool trusted =
+        verdict.agree && (is_final(run) || (double)above <= MOST_SPOILT * (double)run->order);
+    const double share = trusted ? (double)above / (double)run->order : 1;
     if (above > 0 && can_afford_refinement(run, share)) {
         run_note(run, "probes: %lld eigenvalues are in doubt and will be refined",
-                 (long long)(verdict.agree ? above : run->order));
+                 (long long)(trusted ? above : run->order));
         estimates_open_above(&run->estimates, run_goal(run));
-        if (!verdict.agree) {
+        if (!trusted) {
             estimates_open_all(&run->estimates);
         }
         run->state->checked_each = share == 1;

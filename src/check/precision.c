@@ -56,11 +56,11 @@ static double least_seconds(const solve_run *run, int bits)
 }
 
 /* 0 if there is none. The matrix must have been prepared. */
-static int next_bits(solve_run *run)
+static int next_bits(solve_run *run, int before)
 {
     solve_state *state = run->state;
     const gbqd_index wanted = run->options->max_bits;
-    const int now = (int)index_max(state->bits, DOUBLE_BITS);
+    const int now = (int)index_max(before, DOUBLE_BITS);
     const int bits = (int)index_min(next_precision(now), wanted > 0 ? wanted : MAX_BITS);
     if (bits <= now || !precision_may_rise(run)) {
         return 0;
@@ -73,14 +73,15 @@ static int next_bits(solve_run *run)
 
 gbqd_status precision_fit_starts(solve_run *run, refinement_request request, gbqd_error *error)
 {
-    const int before = request.bits = run->state->bits;
+    request.bits = run->state->bits;
     bool lost = !request.on_factors;
     while (lost && run_test_noise(run, &request, &lost, error) == GBQD_OK && lost) {
-        request.bits = next_bits(run);
-        lost = request.bits > 0;
-        run->state->bits = lost ? request.bits : run->state->bits;
+        const int bits = next_bits(run, request.bits);
+        lost = bits > 0;
+        request.bits = lost ? bits : request.bits;
     }
-    if (run->state->bits > before) {
+    if (request.bits > run->state->bits) {
+        run->state->bits = request.bits;
         run_note(run, "precision: the starting values go on in %d bits", run->state->bits);
     }
     return error->status;
@@ -104,7 +105,8 @@ gbqd_status precision_decide(solve_run *run, gbqd_error *error)
     }
     const bool wanted = precision_may_rise(run) &&
                         estimates_above(run->estimates.items, run->order, aim_of(run)) > 0;
-    const int bits = wanted && run_prepare(run, error) == GBQD_OK ? next_bits(run) : 0;
+    const int bits =
+        wanted && run_prepare(run, error) == GBQD_OK ? next_bits(run, run->state->bits) : 0;
     if (bits == 0) {
         return stop_rising(run, error);
     }

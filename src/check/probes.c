@@ -1,12 +1,16 @@
 #include "check/probes.h"
 
 #include "evaluate/on_stream.h"
+#include "roots/clusters.h"
 
 #include <float.h>
 #include <stdlib.h>
 
 static const double WIDE_DISTANCE = 0.2;  /* over the modulus */
 static const double LEAST_MODULUS = 1e-6; /* over the radius: smaller ones are all alike */
+
+/* Over the radius. Opposite errors of two estimates this close cancel at every probe. */
+static const double TWIN_DISTANCE = 1e-9;
 
 enum {
     SAFETY = 4,       /* error over the level that the probes suggest */
@@ -164,6 +168,29 @@ static void judge_probes(const probe_set *set, estimate *items, probe_verdict *v
     }
 }
 
+/* A route that is not backward stable may have found one member of a close pair twice. */
+static void doubt_twins(const probe_set *set, estimate *items, gbqd_error *error)
+{
+    const gbqd_index count = set->job->f->rows;
+    const double distance = TWIN_DISTANCE * set->radius;
+    estimate *listed = duplicate(error, items, count, sizeof *items);
+    double *reach = allocate(error, count, sizeof *reach);
+    const gbqd_index used = listed && reach ? estimates_compact(listed, count) : 0;
+    for (gbqd_index k = 0; k < used; k++) {
+        reach[k] = distance;
+    }
+    cluster *all =
+        used > 0 ? clusters_find(listed, used, reach, set->job->f->symmetric, error) : NULL;
+    for (gbqd_index k = 0, place = 0; all && k < count; k++) {
+        if (items[k].state != SLOT_EMPTY && all[all[place++].head].roots > 1) {
+            items[k].error = fmax(items[k].error, distance);
+        }
+    }
+    free(listed);
+    free(reach);
+    free(all);
+}
+
 gbqd_status probe(const probing *job, estimate *items, probe_verdict *verdict, gbqd_error *error)
 {
     probe_set set = {.job = job, .items = items, .radius = estimates_radius(items, job->f->rows)};
@@ -175,6 +202,9 @@ gbqd_status probe(const probing *job, estimate *items, probe_verdict *verdict, g
     const evaluation points = {{0, job->f->rows}, PROBES, set.z};
     if (evaluate_shared(job->f, job->runner, &points, set.f, error) == GBQD_OK) {
         judge_probes(&set, items, verdict);
+        if (!job->stable) {
+            doubt_twins(&set, items, error);
+        }
     }
-    return error->status;
+    return team_agree(job->runner->ranks, error);
 }

@@ -128,8 +128,9 @@ static bool is_ready(const round_state *round, const segment *piece, gbqd_index 
     const double late = fmax(0, round->number - PATIENT_ROUNDS);
     const double noise = late > 0 ? shared : known_noise(round, piece, slot);
     /* Large corrections would make a loose bound, and may mean an estimate too many. */
-    const bool crowded =
-        correction > fmax(exp2(late) * round->items[slot].gap, noise / PLAIN_SIGNAL);
+    const bool is_far_below_dither =
+        most_samples(round) < SAMPLES && PLAIN_SIGNAL * correction < noise;
+    const bool crowded = correction > exp2(late) * round->items[slot].gap && !is_far_below_dither;
     return round->items[slot].state == SLOT_CANDIDATE && !crowded &&
            correction <=
                fmin(exp2(late / 2), MOST_RELAXED) * fmax(noise, rounding_level(round, piece, slot));

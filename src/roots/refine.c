@@ -130,11 +130,29 @@ static gbqd_status move_estimates(round_state *round, gbqd_error *error)
     return secular_move(round, error);
 }
 
+/* Either fewer estimates are open than ever before, or f at them has become smaller. */
+static void note_progress(round_state *round)
+{
+    const gbqd_index open = count_open(round);
+    double log_f = 0;
+    for (gbqd_index k = 0; k < round->order; k++) {
+        const measure *found = &round->measures[k];
+        if (estimate_is_open(&round->items[k]) && found->correction.mantissa != 0) {
+            log_f += estimate_roots(&round->items[k]) *
+                     (scaled_log2(found->correction) + scaled_log2(found->product)) / (double)open;
+        }
+    }
+    if (open > 0 && (open < round->best.open || log_f < round->best.log_f - LEAST_FALL)) {
+        round->best = (milestone){index_min(open, round->best.open), log_f, round->number};
+    }
+}
+
 static gbqd_status run_round(round_state *round, bool *settled, gbqd_error *error)
 {
     const refinement *job = round->job;
-    const bool lost = job->borrowed_starts && round->number >= STALLED_ROUNDS &&
-                      STALLED_SHARE * count_open(round) > round->order;
+    const bool slow = job->borrowed_starts && STALLED_SHARE * count_open(round) > round->order;
+    const bool lost = round->number >= STALLED_ROUNDS &&
+                      (slow || round->number > round->best.round + FRUITLESS_ROUNDS);
     const bool spent = job->work_limit > 0 && *job->runner->work >= job->work_limit;
     const bool last = !job->tentative && (lost || spent || round->number == MOST_ROUNDS - 1);
     if (!job->tentative) {
@@ -144,6 +162,7 @@ static gbqd_status run_round(round_state *round, bool *settled, gbqd_error *erro
     if (begin_round(round, error) != GBQD_OK || judge(round, last, settled, error) != GBQD_OK) {
         return error->status;
     }
+    note_progress(round);
     if (count_open(round) > 0 && move_estimates(round, error) != GBQD_OK) {
         return error->status;
     }
@@ -173,6 +192,7 @@ gbqd_status refine(const refinement *job, estimate *items, refinement_report *re
                          .items = items,
                          .order = job->f->rows,
                          .number = job->first_round,
+                         .best = {job->f->rows + 1, INFINITY, job->first_round},
                          .rows_evaluated = &rows_evaluated};
     const int most = job->tentative ? MOST_TENTATIVE_ROUNDS : MOST_ROUNDS;
     report->settled = true;

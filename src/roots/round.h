@@ -36,6 +36,13 @@ typedef struct {
     bool turned; /* by half a turn */
 } ring;
 
+/* The best that the rounds have reached, and when. */
+typedef struct {
+    gbqd_index open;
+    double log_f; /* the mean of log2 |f| over the open estimates */
+    int round;
+} milestone;
+
 typedef struct {
     const refinement *job;
     estimate *items;
@@ -44,6 +51,7 @@ typedef struct {
     measure *measures;
     point_arrays nodes; /* the estimates with their conjugates, segment by segment */
     int number;
+    milestone best;
     double floor;                       /* of the scale, where that is the median modulus */
     _Atomic gbqd_index *rows_evaluated; /* by this rank, summed over the points */
     uint64_t nodes_digest;              /* with the evaluator's name, for the journal */
@@ -100,7 +108,8 @@ static inline double rounding_level_at(const round_state *round, const segment *
 {
     const double scale = scale_at(round, piece, item->value);
     const double finest = ROUNDING_LEVEL * fmax(complex_size(item->value), GRADED_SHARE * scale);
-    return fmin(ROUNDING_LEVEL * scale, item->gap > 0 ? fmax(finest, item->gap / SHARP) : INFINITY);
+    const bool is_tight_ring = item->gap <= 2 * ROUNDING_LEVEL * scale;
+    return fmin(ROUNDING_LEVEL * scale, is_tight_ring ? INFINITY : fmax(finest, item->gap / SHARP));
 }
 
 /* How far an estimate with a correction of this size shares its root with others; -1 for not at

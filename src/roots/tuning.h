@@ -17,7 +17,10 @@ enum {
     /* Borrowed starts are given up if one in this many is still open after this many rounds:
      * another route's will be quicker. */
     STALLED_SHARE = 8,
-    STALLED_ROUNDS = 16
+    STALLED_ROUNDS = 16,
+    /* From then on, any refinement ends after this many rounds without progress. */
+    FRUITLESS_ROUNDS = 6,
+    LEAST_FALL = 8 /* of log2 |f|, to count as progress; a ring on its way in gains about 50 */
 };
 
 #define LEAST_SCALE 1e-6         /* of the bound on the roots, for a nilpotent matrix */

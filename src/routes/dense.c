@@ -8,6 +8,24 @@
 /* Probes need the condition numbers, which add this share to the time. */
 static const double CONDITIONS_SHARE = 0.4;
 
+/* An eigenvalue that deflates late has been through a number of QR sweeps like the order. Their
+ * rounding adds up to about this much for each, in units of the radius, even if it is well
+ * conditioned. */
+static const double DRIFT_A_ROW = DBL_EPSILON / 16;
+
+static void allow_for_drift(solve_run *run)
+{
+    for (const band *part = run->matrix.parts; part < run->matrix.parts + run->matrix.count;
+         part++) {
+        estimate *items = run->estimates.items + part->first;
+        const double drift =
+            DRIFT_A_ROW * (double)part->order * estimates_radius(items, part->order);
+        for (gbqd_index k = 0; k < part->order; k++) {
+            items[k].error = drift;
+        }
+    }
+}
+
 static route_cost cost(const solve_run *run)
 {
     const plan *costs = &run->costs;
@@ -42,6 +60,9 @@ static gbqd_status start(solve_run *run, gbqd_error *error)
     if (team_agree(run->ranks, error) == GBQD_OK &&
         estimates_from_leaves(run, &run->matrix, leaves, run->matrix.count, !each, error) ==
             GBQD_OK) {
+        if (!each) {
+            allow_for_drift(run);
+        }
         check_begin(run, each, error);
     }
     free(leaves);

@@ -126,8 +126,9 @@ static gbqd_status climb(solve_run *run, const prepared *stand_in, span *pieces,
         request.bits = state->bits;
         if (run_refine(run, &request, &settled, error) == GBQD_OK) {
             estimates_open_all(&run->estimates);
-            request.segment_count = list_pieces(run, false, --state->levels_left, pieces);
+            request.segment_count = list_pieces(run, false, level - 1, pieces);
             precision_fit_starts(run, request, error);
+            state->levels_left--;
             run_enter(run, STEP_START, error);
         }
     }

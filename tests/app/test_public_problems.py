@@ -36,6 +36,11 @@ def test_ill_conditioned_and_clustered_spectra(name):
     assert name not in ("flat_ribbon", "weak_cycle", "olm5000") or "route: dense" not in run.out
 
 
+def test_the_probes_bound_the_errors_of_dense_qr_on_a_ring():
+    run, _ = solve("ring", solver__method="dense", solver__check="probes")
+    assert "checked: probes" in run.out
+
+
 def test_frank_to_the_last_digits_of_each_eigenvalue():
     run, exact = solve("frank", solver__relative="true")
     assert relative_error_of(run.values, exact) <= 1e-12

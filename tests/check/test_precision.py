@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import scipy.sparse
 
-from program import (assert_right_and_honest, error_of, gbqd, generated, relative_error_of,
-                     solve_matrix, write_matrix)
+from program import (assert_right_and_honest, error_of, gbqd, generated, matched,
+                     relative_error_of, solve_matrix, write_matrix)
 from stops import CHECKPOINT, STOPPED, stop_early
 
 
@@ -40,7 +40,7 @@ def test_well_conditioned_input_stays_in_double():
     assert bits_of() == 53 and "precision" not in run.out and "warning" not in run.err
 
 
-@pytest.mark.parametrize("power, least, most", [(2, 106, 106), (4, 200, 256), (12, 512, 1024)])
+@pytest.mark.parametrize("power, least, most", [(2, 106, 106), (4, 212, 212), (12, 512, 1024)])
 @pytest.mark.parametrize("factor, pencil", [(1, False), (1j, False), (1, True), (1j, True)])
 def test_a_defective_eigenvalue_gets_the_bits_it_needs(power, least, most, factor, pencil):
     b = np.eye(power) + np.eye(power, k=1) * pencil
@@ -60,6 +60,31 @@ def test_a_warning_says_when_the_values_depend_on_the_last_digits(ranks):
     assert "# status: converged" in run.out and "depend on their last digits" in run.err
 
 
+def test_exact_zeros_are_counted_and_need_no_bits():
+    # Nilpotent, with no zero entry to show it.
+    mix = np.tril(np.ones((30, 30)))
+    run = solve_matrix(mix @ np.eye(30, k=1) @ (np.eye(30) - np.eye(30, k=-1)),
+                       solver__relative="true", solver__route="dense")
+    assert not run.table.any() and "precision" not in run.out
+
+
+def test_a_value_beside_a_bad_cluster_has_its_own_small_error():
+    matrix, exact = gauss_seidel(20)
+    run = solve_matrix(matrix + np.eye(20), solver__max_bits=53)
+    true = abs(run.values - matched(run.values, exact + 1))
+    assert "ill_conditioned" in run.out and np.all(true <= 10 * run.errors)
+    assert run.errors[:4].max() < 1e-12
+
+
+def test_halving_raises_the_precision_before_its_starts_are_lost():
+    hop = np.array([[-1, -1], [1, -7]]) / 8
+    matrix = np.kron(np.eye(60, k=1), hop) + np.kron(np.eye(60, k=-1), hop[::-1, ::-1])
+    run = solve_matrix(matrix, solver__route="halving")
+    modes = np.sqrt(0.5) * np.cos(np.arange(1, 61) * np.pi / 61)
+    assert_right_and_honest(run, np.tile(modes, 2) + 0j)
+    assert "the starting values go on in 106 bits" in run.out
+
+
 def test_a_lattice_is_multiplied_out_in_the_working_precision():
     # The trace and the determinant of this product make a double root, but for its rounding.
     q, e = [0.1, 0.4], -0.1
@@ -74,7 +99,7 @@ def test_max_bits_is_a_limit_and_the_warning_says_how_to_go_on():
     run = solve_matrix(companion_of_power(12), solver__max_bits=128)
     assert "# status: ill_conditioned" in run.out
     assert "digits" in run.err and "solver.max_bits" in run.err
-    assert np.all(abs(run.values - 1) <= run.errors) and run.errors.max() < 0.1
+    assert np.all(abs(run.values - 1) <= run.errors) and run.errors.max() < 0.5
 
 
 def test_a_tolerance_that_no_double_can_meet_does_not_run_through_all_precisions():

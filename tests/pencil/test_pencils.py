@@ -1,5 +1,4 @@
 """Pencils A x = lambda B x, end to end."""
-import itertools
 from pathlib import Path
 
 import numpy as np
@@ -83,12 +82,12 @@ def test_algorithm_1_refuses_a_pencil_and_names_auto():
 
 
 def test_a_complex_pencil_stopped_in_its_refinement_resumes_on_other_ranks():
-    files = [write_matrix(name, random_band(100, 2, seed, complex))
+    files = [write_matrix(name, random_band(40, 2, seed, complex))
              for seed, name in enumerate(["a.mtx", "b.mtx"])]
     unbroken = gbqd(*files, solver__route="halving")
-    for _ in itertools.repeat(None, 100):
-        if stage_of(stop_early(*files, solver__route="halving", code=STOPPED)) == "refinement":
-            break
+    stages = []
+    while stages.count("refinement") < 4:
+        stages.append(stage_of(stop_early(*files, solver__route="halving", code=STOPPED)))
     for path in files:
         path.unlink()
     run = gbqd("--restart", CHECKPOINT, ranks=3, solver__route="halving")

@@ -29,7 +29,8 @@ typedef struct {
     family drawn_from;
     const char *route;
     const char *check;
-    char name[64];
+    const char *max_bits;
+    char name[80];
     long converged;
     long ill_conditioned;
     long singular;
@@ -69,6 +70,11 @@ static verdict judge(const judged_problem *given, const wide_complex *exact, con
     return result;
 }
 
+static bool is_in_double(const trial *counts)
+{
+    return strcmp(counts->max_bits, "53") == 0;
+}
+
 static gbqd_solver *solver_for(const trial *counts)
 {
     gbqd_error error = {0};
@@ -76,6 +82,7 @@ static gbqd_solver *solver_for(const trial *counts)
     REQUIRE_OK(gbqd_solver_create(MPI_COMM_NULL, &solver, &error), &error);
     REQUIRE_OK(gbqd_solver_set(solver, "solver.route", counts->route, &error), &error);
     REQUIRE_OK(gbqd_solver_set(solver, "solver.check", counts->check, &error), &error);
+    REQUIRE_OK(gbqd_solver_set(solver, "solver.max_bits", counts->max_bits, &error), &error);
     REQUIRE_OK(gbqd_solver_set(solver, "parallel.threads", "1", &error), &error);
     return solver;
 }
@@ -101,10 +108,10 @@ static const char *solve_and_judge(gbqd_solver *solver, const judged_problem *gi
     const verdict result = judge(given, exact, &solver->result.found);
     counts->wrong += result == REFUTED;
     counts->unjudged += result == TOO_COSTLY;
-    return result == REFUTED               ? "WRONG"
-           : result == TOO_COSTLY          ? "too costly to judge"
-           : solver->result.inaccurate > 0 ? "ill-conditioned"
-                                           : NULL;
+    return result == REFUTED                                        ? "WRONG"
+           : result == TOO_COSTLY                                   ? "too costly to judge"
+           : solver->result.inaccurate > 0 && !is_in_double(counts) ? "ill-conditioned"
+                                                                    : NULL;
 }
 
 static void try_lattice(uint64_t seed, trial *counts)
@@ -149,6 +156,10 @@ static void try_matrix(uint64_t seed, trial *counts)
 {
     const bool plain = counts->drawn_from == REAL_MATRICES;
     drawn_matrix drawn = draw_matrix(seed, !plain && seed % 3 != 0, !plain && seed % 3 != 1);
+    if (strcmp(counts->route, "hermitian") == 0 && !drawn.is_hermitian) {
+        drawn_matrix_free(&drawn);
+        return;
+    }
     gbqd_solver *solver = solver_for(counts);
     give_matrix(solver, &drawn, false);
     if (drawn.b) {
@@ -164,20 +175,19 @@ static void try_matrix(uint64_t seed, trial *counts)
     drawn_matrix_free(&drawn);
 }
 
-static void try_seeds(family drawn_from, const char *route, const char *check, long share)
+static void try_seeds(trial counts, long share)
 {
     const long first = from_environment("GBQD_PROPERTY_FIRST", 1);
     const long count = (from_environment("GBQD_PROPERTY_COUNT", QUICK_COUNT) + share - 1) / share;
     const char *only = getenv("GBQD_PROPERTY_ONLY");
-    trial counts = {.drawn_from = drawn_from, .route = route, .check = check};
-    snprintf(counts.name, sizeof counts.name, "%s, route %s, check %s", FAMILY_NAMES[drawn_from],
-             route, check);
+    snprintf(counts.name, sizeof counts.name, "%s, route %s, check %s, bits %s",
+             FAMILY_NAMES[counts.drawn_from], counts.route, counts.check, counts.max_bits);
     if (only && !strstr(counts.name, only)) {
         return;
     }
     setvbuf(stdout, NULL, _IONBF, 0);
     for (long seed = first; seed < first + count; seed++) {
-        (drawn_from == LATTICES ? try_lattice : try_matrix)((uint64_t)seed, &counts);
+        (counts.drawn_from == LATTICES ? try_lattice : try_matrix)((uint64_t)seed, &counts);
     }
     printf("\nseeds %ld to %ld, %s: %ld converged, %ld ill-conditioned, %ld singular, %ld not "
            "converged; %ld wrong, %ld unjudged\n",
@@ -187,25 +197,34 @@ static void try_seeds(family drawn_from, const char *route, const char *check, l
     ASSERT_AT_MOST((double)counts.not_converged, 0.001 * (double)count);
     ASSERT_AT_MOST((double)counts.unjudged, 0.005 * (double)count);
     /* Calling everything ill-conditioned would pass all of the above. */
-    ASSERT_AT_MOST((double)counts.ill_conditioned, 1 + 0.005 * (double)count);
+    ASSERT_AT_MOST((double)counts.ill_conditioned,
+                   (is_in_double(&counts) ? 0.35 : 0.005) * (double)count);
 }
 
+/* One lattice in twenty is large and defective, and takes many seconds in more bits. */
 static void the_default_route_is_right_and_honest(void)
 {
+    try_seeds((trial){LATTICES, "auto", "auto", .max_bits = "53"}, 1);
     for (family drawn_from = LATTICES; drawn_from <= COMPLEX_AND_PENCILS; drawn_from++) {
-        try_seeds(drawn_from, "auto", "auto", 1);
+        try_seeds((trial){drawn_from, "auto", "auto", .max_bits = "auto"},
+                  drawn_from == LATTICES ? 10 : 1);
     }
 }
 
 static void every_forced_route_and_check_is_right_and_honest(void)
 {
     static const char *const routes[] = {"halving", "dense", "windows", "split"};
-    for (family drawn_from = LATTICES; drawn_from <= COMPLEX_AND_PENCILS; drawn_from++) {
-        for (int k = 0; k < (drawn_from == COMPLEX_AND_PENCILS ? 2 : 4); k++) {
-            try_seeds(drawn_from, routes[k], "each", 10);
-            try_seeds(drawn_from, routes[k], "probes", 10);
+    static const char *const checks[] = {"each", "probes"};
+    for (int k = 0; k < 8; k++) {
+        try_seeds((trial){LATTICES, routes[k / 2], checks[k % 2], .max_bits = "53"}, 5);
+        try_seeds((trial){REAL_MATRICES, routes[k / 2], checks[k % 2], .max_bits = "auto"}, 5);
+        if (k < 4) {
+            try_seeds(
+                (trial){COMPLEX_AND_PENCILS, routes[k / 2], checks[k % 2], .max_bits = "auto"}, 5);
         }
     }
+    try_seeds((trial){REAL_MATRICES, "hermitian", "auto", .max_bits = "auto"}, 1);
+    try_seeds((trial){COMPLEX_AND_PENCILS, "hermitian", "auto", .max_bits = "auto"}, 1);
 }
 
 /* The judge must be able to fail. */
@@ -230,7 +249,7 @@ static void assert_judge_refuses_changes(gbqd_solver *solver, const judged_probl
 
 static void the_judge_refuses_a_moved_a_duplicated_or_a_missing_value(void)
 {
-    const trial plain = {.route = "auto", .check = "auto"};
+    const trial plain = {.route = "auto", .check = "auto", .max_bits = "auto"};
     gbqd_solver *solver = solver_for(&plain);
     const lattice factors = normal_lattice(&(lattice_shape){TODA_II, 2, 3, true, 5}, 2, 1);
     solver->given.factors = factors;
