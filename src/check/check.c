@@ -15,7 +15,10 @@
 static const double AFFORDABLE_SECONDS = 60;
 static const double AFFORDABLE_RATIO = 30; /* to the route so far */
 
-static const double MOST_SPOILT = 0.125; /* the share of eigenvalues in doubt; see run_probes() */
+/* Where sweeps have spoilt some values, the probes say little of the others. All are then refined,
+ * unless that takes longer than this and at most this share is in doubt. */
+static const double QUICK_SECONDS = 5;
+static const double FEW_IN_DOUBT = 0.125;
 
 /* Over the radius. Without pivoting across blocks, the noise within a wide cluster varies by so
  * many decades that a few samples do not measure it. */
@@ -127,9 +130,9 @@ static gbqd_status run_probes(solve_run *run, gbqd_error *error)
         return error->status;
     }
     const gbqd_index above = run_count_inaccurate(run);
-    /* Where sweeps have spoilt many values, the probes say too little of the others. */
-    const bool trusted =
-        verdict.agree && (is_final(run) || (double)above <= MOST_SPOILT * (double)run->order);
+    const bool few = (double)above <= FEW_IN_DOUBT * (double)run->order &&
+                     (run->costs.each > QUICK_SECONDS || !can_afford_refinement(run, 1));
+    const bool trusted = verdict.agree && (is_final(run) || few);
     const double share = trusted ? (double)above / (double)run->order : 1;
     if (above > 0 && can_afford_refinement(run, share)) {
         run_note(run, "probes: %lld eigenvalues are in doubt and will be refined",

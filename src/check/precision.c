@@ -100,7 +100,8 @@ static gbqd_status stop_rising(solve_run *run, gbqd_error *error)
 
 gbqd_status precision_decide(solve_run *run, gbqd_error *error)
 {
-    if (run->state->step != STEP_MORE_BITS && run->way->by_parts && precision_may_rise(run)) {
+    if (run->state->step != STEP_MORE_BITS && (run->way->by_parts || run->matrix.count == 1) &&
+        precision_may_rise(run)) {
         fix_zero_eigenvalues(run, aim_of(run), error);
     }
     const bool wanted = precision_may_rise(run) &&
@@ -138,6 +139,7 @@ gbqd_status precision_refine(solve_run *run, gbqd_error *error)
     if ((!settled || resolved) && !(lost < lost_before)) {
         estimates_copy(&run->estimates, before, error);
     }
-    return resolved && lost > LEAST_PROGRESS * lost_before ? stop_rising(run, error)
-                                                           : precision_decide(run, error);
+    return lost == lost_before || (resolved && lost > LEAST_PROGRESS * lost_before)
+               ? stop_rising(run, error)
+               : precision_decide(run, error);
 }

@@ -53,8 +53,9 @@ double estimates_digits_lost(const estimate_set *set, accuracy_goal goal)
 {
     double digits = 0;
     for (const estimate *item = set->items; item < set->items + set->slots; item++) {
-        const double limit = goal_limit(goal, item->value);
-        digits += item->error > limit ? estimate_roots(item) * log10(item->error / limit) : 0;
+        const double limit = fmax(goal_limit(goal, item->value), DBL_MIN);
+        digits +=
+            item->error > limit ? estimate_roots(item) * (log10(item->error) - log10(limit)) : 0;
     }
     return digits;
 }

@@ -18,7 +18,7 @@ typedef enum {
     ROUTE_HALVING,
     ROUTE_DENSE,
     ROUTE_HERMITIAN,
-    ROUTE_QD, /* chosen by solver.method, and not by solver.route */
+    ROUTE_QD = 15, /* chosen by solver.method; the numbers before it are solver.route's */
     ROUTE_COUNT
 } route_id;
 

@@ -95,7 +95,7 @@ static gbqd_status keep_if_best(solve_run *run, gbqd_error *error)
 static gbqd_status fall_back_on_best(solve_run *run, gbqd_error *error)
 {
     solve_state *state = run->state;
-    if (state->best.slots > 0 && state->best_route != run->way->id) {
+    if (state->best.slots > 0 && route_of(state->best_route) && state->best_route != run->way->id) {
         run_note(run, "route %s: %s; the values are those of route %s", run->way->name,
                  run->failure.cause, route_name(state->best_route));
         estimates_copy(&run->estimates, &state->best, error);

@@ -29,7 +29,14 @@ def test_every_route_and_step_resumes(archive, name):
     assert "afresh" not in run.out and "going on by" not in run.out
     if step != "start":
         assert run.figure("seconds.extraction") == run.figure("counts.row_steps") == 0
-    if problem == "defective":
+    if problem == "pencil":
+        exact = 1j * (2 - 2 * np.cos(np.arange(1, 31) * np.pi / 31))
+        assert np.isinf(run.values[0]) and error_of(run.values[1:], exact) <= 1e-12
+    elif problem == "complex":
+        assert error_of(run.values, (1 + 2j) * cosine_spectrum(30, 1) / 1.25) <= 1e-12
+    elif problem == "companion":
+        assert abs(run.values - 1).max() <= 1e-12 and len(run.values) == 3
+    elif problem == "defective":
         exact = np.array([1, 1, 6 + np.sqrt(2), 6 - np.sqrt(2)], complex)
         assert error_of(run.values, exact) <= 1e-7
     else:

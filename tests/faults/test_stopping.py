@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from processes import Job, named_pipe
-from program import command, cosine_spectrum, error_of, gbqd, generated
+from program import CASES, command, cosine_spectrum, error_of, gbqd, generated
 from stops import (AGREEMENT, AT_ONCE, CHECKPOINT, RESUMING, STOPPED, stage_of, stop_early,
                    warnings_of)
 
@@ -26,6 +26,8 @@ ROUTES = {
     "halving": (dict(generated("convection", 80, 2), solver__route="halving"),
                 {"dense QR", "halving", "refinement"}),
     "dense": (dict(generated("cosine", 40, 2), solver__route="dense"), {"dense QR", "refinement"}),
+    "hermitian": (dict(problem__file=CASES / "clement.mtx", solver__route="hermitian"),
+                  {"Hermitian reduction", "probes"}),
     "probes": (dict(generated("convection", 20, 2), solver__route="dense", solver__check="probes"),
                {"dense QR", "probes"}),
 }

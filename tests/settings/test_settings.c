@@ -82,7 +82,7 @@ static void assert_unusual(const settings *config)
     CU_ASSERT(solve->instructions == INSTRUCTIONS_AVX2);
     CU_ASSERT(solve->group_size == 6 && solve->grid_block == 7 && config->resume);
     CU_ASSERT(solve->threads == 10 && solve->relative && solve->max_bits == 300);
-    CU_ASSERT(config->vectors.left);
+    CU_ASSERT(config->left_vectors);
     CU_ASSERT(solve->every_seconds == 0 && solve->every_sweeps == 8 && solve->wall_limit == 0.5);
     CU_ASSERT(same_text(config->checkpoint_file, "A #1 ;.h5"));
     CU_ASSERT(same_text(config->restart_file, " it's \"b\" "));

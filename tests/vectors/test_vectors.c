@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-static const vector_choice ALL = {VECTORS_ALL, 0, 0};
+static const vector_choice ALL = {VECTORS_ALL, 0, 0, false};
 
 /* A problem, held whole by each rank, with its spectrum. */
 typedef struct {
@@ -24,9 +24,9 @@ static void example_free(example *given)
 static example example_of(problem input)
 {
     gbqd_index order = problem_order(&input);
-    return (example){
-        input,
-        {order, test_memory(order, sizeof(double complex)), test_memory(order, sizeof(double))}};
+    return (example){input,
+                     {order, test_memory(order, sizeof(double complex)),
+                      test_memory(order, sizeof(double)), NULL}};
 }
 
 static example listed(entry_list *list, gbqd_index order)
@@ -160,7 +160,7 @@ static void scales_beyond_a_double_still_give_the_true_vector(void)
 {
     const int order = 3000;
     example given = toeplitz(order, 0.125, 1.75);
-    vector_choice choice = {VECTORS_NEAREST, 4, -2.3};
+    vector_choice choice = {VECTORS_NEAREST, 4, -2.3, false};
     eigenvectors result = vectors_of(team_alone(), &given, choice);
     const double complex *x = result.vectors;
     double angle = (double)(result.index[0] + 1) * M_PI / (order + 1);
@@ -170,7 +170,7 @@ static void scales_beyond_a_double_still_give_the_true_vector(void)
     }
     eigenvectors_free(&result);
     check(given, choice, true);
-    check(toeplitz(500, 1e150, 1e-150), (vector_choice){VECTORS_SMALLEST, 5, 0}, true);
+    check(toeplitz(500, 1e150, 1e-150), (vector_choice){VECTORS_SMALLEST, 5, 0, false}, true);
 }
 
 /* Balanced, the vectors are local; the user's scaling then magnifies their tails. */
@@ -296,11 +296,11 @@ static void each_rule_chooses_its_eigenvalues(void)
     const struct {
         vector_choice choice;
         int chosen; /* a bit for each index */
-    } cases[] = {{{VECTORS_LARGEST, 2, 0}, 0x03},
-                 {{VECTORS_SMALLEST, 2, 0}, 0x18},
-                 {{VECTORS_RIGHTMOST, 3, 0}, 0x0e},
-                 {{VECTORS_NEAREST, 1, -2 * I}, 0x04},
-                 {{VECTORS_LARGEST, 99, 0}, 0x1f}};
+    } cases[] = {{{VECTORS_LARGEST, 2, 0, false}, 0x03},
+                 {{VECTORS_SMALLEST, 2, 0, false}, 0x18},
+                 {{VECTORS_RIGHTMOST, 3, 0, false}, 0x0e},
+                 {{VECTORS_NEAREST, 1, -2 * I, false}, 0x04},
+                 {{VECTORS_LARGEST, 99, 0, false}, 0x1f}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
         eigenvectors result = vectors_of(test_world(), &given, cases[k].choice);
         int chosen = 0;
