@@ -15,9 +15,11 @@
 static const double AFFORDABLE_SECONDS = 60;
 static const double AFFORDABLE_RATIO = 30; /* to the route so far */
 
-/* Where sweeps have spoilt some values, the probes say little of the others. All are then refined,
- * unless that takes longer than this and at most this share is in doubt. */
+/* Where sweeps have spoilt some values, the probes say little of the others. All are refined if
+ * that takes at most these seconds and an error is within this factor of the tolerance, or else
+ * if more than this share are in doubt. */
 static const double QUICK_SECONDS = 5;
+static const double NEAR_TOLERANCE = 8;
 static const double FEW_IN_DOUBT = 0.125;
 
 /* Over the radius. Without pivoting across blocks, the noise within a wide cluster varies by so
@@ -123,6 +125,15 @@ static gbqd_status end_check(solve_run *run, gbqd_error *error)
                                              : run_enter(run, STEP_FINISHED, error);
 }
 
+static bool has_spoilt_values(const solve_run *run, gbqd_index in_doubt)
+{
+    accuracy_goal near = run_goal(run);
+    near.tolerance /= NEAR_TOLERANCE;
+    const bool quick = run->costs.each <= QUICK_SECONDS && can_afford_refinement(run, 1);
+    return !is_final(run) && (quick ? estimates_above(run->estimates.items, run->order, near) > 0
+                                    : (double)in_doubt > FEW_IN_DOUBT * (double)run->order);
+}
+
 static gbqd_status run_probes(solve_run *run, gbqd_error *error)
 {
     probe_verdict verdict = {0};
@@ -130,11 +141,9 @@ static gbqd_status run_probes(solve_run *run, gbqd_error *error)
         return error->status;
     }
     const gbqd_index above = run_count_inaccurate(run);
-    const bool few = (double)above <= FEW_IN_DOUBT * (double)run->order &&
-                     (run->costs.each > QUICK_SECONDS || !can_afford_refinement(run, 1));
-    const bool trusted = verdict.agree && (is_final(run) || few);
+    const bool trusted = verdict.agree && !has_spoilt_values(run, above);
     const double share = trusted ? (double)above / (double)run->order : 1;
-    if (above > 0 && can_afford_refinement(run, share)) {
+    if ((above > 0 || (verdict.agree && !trusted)) && can_afford_refinement(run, share)) {
         run_note(run, "probes: %lld eigenvalues are in doubt and will be refined",
                  (long long)(trusted ? above : run->order));
         estimates_open_above(&run->estimates, run_goal(run));

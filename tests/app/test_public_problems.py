@@ -1,7 +1,7 @@
 """Problems from public questions and collections, where they are at hand."""
 import pytest
 
-from program import (CORPUS, EPS, assert_right_and_honest, gbqd, public_files, reference,
+from program import (CORPUS, EPS, assert_right_and_honest, gbqd, matched, public_files, reference,
                      relative_error_of)
 
 pytestmark = pytest.mark.slow
@@ -39,6 +39,13 @@ def test_ill_conditioned_and_clustered_spectra(name):
 def test_the_probes_bound_the_errors_of_dense_qr_on_a_ring():
     run, _ = solve("ring", solver__method="dense", solver__check="probes")
     assert "checked: probes" in run.out
+
+
+def test_the_errors_hold_where_algorithm_1_fails():
+    files = public_files("T_W21_g_1e09") or pytest.skip("the matrix is absent")
+    run, exact = gbqd(*files, code=3, solver__method="qd"), reference(files[0])
+    true = abs(run.values - matched(run.values, exact, abs(exact).max()))
+    assert all(true <= 10 * run.errors + 1e-13 * abs(exact).max())
 
 
 def test_frank_to_the_last_digits_of_each_eigenvalue():

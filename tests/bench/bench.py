@@ -68,7 +68,8 @@ def scaling():
     show("separated, the wavefront", ratio(one, two, lambda run: run.figure("seconds.sweeps")),
          least=1.7)
     for problem in (NONNORMAL, CONVECTION):
-        one, two = alternate(lambda: ours(problem, 1), lambda: ours(problem, 2))
+        one, two = alternate(lambda: ours(problem, 1, solver__route="halving"),
+                             lambda: ours(problem, 2, solver__route="halving"))
         show(f"{problem[0]}, the refinement",
              ratio(one, two, lambda run: run.figure("seconds.refinement")), least=1.7)
     wide = ("separated", 3, 1024, 1)

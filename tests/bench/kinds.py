@@ -41,7 +41,7 @@ def hermitian():
         with tempfile.TemporaryDirectory() as folder:
             path = program.write_matrix(Path(folder, "a.mtx"), half + half.T)
             theirs, *mine = alternate(lambda: peer(solver, path), lambda: ours(path),
-                                      lambda: ours(path, 1, parallel__threads=1))
+                                      lambda: ours(path, 1))
         for runs, cores in zip(mine, ["2 ranks", "1 core"]):
             show(f"width {width}, {cores}", ratio(runs, theirs, solving_seconds), most=most,
                  note=f"{solver} {solving_seconds(theirs[0]):.2f} s, {route_of(runs[0])}")

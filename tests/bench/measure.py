@@ -30,9 +30,11 @@ def timed(line, threads=1, codes=(0,)):
 
 
 def ours(problem, ranks=2, codes=(0,), **keys):
-    """Always through mpirun, so that every rank count pays for its start-up."""
+    """Always through mpirun, so that every rank count pays for its start-up. One rank is one core."""
     words = problem if isinstance(problem, list) else [problem] if isinstance(problem, Path) else []
     keys = {**({} if words else program.generated(*problem)), **keys}
+    if ranks == 1:
+        keys = {"parallel__threads": 1, **keys}
     launch = ["mpirun", "--oversubscribe", "-n", str(ranks)]
     return timed(launch + program.command(*words, **keys), codes=codes)
 

@@ -102,6 +102,8 @@ static const char *solve_and_judge(gbqd_solver *solver, const judged_problem *gi
     if (status != GBQD_OK) {
         CU_ASSERT_EQUAL(status, GBQD_UNFINISHED);
         counts->not_converged++;
+        counts->wrong +=
+            solver->result.found.order > 0 && judge(given, exact, &solver->result.found) == REFUTED;
         return error.message;
     }
     ++*(solver->result.inaccurate > 0 ? &counts->ill_conditioned : &counts->converged);
