@@ -106,7 +106,7 @@ static void note_problem(gbqd_solver *solver, const problem *input)
                  "problem: %s%s lattice with theta = %d, n = %lld, p = %d; %lld eigenvalues", field,
                  shape->kind == TODA_I ? "Toda-I" : "Toda-II", shape->theta, (long long)shape->n,
                  shape->p, (long long)problem_order(input));
-    } else {
+    } else if (input->matrix.start) {
         announce(solver, GBQD_EVENT_NOTE, "problem: %s%s of order %lld with %lld entries", field,
                  problem_is_pencil(input) ? "pencil" : "matrix", (long long)input->matrix.order,
                  (long long)input->matrix.start[input->matrix.order]);

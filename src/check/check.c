@@ -82,7 +82,7 @@ static bool can_afford_refinement(const solve_run *run, double share)
     }
     const double most =
         is_final(run) ? fmax(AFFORDABLE_SECONDS, AFFORDABLE_RATIO * run->way->cost(run).seconds)
-                      : run->costs.routes[ROUTE_DENSE].seconds;
+                      : fmax(UNNOTICED_SECONDS, run->costs.routes[ROUTE_DENSE].seconds);
     return run->costs.each * share <= most;
 }
 

@@ -79,7 +79,7 @@ static void bring_in(const front *f, gbqd_index i, gbqd_index row, span rows)
     for (gbqd_index j = 0; j < f->width; j++) {
         clear(f->rows[i].entries + 2 * j);
     }
-    for (gbqd_index j = columns.first; j < span_end(columns); j++) {
+    for (gbqd_index j = columns.first; f->width > 0 && j < span_end(columns); j++) {
         mpfr_srcptr from = f->matrix->entries + (band_at(part, row, j) - part->entries);
         mpfr_ptr to = entry_of(f, i, j);
         for (int component = 0; component < (part->to_imag ? 2 : 1); component++) {

@@ -234,7 +234,7 @@ gbqd_status lattice_hdf5_load(const team *ranks, const hdf5_file *file, const ch
 }
 
 /* Names the number at `offset` of `data` as the text format would, and as h5py would index it. */
-static void refuse_number(const char *path, const lattice *factors, gbqd_index offset,
+static void refuse_number(const char *path, const lattice *factors, gbqd_index offset, double value,
                           gbqd_error *error)
 {
     gbqd_index p = factors->shape.p;
@@ -255,7 +255,7 @@ static void refuse_number(const char *path, const lattice *factors, gbqd_index o
     error_record(error, GBQD_ERROR_INPUT,
                  "%s: block %s%s %" PRId64 " is not finite: %s[%s%" PRId64 ", %d, %d] is %s", path,
                  array->name + 1, in_heading, m + 1, array->name, in_index, m, (int)(offset % p),
-                 (int)(offset / p % p), isnan(factors->data[offset]) ? "NaN" : "infinite");
+                 (int)(offset / p % p), isnan(value) ? "NaN" : "infinite");
 }
 
 /* We read without locks, which some file systems lack, but we do heed a writer's lock: what it has
@@ -289,7 +289,8 @@ gbqd_status lattice_read_hdf5(const team *ranks, const char *path, lattice *resu
     for (gbqd_index k = 0; k < size; k++) {
         if (!isfinite(result->data[k]) || (result->imag && !isfinite(result->imag[k]))) {
             const lattice imaginary = lattice_imaginary(result);
-            refuse_number(path, isfinite(result->data[k]) ? &imaginary : result, k, error);
+            refuse_number(path, result, k,
+                          isfinite(result->data[k]) ? imaginary.data[k] : result->data[k], error);
             break;
         }
     }

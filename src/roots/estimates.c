@@ -166,13 +166,14 @@ void estimates_rescale(estimate_set *set, int exponent)
 gbqd_status estimates_copy(estimate_set *to, const estimate_set *from, gbqd_error *error)
 {
     if (to->slots != from->slots) {
-        estimates_free(to);
-        to->items = allocate(error, from->slots, sizeof *to->items);
+        estimate *items = allocate(error, from->slots, sizeof *items);
+        free(to->items);
+        *to = (estimate_set){items ? from->slots : 0, items, 0};
     }
-    if (to->items) {
-        *to = (estimate_set){from->slots, to->items, from->exponent};
-        memcpy(to->items, from->items, (size_t)from->slots * sizeof *to->items);
+    for (gbqd_index k = 0; k < to->slots; k++) {
+        to->items[k] = from->items[k];
     }
+    to->exponent = from->exponent;
     return error->status;
 }
 

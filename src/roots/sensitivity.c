@@ -117,7 +117,7 @@ gbqd_status measure_sensitivities(const refinement *job, estimate *items, gbqd_e
         if (shared_job_run(job->runner, &groups, radii, error) != GBQD_OK) {
             break;
         }
-        for (gbqd_index k = 0; k < groups.count * BATCH; k++) {
+        for (gbqd_index k = 0; radii && k < groups.count * BATCH; k++) {
             if (k % BATCH < work.groups[k / BATCH].count) {
                 estimate *item = &items[work.groups[k / BATCH].slots[k % BATCH]];
                 item->sensitivity = fmax(fmax(item->sensitivity, radii[k]),

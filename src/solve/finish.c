@@ -83,7 +83,7 @@ gbqd_status run_finish(solve_run *run, solution *result, gbqd_error *error)
     result->bits = (int)index_max(run->state->bits, DOUBLE_BITS);
     result->may_raise_bits = precision_may_rise(run);
     result->checked_each = run->state->checked_each;
-    if (run->has_values) {
+    if (run->state->step == STEP_FINISHED) {
         make_spectrum(run, result, error);
     }
     if (failure->kind == FAILURE_NONE) {

@@ -37,7 +37,6 @@ typedef struct {
     estimate_set estimates;
     plan costs;
     const route *way; /* the route in hand */
-    bool has_values;  /* the estimates have been through a check, which they may have failed */
     route_failure failure;
     wavefront front;
 

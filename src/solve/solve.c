@@ -70,7 +70,6 @@ static gbqd_status follow_route(solve_run *run, gbqd_error *error)
     if (way->conclude) {
         way->conclude(run, error);
     }
-    run->has_values = run->state->step == STEP_FINISHED;
     return error->status;
 }
 
@@ -83,8 +82,9 @@ static double digits_lost(const solve_run *run, const estimate_set *set)
 static gbqd_status keep_if_best(solve_run *run, gbqd_error *error)
 {
     solve_state *state = run->state;
-    if (run->has_values && (state->best.slots == 0 ||
-                            digits_lost(run, &run->estimates) < digits_lost(run, &state->best))) {
+    if (state->step == STEP_FINISHED &&
+        (state->best.slots == 0 ||
+         digits_lost(run, &run->estimates) < digits_lost(run, &state->best))) {
         estimates_copy(&state->best, &run->estimates, error);
         state->best_route = run->way->id;
     }
@@ -98,9 +98,11 @@ static gbqd_status fall_back_on_best(solve_run *run, gbqd_error *error)
     if (state->best.slots > 0 && route_of(state->best_route) && state->best_route != run->way->id) {
         run_note(run, "route %s: %s; the values are those of route %s", run->way->name,
                  run->failure.cause, route_name(state->best_route));
+        state_forget_route(state);
         estimates_copy(&run->estimates, &state->best, error);
         run->way = route_of(state->best_route);
-        run->has_values = true;
+        state->route = state->best_route;
+        run_enter(run, STEP_FINISHED, error);
         run_fails(run, FAILURE_NO_CONVERGENCE, "Try a larger solver.tolerance",
                   "no route passed the check, and %lld eigenvalues miss the tolerance; their "
                   "errors are in the output",

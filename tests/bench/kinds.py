@@ -48,7 +48,7 @@ def hermitian():
 
 
 def hard():
-    """Seconds on 2 ranks for ill-conditioned and clustered spectra, and the error over the radius."""
+    """Seconds on 2 ranks for ill-conditioned and clustered spectra, and the error."""
     for name in filter(program.public_files, HARD):
         [path] = program.public_files(name)
         [runs] = alternate(lambda: ours(path))

@@ -30,7 +30,7 @@ def timed(line, threads=1, codes=(0,)):
 
 
 def ours(problem, ranks=2, codes=(0,), **keys):
-    """Always through mpirun, so that every rank count pays for its start-up. One rank is one core."""
+    """Always through mpirun, so that every rank count pays for its start-up. A rank is a core."""
     words = problem if isinstance(problem, list) else [problem] if isinstance(problem, Path) else []
     keys = {**({} if words else program.generated(*problem)), **keys}
     if ranks == 1:

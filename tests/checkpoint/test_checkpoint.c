@@ -151,7 +151,7 @@ static void a_matrix_and_a_record_come_back_bit_for_bit(void)
     gbqd_index start[] = {0, 2, 2, 3};
     int32_t column[] = {0, 2, 1};
     double value[] = {1.5, -0x1p-1074, 3e300};
-    problem input = {.matrix = {3, start, column, value}};
+    problem input = {.matrix = {.order = 3, .start = start, .column = column, .value = value}};
     /* A signalling NaN, a NaN with a payload, -0 and infinity. */
     const uint64_t bits[] = {0x7ff0000000000001, 0xffffffffffffffff, 1ULL << 63, 0x7ffULL << 52};
     const char *longest = "a name of thirty-one characters";

@@ -108,7 +108,7 @@ static void a_split_lattice_gives_the_values_of_its_segments_in_their_order(void
     REQUIRE_OK(
         lattice_create_share(&share, &(lattice_shape){TODA_II, 1, 1, false, 4}, &world, &error),
         &error);
-    for (gbqd_index m = share.rows.first; m < span_end(share.rows); m++) {
+    for (gbqd_index m = share.rows.first; m >= 0 && m < 4 && m < span_end(share.rows); m++) {
         *lattice_q(&share, 0, m) = q[m];
         *lattice_e(&share, 0, m) = m == 1 ? 2 : 0;
     }

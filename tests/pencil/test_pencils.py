@@ -78,7 +78,8 @@ def test_a_lattice_is_no_half_of_a_pencil():
 
 
 def test_algorithm_1_refuses_a_pencil_and_names_auto():
-    assert "method = auto" in solve_matrix(*string(9)[:2], code=2, solver__method="qd").complaints[0]
+    run = solve_matrix(*string(9)[:2], code=2, solver__method="qd")
+    assert "method = auto" in run.complaints[0]
 
 
 def test_a_complex_pencil_stopped_in_its_refinement_resumes_on_other_ranks():

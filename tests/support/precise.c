@@ -73,8 +73,9 @@ static bool is_zero(const number *z)
 static long size_of(const number *z)
 {
     const long none = -(1L << 40);
-    return index_max(mpfr_zero_p(z->re) ? none : mpfr_get_exp(z->re),
-                     mpfr_zero_p(z->im) ? none : mpfr_get_exp(z->im));
+    return !z ? none
+              : index_max(mpfr_zero_p(z->re) ? none : mpfr_get_exp(z->re),
+                          mpfr_zero_p(z->im) ? none : mpfr_get_exp(z->im));
 }
 
 static void subtract_product(const precise_pencil *pencil, number *from, const number *a,
