@@ -125,7 +125,7 @@ $(BUILD)/tests/%: $(BUILD)/tests/%.o $(BUILD)/internal.a
 	@$(LINK) $^ $(LIBS) -lcunit -o $@
 
 # Open MPI leaks at exit and unloads its plug-ins first, so its leaks cannot be told from ours.
-TESTS := test-unit test-cli test-slow
+TESTS := test-unit test-cli slow-drawn slow-cli
 $(TESTS): export ASAN_OPTIONS := detect_leaks=0:allocator_may_return_null=1
 $(TESTS): export OPENBLAS_NUM_THREADS := 1
 $(TESTS): export OMPI_MCA_mpi_yield_when_idle := 1
@@ -143,8 +143,13 @@ test-cli: all
 	$(PYTEST) tests -m 'not slow' $(PYTEST_FLAGS)
 
 # What `make test` leaves out: more drawn problems, 64 ranks, kills and the public matrices.
-test-slow: all $(BUILD)/tests/solve/test_property
-	GBQD_PROPERTY_COUNT=300 $(BUILD)/tests/solve/test_property
+.PHONY: slow-drawn slow-cli
+test-slow: slow-drawn slow-cli
+
+slow-drawn: $(BUILD)/tests/solve/test_property
+	GBQD_PROPERTY_COUNT=300 $<
+
+slow-cli: all
 	$(PYTEST) tests -m slow $(PYTEST_FLAGS)
 
 # Lint. `make lint C_FILES=...` looks at some files only.

@@ -141,9 +141,10 @@ static gbqd_status run_probes(solve_run *run, gbqd_error *error)
         return error->status;
     }
     const gbqd_index above = run_count_inaccurate(run);
-    const bool trusted = verdict.agree && !has_spoilt_values(run, above);
+    const bool spoilt = has_spoilt_values(run, above);
+    const bool trusted = verdict.agree && !spoilt;
     const double share = trusted ? (double)above / (double)run->order : 1;
-    if ((above > 0 || (verdict.agree && !trusted)) && can_afford_refinement(run, share)) {
+    if ((above > 0 || spoilt) && can_afford_refinement(run, share)) {
         run_note(run, "probes: %lld eigenvalues are in doubt and will be refined",
                  (long long)(trusted ? above : run->order));
         estimates_open_above(&run->estimates, run_goal(run));

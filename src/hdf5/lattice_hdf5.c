@@ -290,7 +290,9 @@ gbqd_status lattice_read_hdf5(const team *ranks, const char *path, lattice *resu
         if (!isfinite(result->data[k]) || (result->imag && !isfinite(result->imag[k]))) {
             const lattice imaginary = lattice_imaginary(result);
             refuse_number(path, result, k,
-                          isfinite(result->data[k]) ? imaginary.data[k] : result->data[k], error);
+                          isfinite(result->data[k]) && imaginary.data ? imaginary.data[k]
+                                                                      : result->data[k],
+                          error);
             break;
         }
     }

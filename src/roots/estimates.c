@@ -165,15 +165,13 @@ void estimates_rescale(estimate_set *set, int exponent)
 
 gbqd_status estimates_copy(estimate_set *to, const estimate_set *from, gbqd_error *error)
 {
-    if (to->slots != from->slots) {
-        estimate *items = allocate(error, from->slots, sizeof *items);
+    const estimate_set copy = {from->slots,
+                               duplicate(error, from->items, from->slots, sizeof *from->items),
+                               from->exponent};
+    if (copy.items) {
         free(to->items);
-        *to = (estimate_set){items ? from->slots : 0, items, 0};
+        *to = copy;
     }
-    for (gbqd_index k = 0; k < to->slots; k++) {
-        to->items[k] = from->items[k];
-    }
-    to->exponent = from->exponent;
     return error->status;
 }
 

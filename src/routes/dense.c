@@ -44,7 +44,7 @@ static route_cost cost(const solve_run *run)
     const bool each = plan_checks_each(costs, run->options, seconds) || run->positive ||
                       problem_is_pencil(run->task->input);
     return (route_cost){seconds + (each ? costs->each : CONDITIONS_SHARE * seconds + costs->probes),
-                        each, penalty_for_lapack(run, seconds)};
+                        each, run->hermitian ? INFINITY : penalty_for_lapack(run, seconds)};
 }
 
 static gbqd_status start(solve_run *run, gbqd_error *error)

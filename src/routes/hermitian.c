@@ -8,14 +8,25 @@
 #include <lapacke.h>
 #include <stdlib.h>
 
+/* LAPACKE has no interface to it. The last three are the lengths of the texts. */
+void dsytrd_sb2st_(const char *stage, const char *vectors, const char *triangle, const int *n,
+                   const int *width, double *entries, const int *stride, double *diagonal,
+                   double *beside, double *reflectors, const int *reflector_count, double *work,
+                   const int *work_count, int *info, size_t, size_t, size_t);
+
 enum {
-    SAMPLED = 4,        /* eigenvalues of a band: both ends, and two between */
-    FIRST_BRACKET = 16, /* roundings of the radius */
+    REFLECTIONS_WIDTH = 32, /* from which they beat rotations, by about a quarter */
+    SAMPLED = 4,            /* eigenvalues of a band: both ends, and two between */
+    FIRST_BRACKET = 32,     /* roundings of the radius */
     REDUCTION_ERROR =
         2 /* the same, over the root of the order: each entry meets that many rotations */
 };
 
 static const double INERTIA_SHARE = 0.1; /* of the time */
+
+/* LAPACK's time is certain, while halving a band takes up to four times the model's with narrower
+ * vectors and a crowded spectrum. So it must promise that much to be chosen. */
+static const double BAND_PREFERENCE = 0.25;
 
 static double part_seconds(const band *part)
 {
@@ -29,14 +40,16 @@ static route_cost cost(const solve_run *run)
     const plan *costs = &run->costs;
     double longest = 0;
     double total = 0;
+    double preference = 1;
     for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
         longest = fmax(longest, part_seconds(part));
         total += part_seconds(part);
+        preference = part->lower > 1 ? BAND_PREFERENCE : preference;
     }
     const double seconds = fmax(longest, total / costs->workers);
     const bool each = run->options->check == CHECK_EACH || run->options->relative;
     return (route_cost){seconds + (each ? costs->each : costs->probes), each,
-                        penalty_for_lapack(run, seconds)};
+                        preference * penalty_for_lapack(run, seconds)};
 }
 
 static const char *refuses(const solve_run *run)
@@ -44,9 +57,29 @@ static const char *refuses(const solve_run *run)
     return run->hermitian ? NULL : "a problem that is not a Hermitian matrix, even after balancing";
 }
 
+static void reduce_by_reflections(const hermitian_band *form, double *packed, double *diagonal,
+                                  double *beside, gbqd_error *error)
+{
+    const int n = (int)form->order;
+    const int width = (int)form->width;
+    const int stride = width + 1;
+    const int query = -1;
+    double sizes[2] = {0, 0};
+    int info = 0;
+    dsytrd_sb2st_("N", "N", "L", &n, &width, packed, &stride, diagonal, beside, sizes, &query,
+                  sizes + 1, &query, &info, 1, 1, 1);
+    const int counts[2] = {(int)sizes[0], (int)sizes[1]};
+    double *room = allocate(error, (gbqd_index)counts[0] + counts[1], sizeof *room);
+    if (room) {
+        dsytrd_sb2st_("N", "N", "L", &n, &width, packed, &stride, diagonal, beside, room, counts,
+                      room + counts[0], counts + 1, &info, 1, 1, 1);
+    }
+    free(room);
+}
+
 /* `work` has room for the band's entries and one more column of the order. */
 static void reduce(const hermitian_band *form, double *diagonal, double *beside,
-                   double complex *work)
+                   double complex *work, gbqd_error *error)
 {
     const int n = (int)form->order;
     const int width = (int)form->width;
@@ -56,8 +89,12 @@ static void reduce(const hermitian_band *form, double *diagonal, double *beside,
         for (gbqd_index k = 0; k < size; k++) {
             packed[k] = creal(form->entries[k]);
         }
-        LAPACKE_dsbtrd_work(LAPACK_COL_MAJOR, 'N', 'L', n, width, packed, width + 1, diagonal,
-                            beside, NULL, 1, packed + size);
+        if (width >= REFLECTIONS_WIDTH && size < INT32_MAX / 4) {
+            reduce_by_reflections(form, packed, diagonal, beside, error);
+        } else {
+            LAPACKE_dsbtrd_work(LAPACK_COL_MAJOR, 'N', 'L', n, width, packed, width + 1, diagonal,
+                                beside, NULL, 1, packed + size);
+        }
     } else {
         memcpy(work, form->entries, (size_t)size * sizeof *work);
         LAPACKE_zhbtrd_work(LAPACK_COL_MAJOR, 'N', 'L', n, width, work, width + 1, diagonal, beside,
@@ -86,7 +123,7 @@ static void solve_form(const hermitian_band *form, double *values, gbqd_error *e
     double *diagonal = allocate(error, 2 * n, sizeof *diagonal);
     double complex *work = allocate(error, n * (form->width + 2), sizeof *work);
     if (diagonal && work) {
-        reduce(form, diagonal, diagonal + n, work);
+        reduce(form, diagonal, diagonal + n, work, error);
         memcpy(values, diagonal, 2 * (size_t)n * sizeof *values);
         LAPACKE_dsterf_work((int)n, values, values + n);
         const double rounding = DBL_EPSILON * fmax(-values[0], values[n - 1]);

@@ -235,7 +235,8 @@ static gbqd_status read_coordinate(market *file, const fields *found)
                                            "a row, a column and a value",
                                            "a row, a column, a real part and an imaginary part"};
     if (found->count != 2 + file->numbers) {
-        return wrong_fields(file, found, expected[file->numbers]);
+        return wrong_fields(file, found,
+                            file->numbers == 0 ? expected[0] : expected[1 + (file->numbers > 1)]);
     }
     gbqd_index row = 0;
     gbqd_index column = 0;

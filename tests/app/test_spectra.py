@@ -89,6 +89,14 @@ def test_windows_alone_solve_a_definite_strip(keys):
     assert error_of(run.values, gbqd(solver__route="halving", **strip).values) <= 1e-12
 
 
+def test_opposite_errors_of_the_sweeps_do_not_pass_the_probes():
+    matrix = np.array([[-1.1812515502929946, -0.085038871269017685, -0.0093370514720902496],
+                       [-0.083723128228300442, -0.59350728820831455, 0.0035172626506751671],
+                       [0.02891273920109811, -0.0016775272550693101, -0.59040360841738937]])
+    run = solve_matrix(matrix, solver__route="split", solver__check="probes")
+    assert error_of(run.values, np.linalg.eigvals(matrix)) <= 1e-13 and "route: split" in run.out
+
+
 def test_a_breakdown_moves_on_to_another_route():
     run = gbqd(CASES / "breakdown.lattice", solver__route="split")
     assert "route split: breakdown in sweep 1 at block row 1" in run.out

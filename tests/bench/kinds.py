@@ -72,7 +72,7 @@ def precision():
     with tempfile.TemporaryDirectory() as folder:
         matrix, exact = skin_chain(100)
         path = program.write_matrix(Path(folder, "a.mtx"), matrix)
-        for bits in range(160, 513, 16):
+        for bits in range(112, 513, 16):
             theirs = timed([f"{PEER}_arb", str(path), str(bits)])
             if program.error_of(values_of(theirs), exact) <= 1e-12:
                 break

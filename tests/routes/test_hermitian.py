@@ -30,7 +30,7 @@ def flat_bands(cells):
 MATRICES = {"tridiagonal": hermitian_band(200, 1, float), "band": hermitian_band(150, 9, float),
             "complex tridiagonal": hermitian_band(90, 1, complex),
             "complex band": hermitian_band(120, 5, complex), "glued": glued_wilkinson(12, 1e-9),
-            "flat": flat_bands(90),
+            "flat": flat_bands(90), "wide": hermitian_band(100, 35, float),
             "parts": scipy.linalg.block_diag(hermitian_band(30, 2, float), 3, 0, flat_bands(4))}
 
 
@@ -47,6 +47,11 @@ def test_the_eigenvalues_are_real_on_each_route(name, route, ranks):
     assert not run.values.imag.any() and f"# route: {route}," in run.out
     if route == "hermitian":
         assert_by_inertia(run)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_wide_symmetric_band_takes_this_route_by_itself(ranks):
+    assert_by_inertia(solve_matrix(hermitian_band(600, 40, float), ranks=ranks))
 
 
 def test_convection_on_a_grid_is_hermitian_after_balancing():

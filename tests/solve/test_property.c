@@ -218,7 +218,7 @@ static void every_forced_route_and_check_is_right_and_honest(void)
     static const char *const routes[] = {"halving", "dense", "windows", "split"};
     static const char *const checks[] = {"each", "probes"};
     for (int k = 0; k < 8; k++) {
-        try_seeds((trial){LATTICES, routes[k / 2], checks[k % 2], .max_bits = "53"}, 5);
+        try_seeds((trial){LATTICES, routes[k / 2], checks[k % 2], .max_bits = "53"}, 10);
         try_seeds((trial){REAL_MATRICES, routes[k / 2], checks[k % 2], .max_bits = "auto"}, 5);
         if (k < 4) {
             try_seeds(
