@@ -159,6 +159,15 @@ static void collect(campaign *run)
     }
 }
 
+static bool is_hermitian(const problem *input, const spectrum *found)
+{
+    bool real = true;
+    for (gbqd_index k = 0; k < found->order; k++) {
+        real &= cimag(found->values[k]) == 0;
+    }
+    return real && !problem_has_lattice(input) && sparse_is_hermitian(&input->matrix);
+}
+
 /* Rank 0 has the vectors by now. */
 static gbqd_status make_orthonormal(campaign *run, const subject *source, const sparse *matrix,
                                     gbqd_error *error)
@@ -202,7 +211,7 @@ gbqd_status eigenvectors_compute(const team *ranks, const problem *input, const 
     }
     if (status == GBQD_OK) {
         collect(&run);
-        if (!problem_has_lattice(input) && sparse_is_hermitian(&input->matrix)) {
+        if (is_hermitian(input, found)) {
             status = make_orthonormal(&run, &source, &input->matrix, error);
         }
     }
