@@ -83,8 +83,8 @@ def test_installed_programs_solve_and_draw_an_installed_example(prefix, user):
 
 def test_short_program_gets_the_papers_eigenvalues(user):
     shutil.copy(ROOT / "tests/install/example2.c", "prog.c")
-    shared, static = commands("library.md", "cc")
-    for line in (shared, static):
+    shared, static, core = commands("library.md", "cc")
+    for line in (shared, static, core):
         assert_spectrum(shell(f"{line}; ./prog", user), "example2")
         assert ("[libgbqd.so.1]" in shell("readelf -d prog", user)) == (line == shared)
 
