@@ -215,14 +215,14 @@ static void copy_blocks(lattice *own, int slot, const double *from, gbqd_index c
     }
 }
 
-static gbqd_status take_lattice(gbqd_solver *solver, const gbqd_lattice *factors, span slice,
+static gbqd_status take_lattice(gbqd_solver *solver, const gbqd_lattice *factors, span given_rows,
                                 gbqd_field field, gbqd_error *error)
 {
-    const gbqd_index rows = slice.count;
+    const gbqd_index rows = given_rows.count;
     gbqd_error own = {0};
     lattice_shape shape = {0};
     lattice local = {0};
-    const span mine = {rows > 0 ? slice.first : 0, rows};
+    const span mine = {rows > 0 ? given_rows.first : 0, rows};
     forget_problem(solver);
     if (agree_on_shape(&solver->ranks, factors, mine, &shape, &own) != GBQD_OK || !factors) {
         return hand_over(&own, error);

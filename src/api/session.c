@@ -46,7 +46,8 @@ static gbqd_status save(void *context, bool stopping, gbqd_error *error)
     gbqd_error trouble = {0};
     record fields = {0};
     state_to_record(&run->state, &run->log, &fields, &trouble);
-    checkpoint_view content = {run->found.input, run->task.swept, run->state.sweeps.done, &fields};
+    checkpoint_view content = {run->found.input, run->task.swept, run->state.sweeps.done, &fields,
+                               run->state.reduction.part.columns};
     if (team_agree(&solver->ranks, &trouble) == GBQD_OK) {
         checkpoint_write(&solver->ranks, solver->config.checkpoint_file, &content, &trouble);
     }

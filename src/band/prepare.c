@@ -131,3 +131,17 @@ double prepared_norm(const prepared *matrix, span rows)
     }
     return norm;
 }
+
+const double *prepared_entry(const prepared *matrix, gbqd_index row, gbqd_index column,
+                             gbqd_index *exponent)
+{
+    const gbqd_index places[2] = {matrix->place[row], matrix->place[column]};
+    const band *part = part_of_row(matrix, places[0]);
+    const gbqd_index i = places[part->transposed];
+    const gbqd_index j = places[!part->transposed];
+    *exponent = matrix->scale[j] - matrix->scale[i] - matrix->exponent;
+    return places[1] < part->first || places[1] >= part->first + part->order ||
+                   i - j > part->lower || j - i > part->upper
+               ? NULL
+               : band_at(part, i - part->first, j - part->first);
+}

@@ -92,6 +92,11 @@ gbqd_status prepare(const sparse *matrix, bool keep_order, prepared *result, gbq
 
 void prepared_free(prepared *result);
 
+/* Where entry (row, column) of the given matrix has gone, and the power of two by which it was
+ * multiplied. NULL for one that joins two parts or lies outside the band. Not for a pencil. */
+const double *prepared_entry(const prepared *matrix, gbqd_index row, gbqd_index column,
+                             gbqd_index *exponent);
+
 /* The part that holds a row. */
 const band *part_of_row(const prepared *matrix, gbqd_index row);
 

@@ -95,6 +95,16 @@ double seconds_secular_of_halving(gbqd_index order)
     return 4e-9 * (double)order * (double)order;
 }
 
+double seconds_chase_block(int width, bool is_real)
+{
+    return (is_real ? 1 : 3.3) * (width - 1) * (6e-8 + 1e-8 * width);
+}
+
+double seconds_between_stages(double words)
+{
+    return 3e-9 * words;
+}
+
 double seconds_eigenvector(gbqd_index order, gbqd_index lower, gbqd_index upper)
 {
     return (double)order * (1e-7 + 1e-9 * front_entries(order, lower, upper));

@@ -44,6 +44,10 @@ double seconds_sweep_step(int p, bool has_b, int group_size);
 double seconds_secular_of_check(gbqd_index order);
 double seconds_secular_of_halving(gbqd_index order);
 
+/* The reduction: a block in each lane of a vector; and copying and balancing so many words. */
+double seconds_chase_block(int width, bool is_real);
+double seconds_between_stages(double words);
+
 /* Inverse iteration for one eigenvector. */
 double seconds_eigenvector(gbqd_index order, gbqd_index lower, gbqd_index upper);
 

@@ -30,9 +30,7 @@ static const double WIDEST_SECOND_ERROR = 1e-6;
  * of the tolerance, or we would be choosing the luckier of two noisy estimates. */
 static const double LEAST_GAIN = 0.5;
 
-/* A part of one row is its own eigenvalue; and a route may have made more starts than a pencil has
- * finite eigenvalues. */
-static void fit_parts(solve_run *run)
+void check_fit_parts(solve_run *run)
 {
     for (gbqd_index k = 0; k < run->matrix.count; k++) {
         const band *part = &run->matrix.parts[k];
@@ -55,7 +53,7 @@ static gbqd_status enter_refinement(solve_run *run, gbqd_error *error)
     }
     estimates_rescale(&run->estimates, run->exponent);
     if (run->way->by_parts) {
-        fit_parts(run);
+        check_fit_parts(run);
     }
     if (run->way->returns_own_values) {
         estimates_copy(&run->state->kept, &run->estimates, error);
@@ -123,6 +121,51 @@ static gbqd_status end_check(solve_run *run, gbqd_error *error)
     estimates_free(&run->state->kept);
     return run->failure.kind == FAILURE_NONE ? precision_decide(run, error)
                                              : run_enter(run, STEP_FINISHED, error);
+}
+
+gbqd_status check_doubted(solve_run *run, gbqd_error *error)
+{
+    const gbqd_index in_doubt = run_count_inaccurate(run);
+    if (run->options->check == CHECK_EACH || in_doubt == run->order) {
+        estimates_open_all(&run->estimates);
+        return check_begin(run, true, error);
+    }
+    run->state->checked_each = false;
+    estimates_open_above(&run->estimates, run_goal(run));
+    return in_doubt > 0 ? enter_refinement(run, error) : end_check(run, error);
+}
+
+/* In double precision first, unless that cannot see errors of the tolerance. */
+gbqd_status check_by_inner_probes(solve_run *run, gbqd_error *error)
+{
+    const double started = clock_seconds();
+    estimate *items = run->estimates.items;
+    estimates_rescale(&run->estimates, run->exponent);
+    const double visible = run->options->tolerance * estimates_radius(items, run->order);
+    int terms = 1;
+    for (gbqd_index k = 0; k < run->order; k++) {
+        terms = items[k].sensitivity > visible ? 2 : terms;
+    }
+    probe_verdict verdict = {0};
+    for (; terms <= 2 && !verdict.agree && error->status == GBQD_OK; terms++) {
+        const instruction_set set = run->options->instructions;
+        const int threads = run->ranks->threads;
+        evaluator *f = terms == 1 ? evaluator_on_entries(&run->matrix, set, threads, error)
+                                  : evaluator_in_expansions(&run->matrix, terms, run->low, set,
+                                                            threads, error);
+        if (team_agree(run->ranks, error) == GBQD_OK) {
+            probe_within(&(probing){&run->runner, f, false}, items, &verdict, error);
+        }
+        evaluator_destroy(f);
+    }
+    if (error->status == GBQD_OK && !verdict.agree) {
+        fail_check(run, verdict.slot, "a probe of the determinant is off", verdict.mismatch);
+        for (gbqd_index k = 0; k < run->order; k++) {
+            items[k].error = INFINITY;
+        }
+    }
+    run_time(run, TIMER_PROBES, started);
+    return error->status;
 }
 
 static bool has_spoilt_values(const solve_run *run, gbqd_index in_doubt)

@@ -11,4 +11,13 @@ gbqd_status check_begin(solve_run *run, bool each, gbqd_error *error);
  * Collective. */
 gbqd_status check_estimates(solve_run *run, gbqd_error *error);
 
+/* In place of check_begin(), for estimates that have errors already: only those that miss the
+ * tolerance are refined. The route ends with check_by_inner_probes(), unless all were. */
+gbqd_status check_doubted(solve_run *run, gbqd_error *error);
+gbqd_status check_by_inner_probes(solve_run *run, gbqd_error *error);
+
+/* Fixes the estimate of each part of one row, and drops those of a pencil's infinite eigenvalues.
+ */
+void check_fit_parts(solve_run *run);
+
 #endif

@@ -25,9 +25,10 @@ typedef struct {
     const estimate *items;
     double radius; /* kept off zero */
     double least_error;
-    gbqd_index slots[PROBES];
-    double complex z[PROBES];
-    scaled f[PROBES];
+    bool knows_errors;
+    gbqd_index slots[INNER_PROBES];
+    double complex z[INNER_PROBES];
+    scaled f[INNER_PROBES];
 } probe_set;
 
 /* The distance from z to the estimates but one. */
@@ -97,10 +98,13 @@ static void place_wide_probes(probe_set *set)
     }
 }
 
-/* The effect of one rounding, in the matrix and in the value itself. */
+/* The effect of one rounding, in the matrix and in the value itself. Errors that are known may be
+ * the same for all copies of a root. */
 static double rounding_error(const probe_set *set, const estimate *item)
 {
-    return item->sensitivity + set->least_error;
+    const double noise = ldexp(item->sensitivity, DOUBLE_BITS - set->job->f->bits);
+    return noise + set->least_error +
+           (set->knows_errors ? item->error * sqrt(item->multiplicity) * SAFETY / EXPLAINABLE : 0);
 }
 
 static void place_near_probes(probe_set *set)
@@ -191,14 +195,21 @@ static void doubt_twins(const probe_set *set, estimate *items, gbqd_error *error
     free(all);
 }
 
+static probe_set open_probes(const probing *job, const estimate *items)
+{
+    const double radius = estimates_radius(items, job->f->rows);
+    pace_stage(job->runner->pacing, 0, "probes");
+    return (probe_set){.job = job,
+                       .items = items,
+                       .radius = radius > 0 ? radius : 1,
+                       .least_error = DBL_EPSILON * radius};
+}
+
 gbqd_status probe(const probing *job, estimate *items, probe_verdict *verdict, gbqd_error *error)
 {
-    probe_set set = {.job = job, .items = items, .radius = estimates_radius(items, job->f->rows)};
-    set.least_error = DBL_EPSILON * set.radius;
-    set.radius = set.radius > 0 ? set.radius : 1;
+    probe_set set = open_probes(job, items);
     place_wide_probes(&set);
     place_near_probes(&set);
-    pace_stage(job->runner->pacing, 0, "probes");
     const evaluation points = {{0, job->f->rows}, PROBES, set.z};
     if (evaluate_shared(job->f, job->runner, &points, set.f, error) == GBQD_OK) {
         judge_probes(&set, items, verdict);
@@ -207,4 +218,56 @@ gbqd_status probe(const probing *job, estimate *items, probe_verdict *verdict, g
         }
     }
     return team_agree(job->runner->ranks, error);
+}
+
+/* Each is beside the estimate that is farthest from the probes before it, at the distance that the
+ * estimates would have from each other if they filled a disc. */
+static void place_inner_probes(probe_set *set)
+{
+    const gbqd_index rows = set->job->f->rows;
+    for (int j = 0; j < INNER_PROBES; j++) {
+        double farthest = -1;
+        for (gbqd_index k = 0; k < rows; k++) {
+            double nearest = complex_size(set->items[k].value) + 2 * set->radius;
+            for (int before = 0; before < j; before++) {
+                const double distance =
+                    complex_size(set->items[k].value - set->items[set->slots[before]].value);
+                nearest = distance < nearest ? distance : nearest;
+            }
+            if (set->items[k].state != SLOT_EMPTY && nearest > farthest) {
+                farthest = nearest;
+                set->slots[j] = k;
+            }
+        }
+        set->z[j] =
+            place_beside(set, set->slots[j], set->radius / sqrt((double)rows + INNER_PROBES));
+    }
+}
+
+static void judge_inner_probes(const probe_set *set, probe_verdict *verdict)
+{
+    double level = 0;
+    for (int j = 0; j < INNER_PROBES; j++) {
+        double mismatch = 0;
+        double expected = 0;
+        compare(set, j, &mismatch, &expected);
+        if (mismatch / expected >= level) {
+            level = mismatch / expected;
+            *verdict = (probe_verdict){level <= EXPLAINABLE, mismatch, set->slots[j]};
+        }
+    }
+}
+
+gbqd_status probe_within(const probing *job, const estimate *items, probe_verdict *verdict,
+                         gbqd_error *error)
+{
+    probe_set set = open_probes(job, items);
+    set.knows_errors = true;
+    place_inner_probes(&set);
+    *verdict = (probe_verdict){.agree = true};
+    const evaluation points = {{0, job->f->rows}, INNER_PROBES, set.z};
+    if (evaluate_shared(job->f, job->runner, &points, set.f, error) == GBQD_OK) {
+        judge_inner_probes(&set, verdict);
+    }
+    return error->status;
 }

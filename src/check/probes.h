@@ -12,7 +12,8 @@
 enum {
     WIDE_PROBES = 6,
     NEAR_PROBES = 2,
-    PROBES = WIDE_PROBES + NEAR_PROBES
+    PROBES = WIDE_PROBES + NEAR_PROBES,
+    INNER_PROBES = 16
 };
 
 typedef struct {
@@ -30,5 +31,10 @@ typedef struct {
 /* Sets the errors of the estimates, one slot for each row of f, from their sensitivities; one that
  * is finite already is only raised. Collective. */
 gbqd_status probe(const probing *job, estimate *items, probe_verdict *verdict, gbqd_error *error);
+
+/* Tests errors that are known already, by probes among the eigenvalues: from afar, the errors of a
+ * cloud of wrong values cancel. Collective. */
+gbqd_status probe_within(const probing *job, const estimate *items, probe_verdict *verdict,
+                         gbqd_error *error);
 
 #endif

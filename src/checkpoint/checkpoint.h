@@ -4,6 +4,9 @@
 
 #include "checkpoint/record.h"
 #include "lattice/problem.h"
+#include "team/slice.h"
+
+#include <stdlib.h>
 
 /* What is written. */
 typedef struct {
@@ -11,6 +14,7 @@ typedef struct {
     const lattice *current; /* in any rows and tiles; NULL when no sweeps are under way */
     gbqd_index sweep;
     const record *state;
+    slice columns; /* of a band that is being reduced, or {0} */
 } checkpoint_view;
 
 /* What is read. Lattices come as from lattice_create_share(). */
@@ -20,6 +24,7 @@ typedef struct {
     lattice current; /* shape.n is 0 when none was written */
     gbqd_index sweep;
     record state;
+    slice columns;                   /* in even shares */
     char warning[GBQD_MESSAGE_SIZE]; /* names a damaged file that was passed over, or is empty */
 } checkpoint;
 
@@ -48,6 +53,7 @@ static inline void checkpoint_free(checkpoint *content)
     problem_free(&content->input);
     lattice_free(&content->current);
     record_free(&content->state);
+    free(content->columns.numbers);
     *content = (checkpoint){0};
 }
 

@@ -9,6 +9,8 @@
 #define ROOT_GROUP ""
 #define INPUT_GROUP "/input"
 #define STATE_GROUP "/state"
+#define BAND_GROUP "/band"
+#define BAND_COLUMNS BAND_GROUP "/columns"
 #define MATRIX_START INPUT_GROUP "/row_start"
 #define MATRIX_COLUMN INPUT_GROUP "/column"
 

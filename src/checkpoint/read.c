@@ -75,6 +75,21 @@ static void read_state(const hdf5_file *file, record *state, gbqd_error *error)
     }
 }
 
+static void read_columns(const team *ranks, const hdf5_file *file, slice *columns,
+                         gbqd_error *error)
+{
+    hdf5_array array;
+    if (hdf5_array_open(&array, file, BAND_COLUMNS, error) == GBQD_OK && array.shape.axes == 1) {
+        array_box share = box_whole(&array.shape);
+        columns->total = array.shape.size[0];
+        columns->held = share.axis[MAX_AXES - 1] =
+            even_share(columns->total, ranks->size, ranks->rank);
+        columns->numbers = allocate(error, columns->held.count, sizeof(double));
+        hdf5_read_box(&array, &share, NUMBER_DOUBLE, columns->numbers, error);
+    }
+    hdf5_array_close(&array);
+}
+
 static void read_imaginary_parts(const team *ranks, const hdf5_file *file, lattice *factors,
                                  gbqd_error *error)
 {
@@ -100,6 +115,9 @@ static void load(const team *ranks, const inspection *sound, checkpoint *result,
     }
     if (sound->header.has_current) {
         lattice_hdf5_load(ranks, file, ROOT_GROUP, &result->current, error);
+    }
+    if (hdf5_has(file, BAND_COLUMNS, error)) {
+        read_columns(ranks, file, &result->columns, error);
     }
     read_state(file, &result->state, error);
     /* The sums were right, so a difference means datasets that this release does not know. */

@@ -38,6 +38,17 @@ static const stored_member STATE_MEMBERS[] = {
     {"kept_exponent", OF_STATE(kept.exponent), STORED_INT},
     {"best_exponent", OF_STATE(best.exponent), STORED_INT},
     {"best_route", OF_STATE(best_route), STORED_INT},
+    {"attempt", OF_STATE(reduction.attempt), STORED_INT},
+    {"stirred", OF_STATE(reduction.stirred), STORED_BOOL},
+    {"parts_done", OF_STATE(reduction.parts_done), STORED_INDEX},
+    {"stages_done", OF_STATE(reduction.part.stages_done), STORED_INT},
+    {"trace_real", OF_STATE(reduction.part.trace.terms[0]), STORED_DOUBLE},
+    {"trace_real_low", OF_STATE(reduction.part.trace.terms[1]), STORED_DOUBLE},
+    {"trace_imag", OF_STATE(reduction.part.trace.terms[2]), STORED_DOUBLE},
+    {"trace_imag_low", OF_STATE(reduction.part.trace.terms[3]), STORED_DOUBLE},
+    {"has_starts", OF_STATE(reduction.has_starts), STORED_BOOL},
+    {"dithered_exponent", OF_STATE(reduction.dithered.exponent), STORED_INT},
+    {"earlier_exponent", OF_STATE(reduction.earlier.exponent), STORED_INT},
     {"from_band", OF_STATE(sweeps.from_band), STORED_BOOL},
     {"band_origin", OF_STATE(sweeps.place.origin), STORED_DOUBLE},
     {"band_filler", OF_STATE(sweeps.place.filler), STORED_DOUBLE},
@@ -109,6 +120,7 @@ gbqd_status state_to_record(const solve_state *state, const journal *log, record
 {
     const history *norms = &state->sweeps.norms;
     const decay_watch *decay = &state->sweeps.decay;
+    const reduction_state *reduction = &state->reduction;
     for (const stored_member *member = STATE_MEMBERS; member->name; member++) {
         const double value = member_of(state, member);
         if (value != 0) {
@@ -118,6 +130,11 @@ gbqd_status state_to_record(const solve_state *state, const journal *log, record
     put_estimates(&state->estimates, "estimates", fields, error);
     put_estimates(&state->kept, "kept", fields, error);
     put_estimates(&state->best, "best", fields, error);
+    put_estimates(&reduction->dithered, "dithered", fields, error);
+    put_estimates(&reduction->earlier, "earlier", fields, error);
+    if (reduction->tridiagonal) {
+        record_put(fields, "tridiagonal", reduction->tridiagonal, reduction->size, error);
+    }
     if (decay->couplings) {
         record_put(fields, "couplings", decay->couplings, decay->count, error);
     }
@@ -179,19 +196,23 @@ static bool are_sound(const estimate_set *set)
 /* The checksum rules out accidents, but not a later release's routes or another program's file. */
 static bool is_sound(const solve_state *state)
 {
-    const bool needs_estimates = state->step != STEP_START || state->levels_left > 0;
+    const reduction_state *reduction = &state->reduction;
+    const bool needs_estimates =
+        state->step != STEP_START || state->levels_left > 0 || reduction->has_starts;
     const bool needs_kept = state->step == STEP_SECOND_OPINION || state->step == STEP_MORE_BITS ||
                             (state->step == STEP_REFINE && state->route == ROUTE_QD);
     return (unsigned)state->route < ROUTE_COUNT && (unsigned)state->step <= STEP_SENSITIVITIES &&
            state->bits >= 0 && state->bits <= MAX_BITS && state->round >= 0 &&
            state->levels_left >= 0 && (state->estimates.slots > 0 || !needs_estimates) &&
            (state->kept.slots > 0 || !needs_kept) && are_sound(&state->estimates) &&
-           are_sound(&state->kept) && are_sound(&state->best) &&
+           are_sound(&state->kept) && are_sound(&state->best) && are_sound(&reduction->dithered) &&
+           are_sound(&reduction->earlier) && reduction->attempt >= 0 &&
+           reduction->parts_done >= 0 &&
            (state->best.slots == 0 ||
             (state->best_route > ROUTE_AUTO && state->best_route < ROUTE_COUNT));
 }
 
-gbqd_status state_from_checkpoint(const checkpoint *saved, gbqd_index order, solve_state *state,
+gbqd_status state_from_checkpoint(checkpoint *saved, gbqd_index order, solve_state *state,
                                   journal *log, gbqd_error *error)
 {
     record migrated = {0};
@@ -207,6 +228,12 @@ gbqd_status state_from_checkpoint(const checkpoint *saved, gbqd_index order, sol
     get_estimates(fields, "estimates", order, &state->estimates, error);
     get_estimates(fields, "kept", order, &state->kept, error);
     get_estimates(fields, "best", order, &state->best, error);
+    reduction_state *reduction = &state->reduction;
+    get_estimates(fields, "dithered", order, &reduction->dithered, error);
+    get_estimates(fields, "earlier", order, &reduction->earlier, error);
+    reduction->tridiagonal = get_array(fields, "tridiagonal", &reduction->size, error);
+    reduction->part.columns = saved->columns;
+    saved->columns = (slice){0};
     state->sweeps.decay.couplings =
         get_array(fields, "couplings", &state->sweeps.decay.count, error);
     get_history(fields, &state->sweeps.norms, error);

@@ -13,7 +13,7 @@ gbqd_status state_to_record(const solve_state *state, const journal *log, record
 
 /* From a checkpoint of any format version, for a problem of this order. Fields that it does not
  * know are ignored; a state that makes no sense leaves `state` as if nothing had been done. */
-gbqd_status state_from_checkpoint(const checkpoint *saved, gbqd_index order, solve_state *state,
+gbqd_status state_from_checkpoint(checkpoint *saved, gbqd_index order, solve_state *state,
                                   journal *log, gbqd_error *error);
 
 #endif

@@ -87,6 +87,13 @@ static uint64_t lattice_sum(const team *ranks, const lattice *factors, const cha
     return sum;
 }
 
+static uint64_t columns_sum(const team *ranks, const slice *columns)
+{
+    const uint64_t key = dataset_key(BAND_COLUMNS, &(array_shape){1, {columns->total}});
+    return (ranks->rank == 0 && columns->total > 0 ? key : 0) +
+           words_sum(key, columns->held, columns->numbers);
+}
+
 static uint64_t matrix_sum(const sparse *matrix)
 {
     gbqd_index count = matrix->start[matrix->order];
@@ -118,7 +125,8 @@ checkpoint_header checkpoint_header_of(const team *ranks, const checkpoint_view 
     checkpoint_header header = {CHECKPOINT_FORMAT_VERSION, content->sweep,
                                 content->current->shape.n > 0,
                                 problem_fingerprint(ranks, content->input), 0};
-    uint64_t sum = lattice_sum(ranks, content->current, ROOT_GROUP);
+    uint64_t sum =
+        lattice_sum(ranks, content->current, ROOT_GROUP) + columns_sum(ranks, &content->columns);
     /* Rank 0 writes what all ranks have, so its copy is the one that counts. */
     if (ranks->rank == 0) {
         sum += header.fingerprint + header_term(&header);
@@ -204,7 +212,8 @@ gbqd_status checkpoint_check_sums(const team *ranks, const hdf5_file *file,
 {
     uint64_t fingerprint = team_sum_bits(ranks, group_sum(ranks, file, INPUT_GROUP, error) +
                                                     group_sum(ranks, file, IMAGINARY_GROUP, error));
-    uint64_t rest = group_sum(ranks, file, STATE_GROUP, error);
+    uint64_t rest =
+        group_sum(ranks, file, STATE_GROUP, error) + group_sum(ranks, file, BAND_GROUP, error);
     rest += header->has_current ? root_sum(ranks, file, error) : 0;
     uint64_t checksum = fingerprint + header_term(header) + team_sum_bits(ranks, rest);
     if (team_agree(ranks, error) == GBQD_OK &&

@@ -76,6 +76,10 @@ static void lay_out(hdf5_file *file, const char *path, const checkpoint_view *co
     if (problem_has_matrix(content->input)) {
         put_matrix(file, &content->input->matrix, error);
     }
+    if (content->columns.total > 0) {
+        hdf5_put_array(file, BAND_COLUMNS, NUMBER_DOUBLE,
+                       (array_shape){1, {content->columns.total}}, NULL, error);
+    }
     put_state(file, content->state, error);
     hdf5_close(file, error);
 }
@@ -109,7 +113,7 @@ gbqd_status checkpoint_write(const team *ranks, const char *path, const checkpoi
     }
     lattice current = agreed_current(ranks, content->current);
     checkpoint_view complete = {content->input, &current, content->sweep,
-                                content->state ? content->state : &(record){0}};
+                                content->state ? content->state : &(record){0}, content->columns};
     checkpoint_header header = checkpoint_header_of(ranks, &complete);
     const lattice imaginary = lattice_imaginary(&content->input->factors);
     const placed_lattice lattices[LATTICES] = {{INPUT_GROUP, &content->input->factors},
@@ -119,8 +123,10 @@ gbqd_status checkpoint_write(const team *ranks, const char *path, const checkpoi
     if (ranks->rank == 0) {
         lay_out(&file, path, &complete, &header, lattices, error);
     }
-    bool keep = lattice_hdf5_fill(ranks, &file.output, lattices, LATTICES, error) == GBQD_OK &&
-                is_worth_keeping(ranks, path, header.fingerprint, error);
+    bool keep =
+        lattice_hdf5_fill(ranks, &file.output, lattices, LATTICES,
+                          (placed_slice){BAND_COLUMNS, &content->columns}, error) == GBQD_OK &&
+        is_worth_keeping(ranks, path, header.fingerprint, error);
     if (ranks->rank == 0) {
         safe_file_commit(&file.output, keep, error);
     }

@@ -77,20 +77,17 @@ static bool place_entry(const matrix_source *source, mpfr_ptr entries, const gbq
                         int component, mpfr_srcptr value)
 {
     const prepared *matrix = source->matrix;
-    const gbqd_index places[2] = {matrix->place[at[0]], matrix->place[at[1]]};
-    const band *part = part_of_row(matrix, places[0]);
-    if (mpfr_zero_p(value) || places[1] < part->first) {
+    const band *part = part_of_row(matrix, matrix->place[at[0]]);
+    if (mpfr_zero_p(value) || matrix->place[at[1]] < part->first) {
         return true; /* entries that join a part to earlier ones do not count */
     }
-    const gbqd_index i = places[part->transposed];
-    const gbqd_index j = places[!part->transposed];
-    if (places[1] >= part->first + part->order || i - j > part->lower || j - i > part->upper) {
+    gbqd_index exponent = 0;
+    const double *rounded = prepared_entry(matrix, at[0], at[1], &exponent);
+    if (!rounded) {
         return false;
     }
-    const double *rounded =
-        band_at(part, i - part->first, j - part->first) + component * part->to_imag;
-    mpfr_mul_2si(entries + (rounded - matrix->entries), value,
-                 matrix->scale[j] - matrix->scale[i] - source->exponent, MPFR_RNDN);
+    mpfr_mul_2si(entries + (rounded - matrix->entries) + component * part->to_imag, value,
+                 exponent + matrix->exponent - source->exponent, MPFR_RNDN);
     return true;
 }
 

@@ -75,8 +75,22 @@ static void write_lattice(const team *ranks, const hdf5_file *file, const placed
     piece_maker_free(&maker);
 }
 
+static void write_slice(const hdf5_file *file, placed_slice placed, gbqd_error *error)
+{
+    hdf5_array array;
+    hdf5_array_open(&array, file, placed.name, error);
+    const span held = placed.array->held;
+    for (gbqd_index done = 0; done < held.count; done += PIECE_NUMBERS) {
+        array_box piece = box_whole(&(array_shape){1, {placed.array->total}});
+        piece.axis[MAX_AXES - 1] = span_overlap(held, (span){held.first + done, PIECE_NUMBERS});
+        hdf5_write_box(&array, &piece, placed.array->numbers + done, error);
+    }
+    hdf5_array_close(&array);
+}
+
 gbqd_status lattice_hdf5_fill(const team *ranks, const safe_file *output,
-                              const placed_lattice *placed, int count, gbqd_error *error)
+                              const placed_lattice *placed, int count, placed_slice other,
+                              gbqd_error *error)
 {
     char temporary[PATH_MAX] = "";
     if (ranks->rank == 0) {
@@ -92,6 +106,9 @@ gbqd_status lattice_hdf5_fill(const team *ranks, const safe_file *output,
         hdf5_open_together(&file, ranks, way.path, output->path, error);
         for (int k = 0; k < count; k++) {
             write_lattice(ranks, &file, &placed[k], error);
+        }
+        if (other.array->total > 0) {
+            write_slice(&file, other, error);
         }
         hdf5_close(&file, error);
     }

@@ -7,18 +7,25 @@
 
 #include "hdf5/hdf5_file.h"
 #include "lattice/lattice.h"
+#include "team/slice.h"
 
 typedef struct {
     const char *group;
     const lattice *factors; /* in any rows and tiles; skipped when shape.n is 0 */
 } placed_lattice;
 
+typedef struct {
+    const char *name;
+    const slice *array; /* skipped when it has no numbers */
+} placed_slice;
+
 /* Makes the datasets of a lattice in a created file, without their numbers. Not collective. */
 void lattice_hdf5_lay_out(hdf5_file *file, const placed_lattice *placed, gbqd_error *error);
 
-/* Fills those datasets and syncs them. `output` is that of the closed file; the ranks other than 0
- * need only its `path`. Collective. */
+/* Fills those datasets and one other, and syncs them. `output` is that of the closed file; the
+ * ranks other than 0 need only its `path`. Collective. */
 gbqd_status lattice_hdf5_fill(const team *ranks, const safe_file *output,
-                              const placed_lattice *placed, int count, gbqd_error *error);
+                              const placed_lattice *placed, int count, placed_slice other,
+                              gbqd_error *error);
 
 #endif

@@ -44,8 +44,9 @@ static void take_step(void *context, const row_step *next)
 }
 
 /* The entries are stored at the scale of their double-double blocks. */
-static void store_row(const product_row *row, gbqd_index m, sparse *matrix, block_sizes *sizes)
+static void store_row(const product_row *row, gbqd_index m, assembled *result, block_sizes *sizes)
 {
+    sparse *matrix = &result->matrix;
     gbqd_index p = row->factors->shape.p;
     gbqd_index stored = matrix->start[m * p];
     for (gbqd_index i = 0; i < p; i++) {
@@ -55,6 +56,9 @@ static void store_row(const product_row *row, gbqd_index m, sparse *matrix, bloc
             for (gbqd_index j = 0; block->exponent != NO_EXPONENT && j < p; j++) {
                 matrix->column[stored] = (int32_t)(column * p + j);
                 matrix->value[stored] = block->high[i * block->stride + j];
+                if (result->low) {
+                    result->low[stored] = block->low[i * block->stride + j];
+                }
                 stored += matrix->value[stored] != 0;
             }
         }
@@ -62,8 +66,8 @@ static void store_row(const product_row *row, gbqd_index m, sparse *matrix, bloc
     }
 }
 
-static gbqd_status multiply_out(const lattice *whole, sparse *matrix, block_sizes *sizes,
-                                gbqd_error *error)
+static gbqd_status multiply_out(const lattice *whole, bool exactly, assembled *result,
+                                block_sizes *sizes, gbqd_error *error)
 {
     gbqd_index n = whole->shape.n;
     gbqd_index p = whole->shape.p;
@@ -73,14 +77,16 @@ static gbqd_status multiply_out(const lattice *whole, sparse *matrix, block_size
     if (!row.blocks) {
         return GBQD_ERROR_SYSTEM;
     }
-    sparse_create(matrix, n * p, n * index_min(width, n) * p * p, error);
+    const gbqd_index count = n * index_min(width, n) * p * p;
+    sparse_create(&result->matrix, n * p, count, error);
+    result->low = exactly ? allocate(error, count, sizeof *result->low) : NULL;
     for (gbqd_index k = 0; k < SPARE_BLOCKS + width && error->status == GBQD_OK; k++) {
         dd_create(&row.blocks[k], (int)p, error);
     }
     for (gbqd_index m = 0; m < n && error->status == GBQD_OK; m++) {
         row.origin = m - lattice_lowers(&whole->shape);
         row.columns = lattice_row_product(&whole->shape, m, take_step, &row);
-        store_row(&row, m, matrix, sizes);
+        store_row(&row, m, result, sizes);
     }
     for (gbqd_index k = 0; k < SPARE_BLOCKS + width; k++) {
         free(row.blocks[k].high);
@@ -125,13 +131,17 @@ static void apply_scales(assembled *result, const block_sizes *sizes, int p)
             gbqd_index shift = shift_of(result, sizes, i / p, matrix->column[k] / p);
             matrix->column[stored] = matrix->column[k];
             matrix->value[stored] = times_power_of_two(matrix->value[k], shift - result->exponent);
+            if (result->low) {
+                result->low[stored] = complex_shifted(result->low[k], shift - result->exponent);
+            }
             stored += matrix->value[stored] != 0;
         }
         matrix->start[i + 1] = stored;
     }
 }
 
-static gbqd_status assemble_real(const lattice *whole, assembled *result, gbqd_error *error)
+static gbqd_status assemble_real(const lattice *whole, bool exactly, assembled *result,
+                                 gbqd_error *error)
 {
     const lattice_shape *shape = &whole->shape;
     *result = (assembled){0};
@@ -145,7 +155,7 @@ static gbqd_status assemble_real(const lattice *whole, assembled *result, gbqd_e
                          allocate(error, shape->n * (shape->theta + 2), sizeof(gbqd_index))};
     result->row_exponent = allocate(error, shape->n, sizeof *result->row_exponent);
     if (error->status == GBQD_OK &&
-        multiply_out(whole, &result->matrix, &sizes, error) == GBQD_OK &&
+        multiply_out(whole, exactly, result, &sizes, error) == GBQD_OK &&
         choose_row_scales(&sizes, result->row_exponent, error) == GBQD_OK) {
         result->exponent = choose_exponent(result, &sizes, shape->p);
         apply_scales(result, &sizes, shape->p);
@@ -190,25 +200,55 @@ static void unembed(const sparse *real, sparse *matrix, gbqd_error *error)
     free(list.items);
 }
 
-gbqd_status lattice_assemble(const lattice *whole, assembled *result, gbqd_error *error)
+/* Entries are merged in their order, so each low part moves towards the front. */
+static void unembed_low_parts(const sparse *real, double complex *low)
+{
+    gbqd_index stored = -1;
+    for (gbqd_index i = 0; i < real->order; i += 2) {
+        for (gbqd_index k = real->start[i]; k < real->start[i + 1]; k++) {
+            const double complex part = real->column[k] % 2 ? complex_of(0, creal(low[k])) : low[k];
+            const bool joins = k > real->start[i] && real->column[k] / 2 == real->column[k - 1] / 2;
+            stored += !joins;
+            low[stored] = joins ? low[stored] + part : part;
+        }
+    }
+}
+
+static gbqd_status assemble(const lattice *whole, bool exactly, assembled *result,
+                            gbqd_error *error)
 {
     if (!whole->imag) {
-        return assemble_real(whole, result, error);
+        return assemble_real(whole, exactly, result, error);
     }
     lattice real;
     *result = (assembled){0};
-    if (embed(whole, &real, error) == GBQD_OK && assemble_real(&real, result, error) == GBQD_OK) {
+    if (embed(whole, &real, error) == GBQD_OK &&
+        assemble_real(&real, exactly, result, error) == GBQD_OK) {
         sparse embedded = result->matrix;
         result->matrix = (sparse){0};
         unembed(&embedded, &result->matrix, error);
+        if (exactly) {
+            unembed_low_parts(&embedded, result->low);
+        }
         sparse_free(&embedded);
     }
     lattice_free(&real);
     return error->status;
 }
 
+gbqd_status lattice_assemble(const lattice *whole, assembled *result, gbqd_error *error)
+{
+    return assemble(whole, false, result, error);
+}
+
+gbqd_status lattice_assemble_exactly(const lattice *whole, assembled *result, gbqd_error *error)
+{
+    return assemble(whole, true, result, error);
+}
+
 void assembled_free(assembled *result)
 {
+    free(result->low);
     sparse_free(&result->matrix);
     free(result->row_exponent);
     *result = (assembled){0};

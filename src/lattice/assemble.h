@@ -8,7 +8,8 @@
 /* The product A of the factors is 2^exponent D M D^-1, where D is 2^row_exponent[m] on block row m.
  * A itself can overflow where its factors do not, so it is never formed. */
 typedef struct {
-    sparse matrix; /* M */
+    sparse matrix;       /* M */
+    double complex *low; /* for each entry, what rounding has left out; NULL unless asked for */
     int exponent;
     gbqd_index *row_exponent; /* n */
 } assembled;
@@ -16,6 +17,9 @@ typedef struct {
 /* `whole` holds every row in whole blocks. Sums are carried in twice the working precision, so
  * each entry is rounded once, however much cancels. */
 gbqd_status lattice_assemble(const lattice *whole, assembled *result, gbqd_error *error);
+
+/* The same with `low`. */
+gbqd_status lattice_assemble_exactly(const lattice *whole, assembled *result, gbqd_error *error);
 
 void assembled_free(assembled *result);
 

@@ -127,30 +127,45 @@ static void append(sparse *matrix, gbqd_index i, gbqd_index j, double value)
     }
 }
 
-static void tridiagonal_row(sparse *matrix, uint64_t key, gbqd_index i, gbqd_index p)
+static void tridiagonal_row(sparse *matrix, uint64_t seed, gbqd_index i, gbqd_index p)
 {
     (void)p;
+    const uint64_t key = stream(seed, i, 0);
     for (int k = 0; k < 3; k++) {
         append(matrix, i, i - 1 + k, random_normal(key, (uint64_t)k));
     }
 }
 
-static void convection_row(sparse *matrix, uint64_t key, gbqd_index i, gbqd_index p)
+static void convection_row(sparse *matrix, uint64_t seed, gbqd_index i, gbqd_index p)
 {
     const double along = 0.3;
     const double across = 0.1;
     append(matrix, i, i - p, -1 - along);
     append(matrix, i, i - 1, i % p > 0 ? -1 - across : 0);
-    append(matrix, i, i, 3 + 2 * random_uniform(key, 0));
+    append(matrix, i, i, 3 + 2 * random_uniform(stream(seed, i, 0), 0));
     append(matrix, i, i + 1, i % p < p - 1 ? -1 + across : 0);
     append(matrix, i, i + p, -1 + along);
+}
+
+/* The two couplings of a bond get opposite shares of one draw, so that no diagonal scaling makes
+ * the matrix symmetric. A bond's stream is that of its first row. */
+static void disordered_row(sparse *matrix, uint64_t seed, gbqd_index i, gbqd_index p)
+{
+    const double spread = 0.5;
+    const uint64_t key = stream(seed, i, 0);
+    append(matrix, i, i - p, -1.05 - spread * random_normal(stream(seed, i - p, 0), 2));
+    append(matrix, i, i - 1,
+           i % p > 0 ? -0.7 - spread * random_normal(stream(seed, i - 1, 0), 1) : 0);
+    append(matrix, i, i, 4 + random_uniform(key, 0));
+    append(matrix, i, i + 1, i % p < p - 1 ? -1.3 + spread * random_normal(key, 1) : 0);
+    append(matrix, i, i + p, -0.95 + spread * random_normal(key, 2));
 }
 
 /* A family has one of the two functions. */
 typedef struct {
     const char *name;
     void (*lattice_row)(lattice *factors, uint64_t seed, gbqd_index m, gbqd_error *error);
-    void (*matrix_row)(sparse *matrix, uint64_t key, gbqd_index i, gbqd_index p);
+    void (*matrix_row)(sparse *matrix, uint64_t seed, gbqd_index i, gbqd_index p);
     bool any_theta;
     bool only_scalar;
     bool has_b;
@@ -164,6 +179,7 @@ static const family FAMILIES[] = {
     {"positive", .lattice_row = positive_row, .any_theta = true, .only_scalar = true},
     {"tridiagonal", .matrix_row = tridiagonal_row},
     {"convection", .matrix_row = convection_row},
+    {"disordered", .matrix_row = disordered_row},
 };
 
 static const family *find_family(const char *name, gbqd_error *error)
@@ -219,7 +235,7 @@ static void make_matrix(const family *kind, const generator_request *request, sp
     }
     for (gbqd_index i = 0; i < order; i++) {
         matrix->start[i + 1] = matrix->start[i];
-        kind->matrix_row(matrix, stream((uint64_t)request->seed, i, 0), i, request->p);
+        kind->matrix_row(matrix, (uint64_t)request->seed, i, request->p);
     }
 }
 

@@ -17,7 +17,7 @@ static void wait_for(intptr_t handle, MPI_Status *status)
 }
 // NOLINTEND(performance-no-int-to-ptr)
 
-static void reduce(const team *ranks, void *words, int count, reduction how)
+static void reduce(const team *ranks, void *words, int count, combination how)
 {
     MPI_Datatype type = how == REDUCE_SUM || how == REDUCE_MAX ? MPI_DOUBLE : MPI_UINT64_T;
     MPI_Op operation = how == REDUCE_MAX ? MPI_MAX : how == REDUCE_OR ? MPI_BOR : MPI_SUM;

@@ -14,6 +14,8 @@ struct route {
     bool keeps_small_values; /* of a positive lattice, each to its own last digit */
     bool returns_own_values; /* the check only measures their errors */
     bool sweeps_input;       /* such routes can go on from each other's lattice */
+    bool last_resort;        /* after a failure it is taken only when no other is left */
+    bool wants_low_parts;    /* it works in double-double */
 
     route_cost (*cost)(const solve_run *run);
 
@@ -38,7 +40,7 @@ struct route {
 };
 
 extern const route QD_ROUTE, SPLIT_ROUTE, WINDOWS_ROUTE, HALVING_ROUTE, DENSE_ROUTE,
-    HERMITIAN_ROUTE;
+    HERMITIAN_ROUTE, REDUCTION_ROUTE;
 
 /* NULL for ROUTE_AUTO. */
 const route *route_of(route_id id);
@@ -51,6 +53,9 @@ const route *route_first(const solve_run *run, gbqd_error *error);
 
 /* After a failure; NULL when none is left. */
 const route *route_next(const solve_run *run);
+
+/* What that one would take; infinite for none. */
+double route_next_seconds(const solve_run *run);
 
 /* The route that can go on from another's lattice under the present method, or NULL. */
 const route *route_inheriting(const solve_run *run, const route *saved);

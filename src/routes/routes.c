@@ -1,9 +1,10 @@
 /* The list of routes, and the choice among them. */
 #include "routes/route.h"
 
-/* In the order in which they are fallen back on. Of two that cost the same, the later is best. */
+/* Of two that cost the same, the later is tried first, and the earlier after a failure. */
 static const route *const ROUTES[] = {&HERMITIAN_ROUTE, &HALVING_ROUTE, &DENSE_ROUTE,
-                                      &WINDOWS_ROUTE,   &SPLIT_ROUTE,   &QD_ROUTE};
+                                      &REDUCTION_ROUTE, &WINDOWS_ROUTE, &SPLIT_ROUTE,
+                                      &QD_ROUTE};
 
 enum {
     LISTED = sizeof ROUTES / sizeof(const route *)
@@ -83,13 +84,29 @@ const route *route_next(const solve_run *run)
     const plan *costs = &run->costs;
     const double most =
         fmax(LAST_RESORT_SECONDS, LAST_RESORT_RATIO * costs->routes[costs->best].seconds);
-    for (int k = -1; run->options->method == METHOD_AUTO && k < LISTED; k++) {
-        const route_id id = k < 0 ? costs->best : ROUTES[k]->id;
-        if (!(run->state->tried >> id & 1) && costs->routes[id].seconds <= most) {
-            return route_of(id);
+    const route *next = NULL;
+    double least = INFINITY;
+    for (int k = 0; run->options->method == METHOD_AUTO && k < LISTED; k++) {
+        const route *way = ROUTES[k];
+        const route_cost cost = costs->routes[way->id];
+        if (run->state->tried >> way->id & 1 || !(cost.seconds <= most)) {
+            continue;
+        }
+        const double rank = way->id == costs->best ? 0
+                            : way->last_resort     ? INFINITY
+                                                   : cost.seconds * cost.penalty;
+        if (!next || rank < least) {
+            next = way;
+            least = rank;
         }
     }
-    return NULL;
+    return next;
+}
+
+double route_next_seconds(const solve_run *run)
+{
+    const route *next = route_next(run);
+    return next ? run->costs.routes[next->id].seconds : INFINITY;
 }
 
 const route *route_inheriting(const solve_run *run, const route *saved)

@@ -151,6 +151,7 @@ static void describe(const solve_run *run, const lattice_shape *shape, text_buff
 
 const route SPLIT_ROUTE = {.id = ROUTE_SPLIT,
                            .name = "split",
+                           .last_resort = true,
                            .refuses = sweeps_refuse,
                            .sweeps_input = true,
                            .cost = cost,

@@ -36,5 +36,9 @@ static gbqd_status start(solve_run *run, gbqd_error *error)
     return sweeps_hand_over(run, run->costs.routes[ROUTE_WINDOWS].checks_each, error);
 }
 
-const route WINDOWS_ROUTE = {
-    .id = ROUTE_WINDOWS, .name = "windows", .refuses = sweeps_refuse, .cost = cost, .start = start};
+const route WINDOWS_ROUTE = {.id = ROUTE_WINDOWS,
+                             .name = "windows",
+                             .last_resort = true,
+                             .refuses = sweeps_refuse,
+                             .cost = cost,
+                             .start = start};

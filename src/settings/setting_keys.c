@@ -13,8 +13,8 @@ enum {
 
 static const char *const LATTICES[] = {"toda2", "toda1", NULL};
 static const char *const METHODS[] = {"auto", "qd", "dense", NULL};
-static const char *const ROUTES[] = {"auto",  "split",     "windows", "halving",
-                                     "dense", "hermitian", NULL};
+static const char *const ROUTES[] = {"auto",  "split",     "windows",   "halving",
+                                     "dense", "hermitian", "reduction", NULL};
 static const char *const CHECKS[] = {"auto", "each", "probes", NULL};
 static const char *const BACKENDS[] = {"auto", "simd", "lapack", NULL};
 static const char *const INSTRUCTIONS[] = {"auto", "portable", "avx2", "avx512", NULL};

@@ -80,7 +80,8 @@ gbqd_status run_finish(solve_run *run, solution *result, gbqd_error *error)
 {
     const route_failure *failure = &run->failure;
     result->route = run->way->id;
-    result->bits = (int)index_max(run->state->bits, DOUBLE_BITS);
+    result->bits = (int)index_max(run->state->bits,
+                                  run->way->wants_low_parts ? DOUBLE_DOUBLE_BITS : DOUBLE_BITS);
     result->may_raise_bits = precision_may_rise(run);
     result->checked_each = run->state->checked_each;
     if (run->state->step == STEP_FINISHED) {

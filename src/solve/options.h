@@ -18,6 +18,7 @@ typedef enum {
     ROUTE_HALVING,
     ROUTE_DENSE,
     ROUTE_HERMITIAN,
+    ROUTE_REDUCTION,
     ROUTE_QD = 15, /* chosen by solver.method; the numbers before it are solver.route's */
     ROUTE_COUNT
 } route_id;

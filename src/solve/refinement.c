@@ -1,5 +1,6 @@
 /* Joins the root finder to a solve: its evaluator, its safe points and its counters. */
 #include "base/timings.h"
+#include "evaluate/on_entries.h"
 #include "evaluate/on_factors.h"
 #include "roots/noise.h"
 #include "routes/route.h"
@@ -36,6 +37,11 @@ static evaluator *create_evaluator(const solve_run *run, const refinement_reques
     if (request->on_factors) {
         return evaluator_on_factors(&(factored_matrix){&run->whole, &run->matrix, run->exponent},
                                     run->options->instructions, run->ranks->threads, error);
+    }
+    if (request->stand_in && !run->pencil) {
+        const prepared *similar = request->stand_in;
+        return evaluator_in_expansions(similar, 2, similar->entries + similar->size,
+                                       run->options->instructions, run->ranks->threads, error);
     }
     evaluator *f = evaluator_for_entries(run, request->stand_in ? request->stand_in : &run->matrix,
                                          request->bits, error);

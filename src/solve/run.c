@@ -119,20 +119,41 @@ static void add_row_scales(prepared *matrix, const assembled *product, int p)
     }
 }
 
+/* Before the matrix has the row scales. */
+static double *place_low_parts(const prepared *matrix, const assembled *product, gbqd_error *error)
+{
+    const sparse *given = &product->matrix;
+    double *low = allocate(error, matrix->size, sizeof *low);
+    for (gbqd_index row = 0; low && row < given->order; row++) {
+        for (gbqd_index k = given->start[row]; k < given->start[row + 1]; k++) {
+            gbqd_index exponent = 0;
+            const double *entry = prepared_entry(matrix, row, given->column[k], &exponent);
+            for (int plane = 0; entry && plane < (given->imag ? 2 : 1); plane++) {
+                low[entry - matrix->entries + plane * matrix->parts->to_imag] = times_power_of_two(
+                    plane ? cimag(product->low[k]) : creal(product->low[k]), exponent);
+            }
+        }
+    }
+    return low;
+}
+
 gbqd_status run_prepare(solve_run *run, gbqd_error *error)
 {
-    if (run->matrix.order > 0) {
+    const problem *input = run->task->input;
+    const bool exactly = run->way && run->way->wants_low_parts && !problem_has_matrix(input);
+    if (run->matrix.order > 0 && (run->low || !exactly)) {
         return GBQD_OK;
     }
+    prepared_free(&run->matrix);
+    lattice_free(&run->whole);
     const double started = clock_seconds();
-    const problem *input = run->task->input;
     const lattice_shape *shape = &input->factors.shape;
     const team *ranks = run->ranks;
     assembled product = {0};
     if (problem_has_lattice(input) &&
         lattice_fetch(ranks, &input->factors, (span){0, shape->n}, &run->whole, error) == GBQD_OK &&
         !problem_has_matrix(input)) {
-        lattice_assemble(&run->whole, &product, error);
+        (exactly ? lattice_assemble_exactly : lattice_assemble)(&run->whole, &product, error);
     }
     if (shape->kind != TODA_II || shape->p > LARGEST_FACTORED_P || run->whole.imag) {
         lattice_free(&run->whole);
@@ -143,6 +164,9 @@ gbqd_status run_prepare(solve_run *run, gbqd_error *error)
     if (error->status == GBQD_OK) {
         prepare(problem_has_matrix(input) ? &input->matrix : &product.matrix, keep_order,
                 &run->matrix, error);
+    }
+    if (error->status == GBQD_OK && product.low) {
+        run->low = place_low_parts(&run->matrix, &product, error);
     }
     if (error->status == GBQD_OK && product.row_exponent) {
         add_row_scales(&run->matrix, &product, shape->p);
@@ -202,6 +226,7 @@ void run_close(solve_run *run)
 {
     estimates_free(&run->estimates);
     free(run->pencil);
+    free(run->low);
     prepared_free(&run->matrix);
     lattice_free(&run->whole);
 }

@@ -42,7 +42,8 @@ typedef struct {
 
     /* Made on first use, by run_prepare(): every rank then has the whole matrix. */
     prepared matrix;
-    int exponent;              /* the eigenvalues are those of `matrix` times 2^exponent */
+    int exponent; /* the eigenvalues are those of `matrix` times 2^exponent */
+    double *low;  /* what rounding has left out of a lattice's product, if the route wants that */
     pencil_piece *pencil;      /* for each part; NULL unless it is a pencil */
     lattice whole;             /* the user's factors, while f may be evaluated on them */
     bool hermitian;            /* given as a matrix, and Hermitian after a diagonal similarity, */
@@ -88,7 +89,9 @@ typedef struct {
     bool on_factors;
     const span *segments; /* NULL for those of the check: see by_parts in routes/route.h */
     gbqd_index segment_count;
-    const prepared *stand_in; /* for a pencil: one with a regular B, or NULL */
+    /* NULL; or for a pencil one with a regular B, and for a matrix a similar one in double-double,
+     * whose second terms follow its entries. */
+    const prepared *stand_in;
     bool tentative;
     bool borrowed_starts;
     int bits; /* 0 for double precision */

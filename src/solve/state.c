@@ -2,8 +2,18 @@
 
 #include <stdlib.h>
 
+void reduction_state_free(reduction_state *reduction)
+{
+    reduce_progress_free(&reduction->part);
+    free(reduction->tridiagonal);
+    estimates_free(&reduction->dithered);
+    estimates_free(&reduction->earlier);
+    *reduction = (reduction_state){0};
+}
+
 void state_forget_route(solve_state *state)
 {
+    reduction_state_free(&state->reduction);
     free(state->sweeps.decay.couplings);
     state->sweeps.decay = (decay_watch){0};
     estimates_free(&state->estimates);

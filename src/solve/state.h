@@ -1,10 +1,11 @@
 /* How far a solve has come: all that a restart needs beside the problem, the lattice being swept
  * and the journal. checkpoint/state.c turns it into a file's fields and back. It starts as {0},
- * and is the same on every rank. */
+ * and is the same on every rank, but for the columns of a band that is being reduced. */
 #ifndef GBQD_SOLVE_STATE_H
 #define GBQD_SOLVE_STATE_H
 
 #include "lattice/from_band.h"
+#include "reduce/reduce.h"
 #include "roots/estimates.h"
 #include "solve/options.h"
 #include "sweep/history.h"
@@ -43,6 +44,20 @@ typedef struct {
     history norms;
 } sweep_state;
 
+/* The reduction route makes several attempts, each of which reduces all parts and then finds the
+ * roots of the tridiagonal. */
+typedef struct {
+    int attempt; /* counts from 0 */
+    bool stirred;
+    gbqd_index parts_done;
+    reduce_progress part;
+    double *tridiagonal;   /* the planes of its entries, and then their second terms; or NULL */
+    gbqd_index size;       /* of all that */
+    bool has_starts;       /* for the tridiagonal's roots */
+    estimate_set dithered; /* from entries that were moved in their last digit */
+    estimate_set earlier;  /* from the last attempt on the entries as they are */
+} reduction_state;
+
 typedef struct {
     solve_method method; /* the settings that the work was done for */
     double tolerance;
@@ -61,7 +76,10 @@ typedef struct {
     estimate_set best;      /* of the routes that have failed their check */
     route_id best_route;
     sweep_state sweeps;
+    reduction_state reduction;
 } solve_state;
+
+void reduction_state_free(reduction_state *reduction);
 
 /* Drops what belongs to the route in hand, but for the lattice's sweeps. */
 void state_forget_route(solve_state *state);

@@ -42,7 +42,7 @@ void team_broadcast(const team *ranks, void *data, size_t bytes, int root)
     }
 }
 
-static void reduce_words(const team *ranks, void *words, gbqd_index count, reduction how)
+static void reduce_words(const team *ranks, void *words, gbqd_index count, combination how)
 {
     for (gbqd_index done = 0; ranks->size > 1 && done < count; done += PIECE) {
         ranks->network->reduce(ranks, (uint64_t *)words + done, (int)index_min(count - done, PIECE),

@@ -58,7 +58,7 @@ static void broadcast(const team *ranks, void *data, int bytes, int root)
     barrier(ranks);
 }
 
-static void combine(void *total, const void *term, int count, reduction how)
+static void combine(void *total, const void *term, int count, combination how)
 {
     double *numbers = total;
     uint64_t *words = total;
@@ -75,7 +75,7 @@ static void combine(void *total, const void *term, int count, reduction how)
     }
 }
 
-static void reduce(const team *ranks, void *words, int count, reduction how)
+static void reduce(const team *ranks, void *words, int count, combination how)
 {
     member *members = meeting_of(ranks)->members;
     members[ranks->rank].offered = words;

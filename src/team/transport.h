@@ -10,10 +10,10 @@ typedef enum {
     REDUCE_MAX,
     REDUCE_SUM_BITS, /* unsigned integers */
     REDUCE_OR
-} reduction;
+} combination;
 
 struct transport {
-    void (*reduce)(const team *ranks, void *words, int count, reduction how);
+    void (*reduce)(const team *ranks, void *words, int count, combination how);
     void (*cast_vote)(const team *ranks, vote *ballot);
     void (*count_vote)(const team *ranks, vote *ballot);
     void (*start_send)(const team *ranks, message *letter);

@@ -1,0 +1,51 @@
+/* Some sweeps of the reduction as a pipelined wavefront.
+ *
+ * The columns that are left are cut into slices of whole blocks, one for each lane of each rank,
+ * and each slice is one sweep behind the one above it. After a sweep it hands its transforms down.
+ * It hands its first column up, because the blocks move on by one column a sweep. */
+#ifndef GBQD_REDUCE_PIPELINE_H
+#define GBQD_REDUCE_PIPELINE_H
+
+#include "reduce/chase.h"
+
+/* The work between two times at which the pipeline is empty. */
+typedef struct {
+    gbqd_index first; /* the column at which the first sweep's first block starts */
+    int sweeps;
+    uint64_t stir; /* if not 0, the key of random transforms that start the only sweep */
+} pipeline_stage;
+
+/* Work space that a rank keeps from stage to stage. Starts as {0}. */
+typedef struct {
+    double *numbers;
+    gbqd_index count;
+} pipeline_space;
+
+typedef struct {
+    const team *ranks;
+    const chase_kernel *kernel;
+    column_shape shape;
+    double negligible;
+    slice *store;
+    pipeline_space *space;
+} pipeline;
+
+/* The ranks, of so many, that take part in a stage; and the blocks that each lane has. */
+typedef struct {
+    int workers;
+    gbqd_index blocks;
+} pipeline_layout;
+
+pipeline_layout pipeline_lay_out(const column_shape *shape, pipeline_stage stage, int ranks,
+                                 int lanes);
+
+/* The steps of a stage, in each of which every lane passes its blocks. */
+static inline gbqd_index pipeline_steps(pipeline_stage stage, pipeline_layout layout, int lanes)
+{
+    return stage.sweeps + (gbqd_index)layout.workers * lanes - 1;
+}
+
+/* Collective. */
+gbqd_status pipeline_run(const pipeline *line, pipeline_stage stage, gbqd_error *error);
+
+#endif

@@ -1,0 +1,219 @@
+#include "reduce/reduce.h"
+
+#include "base/timings.h"
+#include "reduce/pipeline.h"
+#include "team/thread_ranks.h"
+
+#include <stdlib.h>
+
+/* The scales of the rows drift by about e^(3 sqrt(sweeps)), and are evened out after each stage.
+ * Only dropping depends on them. A stirred band needs that, and so has short stages. */
+enum {
+    PLAIN_SWEEPS = 128,
+    STIRRED_SWEEPS = 16,
+    COPIES = 3 /* of the columns: the store, those on their way, and those in lanes */
+};
+static const double NEGLIGIBLE = 1e-28; /* beside the largest entry, which is about 1 */
+
+/* A transform that makes the entries grow by g moves the trace by g roundings, and the eigenvalues
+ * by up to g^2. So nothing is left to save beyond this. */
+static const double LARGEST_TRACE_ERROR = 1e-17;
+
+static const double LEAST_SHARED_SECONDS = 0.005; /* that make up for starting threads */
+
+typedef struct {
+    const reduce_request *request;
+    column_shape shape;
+    reduce_progress *so_far;
+    bool broken;
+    gbqd_error *error;
+} reduction_job;
+
+static column_shape shape_of(const band *part, bool stirred)
+{
+    const int width = (int)index_max(1, index_max(part->lower, part->upper));
+    return (column_shape){part->order, width + (stirred && width > 1), !part->to_imag};
+}
+
+static int stirring_stages(const column_shape *shape, bool stirred)
+{
+    return stirred && shape->width > 1 ? (int)((shape->order - 2) / (shape->width - 1)) + 1 : 0;
+}
+
+static int count_stages(const column_shape *shape, bool stirred)
+{
+    const int sweeps = stirred ? STIRRED_SWEEPS : PLAIN_SWEEPS;
+    return shape->width == 1
+               ? 0
+               : stirring_stages(shape, stirred) + (int)((shape->order + sweeps - 3) / sweeps);
+}
+
+/* The stir goes from the last rows up, and the reduction from the first down. */
+static pipeline_stage stage_of(const column_shape *shape, uint64_t stir, int number)
+{
+    const int stirring = stirring_stages(shape, stir);
+    if (number < stirring) {
+        return (pipeline_stage){(stirring - 1L - number) * (shape->width - 1), 1, stir};
+    }
+    const gbqd_index sweeps = stir ? STIRRED_SWEEPS : PLAIN_SWEEPS;
+    const gbqd_index done = (number - stirring) * sweeps;
+    return (pipeline_stage){done + 1, (int)index_min(sweeps, shape->order - 2 - done), 0};
+}
+
+static double stage_seconds(const column_shape *shape, pipeline_stage stage, int workers,
+                            instruction_set instructions)
+{
+    const int lanes = SIMD_CHOOSE(chase_kernel, instructions)->lanes;
+    const pipeline_layout layout = pipeline_lay_out(shape, stage, workers, lanes);
+    return (double)(pipeline_steps(stage, layout, lanes) * layout.blocks) *
+               seconds_chase_block(shape->width, shape->is_real) +
+           seconds_between_stages((double)((shape->order - stage.first) * column_words(shape))) /
+               workers;
+}
+
+double reduce_seconds(const band *part, bool stirred, int workers, instruction_set instructions)
+{
+    const column_shape shape = shape_of(part, stirred);
+    double seconds = 0;
+    for (int number = 0; number < count_stages(&shape, stirred); number++) {
+        seconds += stage_seconds(&shape, stage_of(&shape, stirred, number), workers, instructions);
+    }
+    return seconds;
+}
+
+double reduce_bytes(const band *part)
+{
+    const column_shape shape = shape_of(part, false);
+    return COPIES * (double)shape.order * (double)column_words(&shape) * sizeof(double);
+}
+
+static bool has_lost_its_trace(const exact_trace *start, const exact_trace *now)
+{
+    const double *a = start->terms;
+    const double *b = now->terms;
+    return !(fabs((a[0] - b[0]) + (a[1] - b[1])) + fabs((a[2] - b[2]) + (a[3] - b[3])) <=
+             LARGEST_TRACE_ERROR);
+}
+
+/* The threads of a process wait while the calling one polls, which may write a checkpoint. */
+static void end_stage(const reduction_job *job, const team *ranks, int number, gbqd_error *error)
+{
+    const reduce_request *request = job->request;
+    const job_runner *runner = request->runner;
+    if (error == job->error) {
+        job->so_far->stages_done = number + 1;
+        runner->pacing->now.done = number + 1;
+        runner->pacing->now.total = count_stages(&job->shape, request->stir);
+        if (runner->work) {
+            *runner->work += stage_seconds(
+                &job->shape, stage_of(&job->shape, request->stir, number), 1, INSTRUCTIONS_AVX512);
+        }
+        pace_poll(runner->pacing, runner->ranks, error);
+    }
+    team_agree(ranks, error);
+}
+
+/* Returns whether it has come to the end. */
+static bool run_stages(const reduction_job *job, const pipeline *line, double *work,
+                       gbqd_error *error)
+{
+    const reduce_request *request = job->request;
+    const column_shape *shape = &job->shape;
+    const int first = job->so_far->stages_done;
+    if (first == 0) {
+        columns_load(shape, &request->source, line->store);
+        const exact_trace trace = columns_trace(line->ranks, shape, line->store, work);
+        if (error == job->error) {
+            job->so_far->trace = trace;
+        }
+    }
+    for (int number = first; number < count_stages(shape, request->stir); number++) {
+        const pipeline_stage stage = stage_of(shape, request->stir, number);
+        if (pipeline_run(line, stage, error) != GBQD_OK) {
+            return false;
+        }
+        columns_balance(line->ranks, shape, stage.first + (stage.stir ? 0 : stage.sweeps - 1),
+                        line->store, work);
+        const exact_trace trace = columns_trace(line->ranks, shape, line->store, work);
+        if (has_lost_its_trace(&job->so_far->trace, &trace)) {
+            return false;
+        }
+        end_stage(job, line->ranks, number, error);
+    }
+    return error->status == GBQD_OK;
+}
+
+static span share_of(const column_shape *shape, const team *ranks)
+{
+    return words_of_columns(shape, even_share(shape->order, ranks->size, ranks->rank));
+}
+
+/* `ranks` are the solve's own, or the threads of its only rank. */
+static void take_part(void *context, const team *ranks)
+{
+    reduction_job *job = context;
+    const slice *held = &job->so_far->columns;
+    gbqd_error own = {0};
+    gbqd_error *error =
+        job->request->runner->ranks->size > 1 || ranks->rank == 0 ? job->error : &own;
+    slice store = {held->total, share_of(&job->shape, ranks), held->numbers};
+    store.numbers += store.held.first - held->held.first;
+    pipeline_space space = {0};
+    const pipeline line = {ranks,      SIMD_CHOOSE(chase_kernel, job->request->instructions),
+                           job->shape, job->request->stir ? NEGLIGIBLE : 0,
+                           &store,     &space};
+    double *work = allocate(error, 2 * job->shape.order, sizeof *work);
+    if (team_agree(ranks, error) == GBQD_OK && !run_stages(job, &line, work, error) &&
+        error == job->error) {
+        job->broken = error->status == GBQD_OK;
+    }
+    free(space.numbers);
+    free(work);
+}
+
+/* A checkpoint's columns may have been dealt out otherwise, or be no band of this shape. */
+static gbqd_status take_share(const reduction_job *job, const team *ranks, gbqd_error *error)
+{
+    reduce_progress *so_far = job->so_far;
+    slice share = {job->shape.order * column_words(&job->shape), share_of(&job->shape, ranks),
+                   NULL};
+    if (so_far->columns.total != share.total || so_far->stages_done <= 0) {
+        reduce_progress_free(so_far);
+    }
+    share.numbers = allocate(error, share.held.count, sizeof(double));
+    slice_copy(ranks, &so_far->columns, &share, error);
+    free(so_far->columns.numbers);
+    so_far->columns = share;
+    return error->status;
+}
+
+gbqd_status reduce_band(const reduce_request *request, reduce_progress *so_far,
+                        const band *tridiagonal, bool *broken, gbqd_error *error)
+{
+    const team *ranks = request->runner->ranks;
+    const band *part = request->source.part;
+    reduction_job job = {request, shape_of(part, request->stir), so_far, false, error};
+    if (take_share(&job, ranks, error) != GBQD_OK) {
+        return error->status;
+    }
+    if (ranks->size == 1 && ranks->threads > 1 &&
+        reduce_seconds(part, request->stir, 1, request->instructions) > LEAST_SHARED_SECONDS) {
+        threads_run_as_ranks(ranks, threads_start(ranks), take_part, &job, error);
+    } else {
+        take_part(&job, ranks);
+    }
+    *broken = job.broken;
+    if (error->status == GBQD_OK && !job.broken) {
+        columns_gather(ranks, &job.shape, &so_far->columns, tridiagonal);
+    }
+    if (error->status == GBQD_OK) {
+        reduce_progress_free(so_far);
+    }
+    return error->status;
+}
+
+void reduce_progress_free(reduce_progress *so_far)
+{
+    free(so_far->columns.numbers);
+    *so_far = (reduce_progress){0};
+}
