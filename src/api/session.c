@@ -251,6 +251,9 @@ static void sum_up(gbqd_solver *solver, gbqd_error *error)
     if (error->status == GBQD_OK) {
         warn_of_condition(solver);
     }
+    if (result->slow_blas) {
+        announce(solver, GBQD_EVENT_WARNING, "%s", SLOW_BLAS_ADVICE);
+    }
     if (result->outcome >= OUTCOME_NOT_CONVERGED) {
         error_record(error, GBQD_UNFINISHED, "%s", result->reason);
     }

@@ -97,7 +97,17 @@ double seconds_secular_of_halving(gbqd_index order)
 
 double seconds_chase_block(int width, bool is_real)
 {
-    return (is_real ? 1 : 3.3) * (width - 1) * (6e-8 + 1e-8 * width);
+    return (is_real ? 1 : 2.9) * (width - 1) * (7e-8 + 1.6e-8 * width);
+}
+
+double narrow_vector_factor(instruction_set instructions)
+{
+    return instructions == INSTRUCTIONS_AVX512 ? 1 : instructions == INSTRUCTIONS_AVX2 ? 1.9 : 5;
+}
+
+double slow_blas_factor(void)
+{
+    return 1.8;
 }
 
 double seconds_between_stages(double words)

@@ -4,6 +4,7 @@
 #define GBQD_BASE_TIMINGS_H
 
 #include "base/error.h"
+#include "base/instructions.h"
 
 /* Dense QR, with or without the condition numbers. */
 double seconds_dense(gbqd_index order, bool conditions);
@@ -47,6 +48,12 @@ double seconds_secular_of_halving(gbqd_index order);
 /* The reduction: a block in each lane of a vector; and copying and balancing so many words. */
 double seconds_chase_block(int width, bool is_real);
 double seconds_between_stages(double words);
+
+/* The evaluators and the root finder on other instructions, over their time with AVX-512. */
+double narrow_vector_factor(instruction_set instructions);
+
+/* Dense QR on a BLAS without vector kernels, over its time on a good one. */
+double slow_blas_factor(void);
 
 /* Inverse iteration for one eigenvector. */
 double seconds_eigenvector(gbqd_index order, gbqd_index lower, gbqd_index upper);

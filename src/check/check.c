@@ -15,6 +15,8 @@
 static const double AFFORDABLE_SECONDS = 60;
 static const double AFFORDABLE_RATIO = 30; /* to the route so far */
 
+static const double OVERRUN = 8; /* over its plan, that a refinement may always take */
+
 /* Where sweeps have spoilt some values, the probes say little of the others. All are refined if
  * that takes at most these seconds and an error is within this factor of the tolerance, or else
  * if more than this share are in doubt. */
@@ -80,7 +82,7 @@ static bool can_afford_refinement(const solve_run *run, double share)
     }
     const double most =
         is_final(run) ? fmax(AFFORDABLE_SECONDS, AFFORDABLE_RATIO * run->way->cost(run).seconds)
-                      : fmax(UNNOTICED_SECONDS, run->costs.routes[ROUTE_DENSE].seconds);
+                      : fmax(UNNOTICED_SECONDS, route_next_seconds(run));
     return run->costs.each * share <= most;
 }
 
@@ -130,6 +132,9 @@ gbqd_status check_doubted(solve_run *run, gbqd_error *error)
         estimates_open_all(&run->estimates);
         return check_begin(run, true, error);
     }
+    if (in_doubt > 0) {
+        run_note(run, "%s: %lld eigenvalues will be refined", run->way->name, (long long)in_doubt);
+    }
     run->state->checked_each = false;
     estimates_open_above(&run->estimates, run_goal(run));
     return in_doubt > 0 ? enter_refinement(run, error) : end_check(run, error);
@@ -172,7 +177,9 @@ static bool has_spoilt_values(const solve_run *run, gbqd_index in_doubt)
 {
     accuracy_goal near = run_goal(run);
     near.tolerance /= NEAR_TOLERANCE;
-    const bool quick = run->costs.each <= QUICK_SECONDS && can_afford_refinement(run, 1);
+    const bool quick =
+        run->costs.each <=
+        fmin(QUICK_SECONDS, fmax(UNNOTICED_SECONDS, run->costs.routes[ROUTE_DENSE].seconds));
     return !is_final(run) && (quick ? estimates_above(run->estimates.items, run->order, near) > 0
                                     : (double)in_doubt > FEW_IN_DOUBT * (double)run->order);
 }
@@ -198,7 +205,7 @@ static gbqd_status run_probes(solve_run *run, gbqd_error *error)
         return enter_refinement(run, error);
     }
     /* After sweeps, another route may well do better than the rounding they have piled up. */
-    if (above > 0 && !(verdict.agree && is_final(run))) {
+    if ((above > 0 || spoilt) && !(verdict.agree && is_final(run))) {
         fail_check(run, verdict.slot, "a probe of the determinant is off", verdict.mismatch);
     }
     return end_check(run, error);
@@ -240,13 +247,27 @@ static gbqd_status finish_refinement(solve_run *run, bool settled, gbqd_error *e
     return end_check(run, error);
 }
 
+/* In double precision a refinement may overrun its plan only until another route would have been
+ * done. */
+static double work_limit_of(const solve_run *run)
+{
+    const route *next = route_next(run);
+    if (run->state->bits > 0 || run->options->route != ROUTE_AUTO || is_final(run) || !next ||
+        next->last_resort) {
+        return precision_work_limit(run);
+    }
+    const double seconds =
+        fmax(OVERRUN * fmax(run->costs.each, UNNOTICED_SECONDS), route_next_seconds(run));
+    return run->work + seconds * run->costs.vector_speed;
+}
+
 static gbqd_status run_refinement(solve_run *run, gbqd_error *error)
 {
     bool settled = false;
     const route *way = run->way;
     const refinement_request request = {
         run->positive, .borrowed_starts = way->borrows_starts && way->borrows_starts(run),
-        .bits = run->state->bits, .work_limit = precision_work_limit(run)};
+        .bits = run->state->bits, .work_limit = work_limit_of(run)};
     if (run_refine(run, &request, &settled, error) != GBQD_OK) {
         return error->status;
     }

@@ -127,20 +127,25 @@ static void place_near_probes(probe_set *set)
     }
 }
 
-/* Sets the relative mismatch at a probe, and the one that independent errors would give. */
+/* Sets the relative mismatch at a probe, and the one that independent errors would give. The
+ * errors that a stable route knows of need not be independent: the rotations of QR shrink all
+ * eigenvalues alike. What they can explain is taken off. */
 static void compare(const probe_set *set, int j, double *mismatch, double *expected)
 {
     scaled product = {1, 0};
     double squares = (double)set->job->f->rows * DBL_EPSILON * DBL_EPSILON;
+    double drift = 0;
     for (const estimate *item = set->items; item < set->items + set->job->f->rows; item++) {
+        const double known = set->job->stable && isfinite(item->error) ? item->error : 0;
         for (int copy = 0; copy < estimate_roots(item); copy++) {
             double complex gap = estimate_root(item, copy) - set->z[j];
             product = scaled_times(product, gap);
             squares += pow(rounding_error(set, item) / complex_size(gap), 2);
+            drift += known * complex_size(item->value) / set->radius / complex_size(gap);
         }
     }
     *mismatch = cabs(scaled_value(scaled_ratio(set->f[j], product)) - 1);
-    *mismatch = isnan(*mismatch) ? INFINITY : *mismatch;
+    *mismatch = isnan(*mismatch) ? INFINITY : fmax(0, *mismatch - drift);
     *expected = sqrt(squares);
 }
 

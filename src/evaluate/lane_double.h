@@ -48,6 +48,12 @@ KERNEL number number_minus(number a, cvec z)
     return (cvec){a.re - z.re, a.im - z.im};
 }
 
+KERNEL number number_times_real(number a, number factor, bool real)
+{
+    (void)real;
+    return cvec_scaled(a, factor.re);
+}
+
 #define number_select cvec_select
 #define number_scaled cvec_scaled
 #define number_times cvec_times

@@ -218,6 +218,14 @@ KERNEL number number_times(number a, number b, bool real)
                                 real);
 }
 
+/* By a `factor` that is real. */
+KERNEL number number_times_real(number a, number factor, bool real)
+{
+    const expansion none = {{{0}}};
+    return (number){number_times(a, factor, true).re,
+                    real ? none : number_times((number){a.im, none}, factor, true).re};
+}
+
 /* Only the relative error of f matters, so it stays in double precision. Each step of Newton's
  * method doubles the terms of the inverse. */
 KERNEL number number_pivot(scaled_cvec *f, number pivot, bool real)

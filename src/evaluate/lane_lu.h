@@ -117,16 +117,19 @@ KERNEL scaled_cvec tridiagonal_determinant(const band *matrix, span rows, cvec z
     number before =
         number_of((cvec){{0}, {0}}); /* the minor before, times the entry above the diagonal */
     /* Where the entries off the diagonal are real, their products cost half. */
-    const bool plain = COMPONENT_VECTORS == 1 && band_is_plain(matrix);
+    const bool plain = band_is_plain(matrix);
     const double *row = matrix->entries + 3 * rows.first;
     for (gbqd_index k = 0; k < rows.count; k++, row += 3) {
-        const number below = plain ? number_scaled(before, vec_all(-row[0]))
-                                   : number_times(number_scaled(before, vec_all(-1)),
-                                                  shifted_entry(matrix, row, false, z, real), real);
+        const number below =
+            plain
+                ? number_times_real(
+                      before, number_scaled(number_from_band(matrix, row, true), vec_all(-1)), real)
+                : number_times(number_scaled(before, vec_all(-1)),
+                               shifted_entry(matrix, row, false, z, real), real);
         const number negated =
             number_scaled(shifted_entry(matrix, row + 1, true, z, real), vec_all(-1));
         const number next = number_minus_product(below, minor, negated, real);
-        before = plain ? number_scaled(minor, vec_all(row[2]))
+        before = plain ? number_times_real(minor, number_from_band(matrix, row + 2, true), real)
                        : number_times(minor, shifted_entry(matrix, row + 2, false, z, real), real);
         const vec scale =
             normaliser(number_size(next, real) + number_size(before, real), &exponent);

@@ -113,7 +113,8 @@ void columns_balance(const team *ranks, const column_shape *shape, gbqd_index fi
                      double *work)
 {
     const gbqd_index order = shape->order;
-    const span columns = span_overlap(columns_held(shape, store), (span){first - 1, order + 1});
+    const span columns = span_overlap(columns_held(shape, store),
+                                      (span){first - shape->width, order + shape->width});
     for (int step = 0; step < BALANCING_STEPS; step++) {
         find_peaks(shape, store, columns, work);
         team_max(ranks, work, 2 * order);

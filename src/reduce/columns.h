@@ -60,7 +60,7 @@ typedef struct {
 void columns_load(const column_shape *shape, const column_source *source, slice *store);
 
 /* A diagonal similarity by powers of two that evens out the rows and columns from `first` on.
- * Those before it have only their first two entries. `work` has two numbers for each column.
+ * `work` has two numbers for each column.
  * Collective. */
 void columns_balance(const team *ranks, const column_shape *shape, gbqd_index first, slice *store,
                      double *work);

@@ -140,6 +140,15 @@ typedef struct {
     message column_out;
 } post;
 
+static void send_lane(const worker *self, message *letter, const double *vectors)
+{
+    const gbqd_index count = (gbqd_index)(letter->bytes / sizeof(double));
+    team_finish(self->line->ranks, letter);
+    *letter = message_of(letter->data, count, letter->peer);
+    take_lane(letter->data, vectors, count, self->lanes);
+    team_start_send(self->line->ranks, letter);
+}
+
 static void run_step(const worker *self, gbqd_index step, post *mail)
 {
     const team *ranks = self->line->ranks;
@@ -165,9 +174,7 @@ static void run_step(const worker *self, gbqd_index step, post *mail)
     double *first = column_in_lanes(self, step);
     self->line->kernel->pass_block(&rules, first, self->transforms);
     if (has_above) {
-        team_finish(ranks, &mail->column_out);
-        take_lane(mail->column_out.data, first, self->words, lanes);
-        team_start_send(ranks, &mail->column_out);
+        send_lane(self, &mail->column_out, first);
     }
     for (gbqd_index block = 1; block < self->layout.blocks; block++) {
         if (block + 1 == self->layout.blocks) {
@@ -181,9 +188,7 @@ static void run_step(const worker *self, gbqd_index step, post *mail)
         team_progress(ranks);
     }
     if (has_below && step + 1 < self->steps) {
-        team_finish(ranks, &mail->transforms_out);
-        take_lane(mail->transforms_out.data, self->transforms + lanes - 1, self->chain, lanes);
-        team_start_send(ranks, &mail->transforms_out);
+        send_lane(self, &mail->transforms_out, self->transforms + lanes - 1);
     }
 }
 

@@ -1,5 +1,6 @@
 #include "reduce/reduce.h"
 
+#include "base/batch.h"
 #include "base/timings.h"
 #include "reduce/pipeline.h"
 #include "team/thread_ranks.h"
@@ -66,7 +67,8 @@ static double stage_seconds(const column_shape *shape, pipeline_stage stage, int
     const int lanes = SIMD_CHOOSE(chase_kernel, instructions)->lanes;
     const pipeline_layout layout = pipeline_lay_out(shape, stage, workers, lanes);
     return (double)(pipeline_steps(stage, layout, lanes) * layout.blocks) *
-               seconds_chase_block(shape->width, shape->is_real) +
+               seconds_chase_block(shape->width, shape->is_real) *
+               narrow_vector_factor(instructions) * lanes / BATCH +
            seconds_between_stages((double)((shape->order - stage.first) * column_words(shape))) /
                workers;
 }

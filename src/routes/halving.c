@@ -24,7 +24,7 @@ static route_cost cost(const solve_run *run)
             dense += alone;
         }
     }
-    return (route_cost){refining / costs->workers + plan_dense_seconds(costs, longest, dense) +
+    return (route_cost){refining / costs->vector_speed + plan_dense_seconds(costs, longest, dense) +
                             costs->each,
                         true, 1};
 }

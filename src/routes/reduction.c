@@ -23,15 +23,7 @@ enum {
 /* Makes the roundings of two attempts independent, even if a matrix reads the same backwards. */
 static const double FINE_DITHER = 0x1p-100;
 
-/* Of f for each eigenvalue: to halve a tridiagonal, and to refine the roots of each. */
-static const double HALVING_EVALUATIONS = 4;
-static const double ROOT_EVALUATIONS = 3.2;
-
-static double tridiagonal_seconds(const band *part, double evaluations)
-{
-    const band narrow = {.order = part->order, .lower = 1, .upper = 1, .to_imag = part->to_imag};
-    return expansion_factor(2) * plan_evaluation_seconds(&narrow, evaluations);
-}
+static const double ROOT_EVALUATIONS = 5; /* of a tridiagonal's f, for each eigenvalue */
 
 static double attempt_seconds(const solve_run *run, bool stirred)
 {
@@ -39,11 +31,13 @@ static double attempt_seconds(const solve_run *run, bool stirred)
     const int workers = costs->ranks > 1 ? costs->ranks : costs->workers;
     double seconds = 0;
     for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
-        seconds +=
-            reduce_seconds(part, stirred, workers,
-                           instructions_available(run->options->instructions)) +
-            (tridiagonal_seconds(part, ROOT_EVALUATIONS) + seconds_secular_of_check(part->order)) /
-                costs->workers;
+        const band narrow = {
+            .order = part->order, .lower = 1, .upper = 1, .to_imag = part->to_imag};
+        const double roots =
+            expansion_factor(2) * plan_evaluation_seconds(&narrow, ROOT_EVALUATIONS) +
+            seconds_secular_of_halving(part->order);
+        seconds += reduce_seconds(part, stirred, workers, costs->instructions) +
+                   roots / costs->vector_speed;
     }
     return seconds;
 }
@@ -57,11 +51,7 @@ static route_cost cost(const solve_run *run)
     int widest = 0;
     for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
         widest = (int)index_max(widest, index_max(part->lower, part->upper));
-        seconds += reduce_bytes(part) / costs->ranks > costs->memory
-                       ? INFINITY
-                       : (tridiagonal_seconds(part, HALVING_EVALUATIONS) +
-                          seconds_secular_of_halving(part->order)) /
-                             costs->workers;
+        seconds = reduce_bytes(part) / costs->ranks > costs->memory ? INFINITY : seconds;
     }
     return (route_cost){seconds, each, widest < NARROWEST_CHOSEN ? INFINITY : 1};
 }
@@ -109,7 +99,7 @@ static bool reduce_parts(solve_run *run, const prepared *narrow, gbqd_error *err
         const band *part = &run->matrix.parts[state->parts_done];
         const reduce_request request = {
             &run->runner,
-            instructions_available(run->options->instructions),
+            run->costs.instructions,
             {.part = part,
              .low = run->low ? run->low + (part->entries - run->matrix.entries) : NULL,
              .reversed = state->attempt % 2,
@@ -126,24 +116,19 @@ static bool reduce_parts(solve_run *run, const prepared *narrow, gbqd_error *err
     return !broken && error->status == GBQD_OK;
 }
 
+/* An earlier attempt's roots would be poor starts where they crowd, and less of a second opinion.
+ */
 static gbqd_status find_roots(solve_run *run, const prepared *narrow, gbqd_error *error)
 {
     reduction_state *state = &run->state->reduction;
-    const estimate_set *known = state->earlier.slots > 0 ? &state->earlier : &state->dithered;
-    if (!state->has_starts) {
-        if (known->slots > 0) {
-            estimates_copy(&run->estimates, known, error);
-            estimates_open_all(&run->estimates);
-        } else if (starts_by_halving(run, narrow, error) != GBQD_OK) {
-            return error->status;
-        }
+    if (!state->has_starts && starts_by_halving(run, narrow, error) == GBQD_OK) {
         check_fit_parts(run);
         state->has_starts = true;
         run_enter(run, STEP_START, error);
     }
     bool settled = false;
-    const refinement_request request = {
-        .stand_in = narrow, .borrowed_starts = known->slots == 0 && count_levels(run, narrow) > 0};
+    const refinement_request request = {.stand_in = narrow,
+                                        .borrowed_starts = count_levels(run, narrow) > 0};
     return error->status == GBQD_OK ? run_refine(run, &request, &settled, error) : error->status;
 }
 

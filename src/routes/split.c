@@ -17,6 +17,10 @@ enum {
 
 static const double TRIAL_SHARE = 0.03; /* of the best route's time */
 
+/* Couplings that fall at first often stall later. So the sweeps go on only while they promise to be
+ * this many times quicker than the best route, which also bounds what they can waste. */
+static const double FORECAST_MARGIN = 3;
+
 /* How the couplings have moved between two sweeps. */
 typedef struct {
     const lattice_shape *shape;
@@ -89,11 +93,13 @@ static gbqd_index choose_goal(const solve_run *run, const decay *seen)
     }
     const double check = plan_checks_each(costs, run->options, least) ? costs->each : costs->probes;
     const double rival = costs->routes[costs->best].seconds;
-    if (run->options->route == ROUTE_SPLIT || least + check < rival) {
+    const double spent = (double)seen->sweep * costs->sweep;
+    if (run->options->route == ROUTE_SPLIT ||
+        (best > 0 ? FORECAST_MARGIN * (spent + least) : least) + check < rival) {
         return seen->sweep +
                index_min(index_min(best + best / SPARE_SHARE, FARTHEST_LOOK * seen->sweep), room);
     }
-    const bool cheap = 2 * (double)seen->sweep * costs->sweep <= TRIAL_SHARE * rival;
+    const bool cheap = 2 * spent <= TRIAL_SHARE * rival;
     return cheap && seen->sweep <= room && seen->sweep < LONGEST_TRIAL ? 2 * seen->sweep : -1;
 }
 

@@ -69,9 +69,27 @@ void describe_plan(const solve_run *run, const route *first, text_buffer *out, g
                 costs->routes[ROUTE_HALVING].seconds, costs->routes[ROUTE_WINDOWS].seconds,
                 costs->routes[ROUTE_DENSE].seconds);
     if (run->hermitian) {
-        text_append(out, error, "Hermitian, after balancing: %.2g seconds by reduction\n",
+        text_append(out, error,
+                    "Hermitian, after balancing: %.2g seconds by orthogonal reduction\n",
                     costs->routes[ROUTE_HERMITIAN].seconds);
     }
+    if (isfinite(costs->routes[ROUTE_REDUCTION].seconds)) {
+        double bytes = 0;
+        for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
+            bytes = fmax(bytes, reduce_bytes(part) / costs->ranks);
+        }
+        text_append(
+            out, error,
+            "reduction to a tridiagonal: %.2g seconds, and %.3g MB a rank more than to refine\n",
+            costs->routes[ROUTE_REDUCTION].seconds, bytes / 1e6);
+    }
+    if (costs->slow_blas) {
+        text_append(out, error, "%s\n", SLOW_BLAS_ADVICE);
+    }
+    const double seconds = costs->routes[first->id].seconds;
+    text_append(out, error, "estimated time: %s%.2g seconds, unless more digits are needed\n",
+                isnan(seconds) ? "at most " : "",
+                isnan(seconds) ? costs->routes[costs->best].seconds : seconds);
     if (first->describe) {
         first->describe(run, &shape, out, error);
     } else {

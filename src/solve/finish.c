@@ -83,6 +83,7 @@ gbqd_status run_finish(solve_run *run, solution *result, gbqd_error *error)
     result->bits = (int)index_max(run->state->bits,
                                   run->way->wants_low_parts ? DOUBLE_DOUBLE_BITS : DOUBLE_BITS);
     result->may_raise_bits = precision_may_rise(run);
+    result->slow_blas = run->costs.slow_blas;
     result->checked_each = run->state->checked_each;
     if (run->state->step == STEP_FINISHED) {
         make_spectrum(run, result, error);

@@ -1,6 +1,7 @@
 #include "solve/plan.h"
 
 #include "base/timings.h"
+#include "block/blas_speed.h"
 #include "check/probes.h"
 #include "evaluate/on_entries.h"
 #include "sweep/threaded.h"
@@ -44,7 +45,8 @@ double plan_dense_seconds(const plan *costs, double longest, double total)
 {
     return isinf(total)
                ? total
-               : fmax(longest * shared_dense_fraction(costs->ranks), total / costs->workers);
+               : (costs->slow_blas ? slow_blas_factor() : 1) *
+                     fmax(longest * shared_dense_fraction(costs->ranks), total / costs->workers);
 }
 
 bool plan_checks_each(const plan *costs, const solve_options *options, double seconds)
@@ -76,9 +78,15 @@ void plan_checks(plan *costs, const team *ranks, const lattice *given, const pre
                     .part_count = given ? 1 : matrix->count,
                     .outline = given ? outline_of(given) : (band){0},
                     .sweep = given ? plan_sweep_seconds(ranks, &given->shape, options) : INFINITY};
+    costs->instructions = instructions_available(options->instructions);
+    const double narrow = narrow_vector_factor(costs->instructions);
+    costs->vector_speed = costs->workers / narrow;
+    double dense = 0;
     for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
-        costs->each += plan_check_seconds(part) / costs->workers;
+        dense += seconds_dense(part->order, false);
+        costs->each += plan_check_seconds(part) / costs->vector_speed;
         costs->probes +=
-            band_point_seconds(part, part->order) * PROBES / fmin(costs->workers, PROBES);
+            band_point_seconds(part, part->order) * PROBES * narrow / fmin(costs->workers, PROBES);
     }
+    costs->slow_blas = dense > UNNOTICED_SECONDS && team_sum_bits(ranks, blas_is_slow()) > 0;
 }

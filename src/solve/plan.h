@@ -18,7 +18,10 @@ typedef struct {
 
 typedef struct {
     int ranks;
-    int workers;   /* threads of all ranks */
+    int workers; /* threads of all ranks */
+    instruction_set instructions;
+    double vector_speed; /* of all workers in our own kernels, over that of the model's core */
+    bool slow_blas;
     double memory; /* bytes, on the rank that has least */
     /* The matrix's parts; of a lattice, one band of its shape, without entries. */
     const band *parts;

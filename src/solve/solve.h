@@ -7,6 +7,12 @@
 #include "team/shared_job.h"
 #include "vectors/vectors.h"
 
+#define SLOW_BLAS_ADVICE                                                                           \
+    "the BLAS runs at less than a third of this processor's speed, which slows dense QR. If it "   \
+    "is OpenBLAS, "                                                                                \
+    "set OPENBLAS_CORETYPE=Haswell (SkylakeX with AVX-512) or install a newer one; otherwise "     \
+    "link an optimised BLAS"
+
 typedef enum {
     OUTCOME_CONVERGED,
     OUTCOME_ILL_CONDITIONED,
@@ -43,6 +49,7 @@ typedef struct {
     gbqd_index sensitive;  /* eigenvalues whose sensitivity exceeds the tolerance */
     int bits;              /* the highest precision used */
     bool may_raise_bits;
+    bool slow_blas;
     char reason[GBQD_MESSAGE_SIZE]; /* why it did not converge */
     solve_counters counters;
 } solution;

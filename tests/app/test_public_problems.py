@@ -1,8 +1,8 @@
 """Problems from public questions and collections, where they are at hand."""
 import pytest
 
-from program import (CORPUS, EPS, assert_right_and_honest, gbqd, matched, public_files, reference,
-                     relative_error_of)
+from program import (CORPUS, EPS, assert_right_and_honest, error_of, gbqd, matched, public_files,
+                     reference, relative_error_of)
 
 pytestmark = pytest.mark.slow
 
@@ -34,6 +34,21 @@ def test_complex_matrices_and_pencils(name, ranks):
 def test_ill_conditioned_and_clustered_spectra(name):
     run, _ = solve(name, ranks=2)
     assert name not in ("flat_ribbon", "weak_cycle", "olm5000") or "route: dense" not in run.out
+
+
+@pytest.mark.parametrize("name, bound", [("rdb1250", 1e-12), ("dw2048", 1e-12), ("cry2500", 2e-12),
+                                         ("pde2961", 1e-9), ("rdb3200l", 1e-12)])
+def test_wide_bands_are_reduced(name, bound):
+    """The bounds are those of the references."""
+    files = public_files(name) or pytest.skip(f"{name} is absent")
+    run = gbqd(*files, ranks=2)
+    assert "# route: reduction" in run.out and "# status: converged" in run.out
+    assert error_of(run.values, reference(files[0])) <= bound
+
+
+def test_the_drift_of_dense_qr_puts_no_eigenvalue_in_doubt():
+    run, _ = solve("dw2048", solver__method="dense", solver__check="probes")
+    assert "in doubt" not in run.out
 
 
 def test_the_probes_bound_the_errors_of_dense_qr_on_a_ring():

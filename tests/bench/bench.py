@@ -10,6 +10,7 @@ import measure
 from kinds import complex_and_pencils, hard, hermitian, precision
 from measure import (alternate, compare, ours, peer, program, ratio, seconds, show, sweeps_only,
                      timed)
+from wide import grid, matrices, wide
 
 SWEEP_RATE = program.BUILD / "tests" / "bench" / "sweep_rate"
 
@@ -38,14 +39,6 @@ def structured():
     """Speed-up over LAPACK's solvers for symmetric bands and positive qd arrays."""
     compare("dsbev", ("strip", 512, 8, 1))
     compare("dlasq2", ("positive", 4096, 1, 1))
-
-
-def matrices():
-    """Seconds on the public matrices; the limit is 1.5 times dgeev's and 0.5 s."""
-    for path in sorted(program.MATRICES.glob("*.mtx")):
-        theirs, mine = alternate(lambda: peer("dgeev", path), lambda: ours(path))
-        show(path.stem, seconds(mine), "s", most=1.5 * seconds(theirs) + 0.5,
-             note=f"dgeev {seconds(theirs):.2f} s")
 
 
 def kernels():
@@ -145,8 +138,8 @@ def accuracy():
 
 def main():
     sections = {section.__name__: section for section in (
-        dgeev, complex_and_pencils, hermitian, hard, precision, matrices, scalapack, structured,
-        kernels, scaling, threads, growth, memory, accuracy)}
+        dgeev, complex_and_pencils, hermitian, hard, precision, wide, grid, matrices, scalapack,
+        structured, kernels, scaling, threads, growth, memory, accuracy)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"some of: {' '.join(sections)}")
     parser.add_argument("--repeats", type=int, default=measure.REPEATS)
@@ -155,7 +148,7 @@ def main():
         parser.error(f"the sections are: {' '.join(sections)}")
     measure.REPEATS = options.repeats
     print(f"Medians of {measure.REPEATS} alternating runs; load average {os.getloadavg()[0]:.2f}; "
-          f"OPENBLAS_CORETYPE={os.environ.get('OPENBLAS_CORETYPE', '')}")
+          f"the peers run on OpenBLAS's {measure.best_kernel() or 'own choice of'} kernels")
     for name in options.sections or sections:
         print(sections[name].__doc__)
         sections[name]()

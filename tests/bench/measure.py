@@ -1,4 +1,5 @@
 """Timing whole processes, and showing the figures."""
+import functools
 import os
 import subprocess
 import sys
@@ -14,9 +15,11 @@ ENVIRONMENT = {**program.ENVIRONMENT, "OMPI_MCA_mpi_yield_when_idle": "0"}
 REPEATS = 3
 
 
-def timed(line, threads=1, codes=(0,)):
+def timed(line, threads=1, codes=(0,), kernel=None):
     """Runs a whole process; the result has its wall time in `seconds`."""
     environment = {**ENVIRONMENT, "OPENBLAS_NUM_THREADS": str(threads)}
+    if kernel:
+        environment["OPENBLAS_CORETYPE"] = kernel
     if "-n" in line and int(line[line.index("-n") + 1]) > os.cpu_count():
         environment["OMPI_MCA_mpi_yield_when_idle"] = "1"
     started = time.perf_counter()
@@ -39,10 +42,21 @@ def ours(problem, ranks=2, codes=(0,), **keys):
     return timed(launch + program.command(*words, **keys), codes=codes)
 
 
+@functools.cache
+def best_kernel():
+    """The OpenBLAS kernels on which dgeev is fastest here; None for those it chooses itself."""
+    flags = Path("/proc/cpuinfo").read_text().split()
+    kernels = [None] + [name for name, flag in (("Haswell", "avx2"), ("SkylakeX", "avx512f"))
+                        if flag in flags]
+    line = [str(PEER), "dgeev", "disordered", "64", "32", "1"]
+    return min(kernels, key=lambda kernel: min(timed(line, 2, kernel=kernel).seconds for _ in "12"))
+
+
 def peer(solver, problem):
     words = [problem] if isinstance(problem, Path) else problem
     launch = ["mpirun", "-n", "2"] if solver == "scalapack" else []
-    return timed([*launch, str(PEER), solver, *map(str, words)], threads=1 if launch else 2)
+    return timed([*launch, str(PEER), solver, *map(str, words)], threads=1 if launch else 2,
+                 kernel=best_kernel())
 
 
 def sweeps_only(problem, ranks, sweeps, **keys):

@@ -5,7 +5,8 @@ from program import CASES, cosine_spectrum, error_of, gbqd, generated, reference
 
 EXAMPLE = dict(problem__file=CASES / "example1.lattice"), reference(CASES / "example1")
 COSINE = generated("cosine", 40, 2), cosine_spectrum(40, 2)
-PROBLEMS = dict(qd=EXAMPLE, split=EXAMPLE, windows=COSINE, halving=COSINE, dense=COSINE)
+PROBLEMS = dict(qd=EXAMPLE, split=EXAMPLE, windows=COSINE, halving=COSINE, dense=COSINE,
+                reduction=COSINE)
 
 
 @pytest.mark.parametrize("ranks, threads", [(1, 1), (1, 3), (2, 2)])

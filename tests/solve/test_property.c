@@ -20,10 +20,12 @@ enum {
 typedef enum {
     LATTICES,
     REAL_MATRICES,
-    COMPLEX_AND_PENCILS
+    COMPLEX_AND_PENCILS,
+    WIDE_BANDS
 } family;
 
-static const char *const FAMILY_NAMES[] = {"lattices", "real matrices", "complex and pencils"};
+static const char *const FAMILY_NAMES[] = {"lattices", "real matrices", "complex and pencils",
+                                           "wide bands"};
 
 typedef struct {
     family drawn_from;
@@ -37,6 +39,8 @@ typedef struct {
     long not_converged;
     long wrong;
     long unjudged;
+    long gave_way;
+    long doubted; /* a reduction broke down, or left some eigenvalues in doubt */
 } trial;
 
 static long from_environment(const char *name, long otherwise)
@@ -107,6 +111,9 @@ static const char *solve_and_judge(gbqd_solver *solver, const judged_problem *gi
         return error.message;
     }
     ++*(solver->result.inaccurate > 0 ? &counts->ill_conditioned : &counts->converged);
+    counts->gave_way += strcmp(counts->route, "auto") != 0 &&
+                        strcmp(counts->route, route_name(solver->result.route)) != 0;
+    counts->doubted += strstr(gbqd_solver_text(solver, "summary"), "reduction: ") != NULL;
     const verdict result = judge(given, exact, &solver->result.found);
     counts->wrong += result == REFUTED;
     counts->unjudged += result == TOO_COSTLY;
@@ -157,7 +164,9 @@ static void give_matrix(gbqd_solver *solver, const drawn_matrix *drawn, bool as_
 static void try_matrix(uint64_t seed, trial *counts)
 {
     const bool plain = counts->drawn_from == REAL_MATRICES;
-    drawn_matrix drawn = draw_matrix(seed, !plain && seed % 3 != 0, !plain && seed % 3 != 1);
+    drawn_matrix drawn = counts->drawn_from == WIDE_BANDS
+                             ? draw_wide_matrix(seed, seed % 4 == 0)
+                             : draw_matrix(seed, !plain && seed % 3 != 0, !plain && seed % 3 != 1);
     if (strcmp(counts->route, "hermitian") == 0 && !drawn.is_hermitian) {
         drawn_matrix_free(&drawn);
         return;
@@ -195,6 +204,13 @@ static void try_seeds(trial counts, long share)
            "converged; %ld wrong, %ld unjudged\n",
            first, first + count - 1, counts.name, counts.converged, counts.ill_conditioned,
            counts.singular, counts.not_converged, counts.wrong, counts.unjudged);
+    if (strcmp(counts.route, "auto") != 0) {
+        printf("%ld gave way to another route; %ld needed more than two reductions\n",
+               counts.gave_way, counts.doubted);
+    }
+    if (counts.drawn_from == WIDE_BANDS) {
+        ASSERT_AT_MOST((double)(counts.gave_way + counts.doubted), 0.4 * (double)count + 2);
+    }
     CU_ASSERT_EQUAL(counts.wrong, 0);
     ASSERT_AT_MOST((double)counts.not_converged, 0.001 * (double)count);
     ASSERT_AT_MOST((double)counts.unjudged, 0.005 * (double)count);
@@ -225,6 +241,8 @@ static void every_forced_route_and_check_is_right_and_honest(void)
                 (trial){COMPLEX_AND_PENCILS, routes[k / 2], checks[k % 2], .max_bits = "auto"}, 5);
         }
     }
+    try_seeds((trial){WIDE_BANDS, "reduction", "auto", .max_bits = "auto"}, 2);
+    try_seeds((trial){REAL_MATRICES, "reduction", "auto", .max_bits = "auto"}, 3);
     try_seeds((trial){REAL_MATRICES, "hermitian", "auto", .max_bits = "auto"}, 1);
     try_seeds((trial){COMPLEX_AND_PENCILS, "hermitian", "auto", .max_bits = "auto"}, 1);
 }

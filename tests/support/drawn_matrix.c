@@ -8,7 +8,8 @@
 enum {
     LARGEST_ORDER = 160,
     LARGEST_PENCIL = 80,
-    WIDEST_SIDE = 6
+    WIDEST_SIDE = 6,
+    WIDEST_WIDE_SIDE = 14
 };
 
 /* What is the same for all entries of a matrix. */
@@ -16,6 +17,7 @@ typedef struct {
     dice *die;
     bool is_complex;
     int order;
+    int widest;
     int lower;
     int upper;
     int period;
@@ -56,7 +58,7 @@ static double complex mostly_zero(const style *all, int i, int j)
 
 static double complex toeplitz(const style *all, int i, int j)
 {
-    return in_band(all, i, j) ? named_number(all, j - i + WIDEST_SIDE) : 0;
+    return in_band(all, i, j) ? named_number(all, j - i + all->widest) : 0;
 }
 
 static double complex block_toeplitz(const style *all, int i, int j)
@@ -107,6 +109,39 @@ static double complex graded(const style *all, int i, int j)
     return gaussian(all, i, j) * pow(10, -20 * all->knob * (i + j) / all->order);
 }
 
+/* Of a grid with `upper` points across: the place in a stencil of nine points, or -1. */
+static int stencil_place(const style *all, int i, int j)
+{
+    const int across = j % all->upper - i % all->upper;
+    const int along = j / all->upper - i / all->upper;
+    return abs(across) <= 1 && abs(along) <= 1 ? 3 * along + across + 4 : -1;
+}
+
+static double complex regular_grid(const style *all, int i, int j)
+{
+    const int place = stencil_place(all, i, j);
+    return place >= 0 && (place % 2 == 1 || place == 4 ||
+                          random_uniform(all->key, 99 + (uint64_t)place) < 0.3)
+               ? named_number(all, place)
+               : 0;
+}
+
+static double complex rough_grid(const style *all, int i, int j)
+{
+    return regular_grid(all, i, j) *
+           (1 + pow(10, -10 * all->knob) * named_number(all, 200 + i * all->order + j));
+}
+
+static double complex leaky_grid(const style *all, int i, int j)
+{
+    return uniform(all->die) < 0.8 ? rough_grid(all, i, j) : 0;
+}
+
+static double complex scattered_sizes(const style *all, int i, int j)
+{
+    return gaussian(all, i, j) * pow(10, -12 * all->knob * uniform(all->die));
+}
+
 static double complex definite(const style *all, int i, int j)
 {
     return i == j ? 4 : abs(i - j) == 1 ? 1 + all->knob / 2 : 0;
@@ -143,6 +178,10 @@ static double complex *fill(style *all, entry_rule *rule)
     double complex *matrix = oracle_memory((gbqd_index)all->order * all->order, sizeof *matrix);
     all->lower = integer(all->die, 0, 9) == 0 ? 0 : size_up_to(all->die, WIDEST_SIDE);
     all->upper = size_up_to(all->die, WIDEST_SIDE);
+    if (all->widest > WIDEST_SIDE) {
+        all->upper = integer(all->die, 4, all->widest);
+        all->lower = uniform(all->die) < 0.6 ? all->upper : size_up_to(all->die, all->widest);
+    }
     all->knob = uniform(all->die);
     all->key = random_key(all->key, 1);
     for (int k = 0; k < all->order * all->order; k++) {
@@ -191,7 +230,8 @@ drawn_matrix draw_matrix(uint64_t seed, bool is_complex, bool is_pencil)
     const kind *chosen = &kinds[integer(&die, 0, sizeof kinds / sizeof *kinds - 1)];
     const int order =
         size_up_to(&die, is_pencil || chosen->rule == ring ? LARGEST_PENCIL : LARGEST_ORDER);
-    style all = {&die, is_complex, order, .period = integer(&die, 2, 4), .key = die.key};
+    style all = {&die,          is_complex, order, WIDEST_SIDE, .period = integer(&die, 2, 4),
+                 .key = die.key};
     drawn_matrix drawn = {chosen->name, "none", is_complex, uniform(&die) < 0.2, order, NULL, NULL};
     drawn.a = fill(&all, chosen->rule);
     for (int k = 0; drawn.is_hermitian && k < order * order; k++) {
@@ -205,6 +245,26 @@ drawn_matrix draw_matrix(uint64_t seed, bool is_complex, bool is_pencil)
         draw_b(&all, &drawn);
     }
     return drawn;
+}
+
+drawn_matrix draw_wide_matrix(uint64_t seed, bool is_complex)
+{
+    static const kind kinds[] = {{"gaussian", gaussian},
+                                 {"integers", integers},
+                                 {"mostly zero", mostly_zero},
+                                 {"toeplitz", toeplitz},
+                                 {"regular grid", regular_grid},
+                                 {"rough grid", rough_grid},
+                                 {"leaky grid", leaky_grid},
+                                 {"accumulating", accumulating},
+                                 {"graded", graded},
+                                 {"scattered sizes", scattered_sizes}};
+    dice die = {random_key(seed, 2), 0, NULL};
+    const kind *chosen = &kinds[integer(&die, 0, sizeof kinds / sizeof *kinds - 1)];
+    const int order = integer(&die, 20, LARGEST_ORDER);
+    style all = {&die, is_complex, order, WIDEST_WIDE_SIDE, .key = die.key};
+    return (drawn_matrix){chosen->name, "none", is_complex, false, order, fill(&all, chosen->rule),
+                          NULL};
 }
 
 void drawn_matrix_free(drawn_matrix *drawn)

@@ -18,6 +18,7 @@ typedef struct {
 } drawn_matrix;
 
 drawn_matrix draw_matrix(uint64_t seed, bool is_complex, bool is_pencil);
+drawn_matrix draw_wide_matrix(uint64_t seed, bool is_complex);
 void drawn_matrix_free(drawn_matrix *drawn);
 
 #endif

@@ -1,0 +1,109 @@
+"""The reduction to a tridiagonal. A refinement on the input would hide its faults, so the tests
+insist that there was none."""
+import subprocess
+
+import h5py
+import numpy as np
+import pytest
+import scipy.sparse
+
+from program import (ENVIRONMENT, assert_right_and_honest, command, cosine_spectrum, error_of, gbqd,
+                     generated, random_band, solve_matrix, write_matrix)
+from stops import CHECKPOINT, RESUMING, stage_of, stop_early
+
+FORCED = dict(solver__route="reduction")
+
+
+def assert_by_reduction_alone(run):
+    assert "# route: reduction," in run.out and "checked: probes" in run.out
+    assert "going on by" not in run.out and "will be refined" not in run.out
+
+
+def convection(side, length, drift):
+    """A grid with a flow along it, twisted so that no real scaling makes it symmetric."""
+    def chain(order, below, above):
+        modes = 2 * np.sqrt(complex(below * above)) * np.cos(
+            np.arange(1, order + 1) * np.pi / (order + 1))
+        return scipy.sparse.diags([below, above], [-1, 1], (order, order)), modes
+
+    (across, first), (along, second) = chain(side, -1, 0.75), chain(length, 1 + drift, 1 - drift)
+    return scipy.sparse.kronsum(across, along), np.add.outer(first, second).ravel()
+
+
+@pytest.mark.parametrize("ranks, threads", [(1, 1), (1, 3), (3, 1)])
+def test_a_grid_has_its_closed_form(ranks, threads):
+    matrix, exact = convection(9, 70, 0.25)
+    run = solve_matrix(matrix, ranks=ranks, parallel__threads=threads, **FORCED)
+    assert_by_reduction_alone(run)
+    assert_right_and_honest(run, exact)
+
+
+def test_a_lattice_has_its_closed_form():
+    run = gbqd(**generated("cosine", 30, 6, 2), **FORCED)
+    halved = gbqd(**generated("cosine", 30, 6, 2), solver__route="halving")
+    assert "# route: reduction," in run.out and error_of(run.values, halved.values) <= 2e-12
+    run = gbqd(**generated("cosine", 40, 8), **FORCED)
+    assert_by_reduction_alone(run)
+    assert_right_and_honest(run, cosine_spectrum(40, 8))
+
+
+@pytest.mark.parametrize("kind", [float, complex])
+def test_several_parts_and_uneven_bands(kind):
+    parts = [scipy.sparse.triu(random_band(order, width, order, kind), -lower)
+             for order, width, lower in [(150, 9, 3), (1, 0, 0), (2, 1, 1), (90, 5, 5)]]
+    matrix = scipy.sparse.block_diag(parts)
+    run = solve_matrix(matrix, ranks=2, **FORCED)
+    assert "# route: reduction," in run.out and "checked: probes" in run.out
+    assert error_of(run.values, solve_matrix(matrix, solver__route="halving").values) <= 2e-12
+
+
+def test_a_pattern_that_is_not_symmetric_is_stirred():
+    rng = np.random.default_rng(1)
+    matrix = scipy.sparse.spdiags(rng.uniform(0.5, 1.5, (4, 240)), [-13, 0, 1, 12], 240, 240)
+    run = solve_matrix(matrix, **FORCED)
+    assert "attempt 1 broke down" in run.out
+    assert_by_reduction_alone(run)
+    assert error_of(run.values, solve_matrix(matrix, solver__route="dense").values) <= 2e-12
+
+
+def test_a_wide_band_takes_it_by_default_and_a_narrow_one_does_not():
+    assert_by_reduction_alone(gbqd(**generated("disordered", 64, 16)))
+    assert "route: halving" in gbqd(**generated("disordered", 512, 2)).out
+    assert "route: reduction" not in gbqd(**generated("disordered", 64, 16),
+                                          solver__max_bits=53).out
+
+
+def test_a_pencil_is_refused():
+    run = solve_matrix(random_band(9, 2, 1), random_band(9, 2, 2), code=2, **FORCED)
+    assert "cannot take a pencil" in run.complaints[0]
+
+
+@pytest.mark.slow
+def test_it_resumes_from_every_stop_on_any_count_of_ranks():
+    path = write_matrix("a.mtx", random_band(300, 3, 1, complex))
+    whole = gbqd(path, **FORCED)
+    stages = []
+    while (run := stop_early(path, code=None, ranks=len(stages) % 3 + 1, **FORCED)).code == 75:
+        stages.append(stage_of(run))
+        with h5py.File(CHECKPOINT) as file:
+            assert ("band" in file) == (stages[-1] == "reduction")
+        assert len(stages) < 400
+    assert stages.count("reduction") == 6 and stages[-1] == "probes"
+    assert_by_reduction_alone(run)
+    assert np.array_equal(run.table, whole.table)
+
+
+def test_it_resumes_in_the_middle_of_the_band():
+    keys = {**generated("disordered", 50, 6), **FORCED}
+    assert stage_of(stop_early(ranks=2, **keys)) == "reduction"
+    run = gbqd(ranks=3, **keys, **RESUMING)
+    assert_by_reduction_alone(run)
+    assert np.array_equal(run.table, gbqd(**keys).table)
+
+
+def test_a_blas_without_vector_kernels_is_named_once():
+    if "avx512f" not in open("/proc/cpuinfo").read():
+        pytest.skip("the loss is too small to be certain on this processor")
+    done = subprocess.run(command(ranks=2, **generated("disordered", 40, 16)), text=True,
+                          env={**ENVIRONMENT, "OPENBLAS_CORETYPE": "Prescott"}, capture_output=True)
+    assert done.returncode == 0 and done.stderr.count("OPENBLAS_CORETYPE") == 1
