@@ -15,16 +15,17 @@ CFLAGS ?= -O3 -g
 package = $(shell for name in $(2); do $(PKG_CONFIG) $(1) $$name 2>/dev/null && break; done)
 HDF5_CFLAGS ?= $(call package,--cflags,hdf5-openmpi hdf5)
 HDF5_LIBS ?= $(call package,--libs,hdf5-openmpi hdf5)
+MATIO_LIBS ?= -lmatio
 SCALAPACK_LIBS ?= $(call package,--libs,scalapack-openmpi scalapack)
 LAPACK_CFLAGS ?= $(call package,--cflags,openblas)
 LAPACK_LIBS ?= $(call package,--libs,lapacke) $(call package,--libs,openblas)
-OTHER_CFLAGS ?= $(call package,--cflags,'inih zlib mpfr')
-OTHER_LIBS ?= $(call package,--libs,'inih zlib mpfr')
+OTHER_CFLAGS ?= $(call package,--cflags,'inih zlib minizip mpfr')
+OTHER_LIBS ?= $(call package,--libs,'inih zlib minizip mpfr')
 once = $(eval $(1) := $(2))$($(1))
 INCLUDES = $(call once,INCLUDES,-Iinclude -Isrc $(patsubst -I%,-isystem %,\
     $(call package,--cflags,ompi-c) $(HDF5_CFLAGS) $(LAPACK_CFLAGS) $(OTHER_CFLAGS)))
 CORE_LIBS = $(call once,CORE_LIBS,$(LAPACK_LIBS) $(OTHER_LIBS) -lm -pthread)
-LIBS = $(call once,LIBS,$(HDF5_LIBS) $(SCALAPACK_LIBS) $(CORE_LIBS))
+LIBS = $(call once,LIBS,$(HDF5_LIBS) $(MATIO_LIBS) $(SCALAPACK_LIBS) $(CORE_LIBS))
 
 # SANITIZE=1 builds with the address and undefined-behaviour sanitizers, SANITIZE=thread with TSan.
 THREAD_SANITIZER := $(filter thread,$(SANITIZE))
@@ -50,7 +51,8 @@ CLUSTER_SOURCES := $(wildcard src/mpi/*.c src/hdf5/*.c) \
     $(patsubst %,src/checkpoint/%.c,inspect read sum write)
 STAND_INS := $(wildcard src/core/*.c)
 COMMON_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,\
-    $(filter-out $(APP_SOURCES) $(SIMD_SOURCES) $(CLUSTER_SOURCES) $(STAND_INS),$(wildcard src/*/*.c))) \
+    $(filter-out $(APP_SOURCES) $(SIMD_SOURCES) $(CLUSTER_SOURCES) $(STAND_INS) src/matlab/%,\
+    $(wildcard src/*/*.c))) \
     $(foreach set,$(INSTRUCTION_SETS),$(SIMD_SOURCES:%.simd.c=$(BUILD)/%.$(set).o))
 CORE_OBJECTS := $(COMMON_OBJECTS) $(STAND_INS:%.c=$(BUILD)/%.o)
 LIB_OBJECTS := $(COMMON_OBJECTS) $(CLUSTER_SOURCES:%.c=$(BUILD)/%.o)
@@ -132,14 +134,14 @@ $(TESTS): export OMPI_MCA_mpi_yield_when_idle := 1
 
 PYTEST = GBQD_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q -p no:cacheprovider
 
-test: all $(UNIT_SOURCES:%.c=$(BUILD)/%)
+test: all $(if $(SANITIZE),,mex) $(UNIT_SOURCES:%.c=$(BUILD)/%)
 	@$(MAKE) --no-print-directory test-unit
 	@$(MAKE) --no-print-directory test-cli
 
 test-unit: $(UNIT_SOURCES:%.c=$(BUILD)/%)
 	@tests/run_unit.sh $(BUILD) $(UNIT_SOURCES)
 
-test-cli: all
+test-cli: all $(if $(SANITIZE),,mex)
 	$(PYTEST) tests -m 'not slow' $(PYTEST_FLAGS)
 
 # What `make test` leaves out: more drawn problems, 64 ranks, kills and the public matrices.
@@ -159,10 +161,10 @@ SHELL_FILES = .ci/run $(shell find src tests jobs -name '*.sh' -o -name '*.sbatc
 lint:
 	@clang-format --dry-run --Werror $(C_FILES)
 	@echo $(filter %.c,$(C_FILES)) | xargs -r -n 1 -P "$$(nproc)" sh -c \
-	    'clang-tidy --quiet "$$0" -- $(LANGUAGE) -fno-caret-diagnostics $(INCLUDES) -Itests'
+	    'clang-tidy --quiet "$$0" -- $(LANGUAGE) -fno-caret-diagnostics $(INCLUDES) $(OCTAVE_INCLUDES) -Itests'
 	shellcheck -x $(SHELL_FILES)
 	$(PYTHON) -m flake8 src tests
-	$(if $(wildcard src/plot/*.py),$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir build/mypy src)
+	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir build/mypy src
 
 format:
 	@clang-format -i $(C_FILES)

@@ -1,9 +1,12 @@
+import os
 import sys
 from pathlib import Path
 
 import pytest
 
 sys.path.insert(0, str(Path(__file__).parent / "support"))
+BUILD = Path(os.environ.get("GBQD_BUILD", Path(__file__).parents[1] / "build"))
+sys.path.insert(0, str(BUILD.resolve() / "python"))
 
 
 @pytest.fixture(autouse=True)

@@ -51,11 +51,12 @@ void forget_results(gbqd_solver *solver)
     free(solver->result.found.errors);
     free(solver->result.found.sensitivities);
     free(solver->summary.text);
+    free(solver->warnings.text);
     eigenvectors_free(&solver->vectors);
     eigenvectors_free(&solver->left_vectors);
     solver->status = "";
     solver->result = (solution){0};
-    solver->summary = (text_buffer){0};
+    solver->summary = solver->warnings = (text_buffer){0};
     solver->seconds_reading = solver->seconds_saving = solver->seconds_vectors = 0;
     solver->checkpoints = 0;
 }
@@ -78,6 +79,7 @@ void forget_problem(gbqd_solver *solver)
     problem_free(&solver->given);
     settings_set(&solver->config, "problem.file", "none", &(gbqd_error){0});
     settings_set(&solver->config, "problem.b_file", "none", &(gbqd_error){0});
+    settings_set(&solver->config, "problem.b_variable", "auto", &(gbqd_error){0});
     settings_set(&solver->config, "problem.generator", "none", &(gbqd_error){0});
 }
 
@@ -163,9 +165,8 @@ void announce(gbqd_solver *solver, gbqd_event_kind kind, const char *format, ...
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    if (kind == GBQD_EVENT_NOTE) {
-        text_append(&solver->summary, &(gbqd_error){0}, "%s\n", text);
-    }
+    text_append(kind == GBQD_EVENT_NOTE ? &solver->summary : &solver->warnings, &(gbqd_error){0},
+                "%s\n", text);
     if (solver->monitor) {
         solver->monitor(solver->context, &(gbqd_event){kind, text, 0, 0, 0});
     }
@@ -177,15 +178,14 @@ const char *gbqd_solver_text(gbqd_solver *solver, const char *name)
         return NULL;
     }
     const bool solved = solver->result.found.order > 0;
-    /* Programs know Algorithm 1 as the split route. */
-    const route_id taken = solver->result.route == ROUTE_QD ? ROUTE_SPLIT : solver->result.route;
     const char *const texts[][2] = {
         {"status", solver->status},
         {"checked", solver->result.checked_each ? "each"
                     : solved                    ? "probes"
                                                 : ""},
-        {"route", solved ? route_name(taken) : ""},
+        {"route", solved ? route_name(solver->result.route) : ""},
         {"summary", solver->summary.text ? solver->summary.text : ""},
+        {"warnings", solver->warnings.text ? solver->warnings.text : ""},
     };
     for (size_t k = 0; k < sizeof texts / sizeof *texts; k++) {
         if (strcmp(name, texts[k][0]) == 0) {

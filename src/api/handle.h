@@ -20,6 +20,7 @@ struct gbqd_solver {
     eigenvectors vectors;
     eigenvectors left_vectors;
     text_buffer summary;
+    text_buffer warnings;
     text_buffer listing; /* the last list of keys that was asked for */
     double seconds_reading;
     double seconds_saving;

@@ -1,6 +1,7 @@
 #include "api/load.h"
 
 #include "api/problem_file.h"
+#include "files/file_path.h"
 #include "hdf5/problem_hdf5.h"
 #include "polynomial/moment_problem.h"
 #include "settings/output_paths.h"
@@ -20,11 +21,22 @@ static bool is_missing(const team *ranks, const char *path)
     return missing;
 }
 
+/* B is in its own file, or beside A. */
+static file_request request_for(const settings *config, bool is_b)
+{
+    const char *path = is_b && config->b_file ? config->b_file : config->problem_file;
+    const bool together = !config->b_file || (config->problem_file &&
+                                              path_same_file(config->problem_file, config->b_file));
+    const char *variables[] = {config->variable, config->b_variable};
+    return (file_request){path, variables[is_b], together ? variables[!is_b] : NULL,
+                          is_b, config->layout,  config->base};
+}
+
 static gbqd_status read_problem(const gbqd_solver *solver, loaded *found, gbqd_error *error)
 {
     const settings *config = &solver->config;
-    if (problem_read(&solver->ranks, config->problem_file, &found->own, &found->moments, error) !=
-            GBQD_OK ||
+    const file_request request = request_for(config, false);
+    if (problem_read(&solver->ranks, &request, &found->own, &found->moments, error) != GBQD_OK ||
         found->moments.n == 0) {
         return error->status;
     }
@@ -46,12 +58,13 @@ static const char *checkpoint_to_resume(const gbqd_solver *solver)
 
 static void add_b(gbqd_solver *solver, loaded *found, gbqd_error *error)
 {
-    const char *path = solver->config.b_file;
+    const file_request request = request_for(&solver->config, true);
+    const char *path = request.path;
     problem b = {0};
     moment_text moments = {0};
     gbqd_error cause = {0};
     sparse pencil = {0};
-    if (problem_read(&solver->ranks, path, &b, &moments, error) == GBQD_OK &&
+    if (problem_read(&solver->ranks, &request, &b, &moments, error) == GBQD_OK &&
         (problem_has_lattice(found->input) || !problem_has_matrix(&b))) {
         error_record(error, GBQD_ERROR_INPUT,
                      "%s: A and B of a pencil must both be matrices, not lattices or moments",
@@ -82,9 +95,10 @@ static gbqd_status find_problem(gbqd_solver *solver, bool resuming, loaded *foun
         found->input = &found->own;
         read_problem(solver, found, error);
     }
-    if (found->input && config->b_file && error->status == GBQD_OK) {
+    if (found->input && (config->b_file || (config->b_variable && config->problem_file)) &&
+        error->status == GBQD_OK) {
         /* Half a pencil is no problem to compare the checkpoint's with. */
-        if (resuming && is_missing(&solver->ranks, config->b_file)) {
+        if (resuming && config->b_file && is_missing(&solver->ranks, config->b_file)) {
             found->input = NULL;
         } else {
             add_b(solver, found, error);

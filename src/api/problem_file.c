@@ -1,14 +1,20 @@
 #include "api/problem_file.h"
 
+#include "formats/npy.h"
+#include "formats/npz.h"
+#include "formats/variables.h"
 #include "hdf5/problem_hdf5.h"
 #include "text/file_format.h"
+#include "text/harwell_boeing.h"
 #include "text/lattice_text.h"
 #include "text/matrix_market.h"
 #include "text/moment_file.h"
+#include "text/table.h"
 
 /* What rank 0 found, for the others. */
 typedef struct {
     file_format format;
+    bool has_matrix;
     bool has_moments;
     lattice_shape shape;
 } finding;
@@ -29,21 +35,58 @@ static void read_blocks(text_reader *reader, finding *found, lattice *whole, mom
     block_text_close(&text);
 }
 
-static finding read_alone(const char *path, problem *result, moment_text *moments,
+/* Returns false after a failure, and for a file that holds blocks. */
+static bool read_matrix(const file_request *request, file_format format, text_reader *reader,
+                        sparse *matrix)
+{
+    matrix_builder builder = {request->path, reader->error, .order = 0};
+    if (format != FORMAT_HDF5 && format != FORMAT_MATLAB && format != FORMAT_NPZ) {
+        variables_refuse_any(request, &builder);
+    }
+    switch (format) {
+    case FORMAT_TEXT_LATTICE:
+        return false;
+    case FORMAT_MATRIX_MARKET:
+        return matrix_market_read(reader, matrix) == GBQD_OK;
+    case FORMAT_HDF5:
+        if (!matrix_read_hdf5(request, &builder)) {
+            return false;
+        }
+        break;
+    case FORMAT_MATLAB:
+        matrix_read_matlab(request, &builder);
+        break;
+    case FORMAT_NPY:
+        npy_read_file(&builder);
+        break;
+    case FORMAT_NPZ:
+        npz_read(request, &builder);
+        break;
+    case FORMAT_HARWELL_BOEING:
+        harwell_boeing_read(reader, &builder);
+        break;
+    case FORMAT_TABLE:
+        table_read(reader, request, &builder);
+        break;
+    default:
+        text_record(reader, reader->line + 1,
+                    "'%.40s' begins neither a Matrix Market file (%%%%MatrixMarket), a text "
+                    "lattice (theta, n, p), a table "
+                    "of numbers nor any other format that gbqd reads",
+                    reader->put_back);
+    }
+    return builder_finish(&builder, matrix) == GBQD_OK;
+}
+
+static finding read_alone(const file_request *request, problem *result, moment_text *moments,
                           gbqd_error *error)
 {
     text_reader reader;
-    finding found = {.format = file_format_open(&reader, path, error)};
-    if (found.format == FORMAT_MATRIX_MARKET) {
-        matrix_market_read(&reader, &result->matrix);
-    } else if (found.format == FORMAT_TEXT_LATTICE) {
+    finding found = {.format = file_format_open(&reader, request->path, error)};
+    found.has_matrix =
+        found.format != FORMAT_NONE && read_matrix(request, found.format, &reader, &result->matrix);
+    if (found.format == FORMAT_TEXT_LATTICE) {
         read_blocks(&reader, &found, &result->factors, moments);
-    } else if (found.format == FORMAT_OTHER_TEXT) {
-        const char *line = text_line(&reader);
-        text_record(&reader, reader.line,
-                    "'%.40s' begins neither a Matrix Market file (%%%%MatrixMarket) nor a text "
-                    "lattice (theta, n, p), and the file is not HDF5",
-                    line);
     }
     text_close(&reader);
     return found;
@@ -61,22 +104,22 @@ static gbqd_status share_rows(const team *ranks, const lattice_shape *shape, lat
     return error->status;
 }
 
-gbqd_status problem_read(const team *ranks, const char *path, problem *result, moment_text *moments,
-                         gbqd_error *error)
+gbqd_status problem_read(const team *ranks, const file_request *request, problem *result,
+                         moment_text *moments, gbqd_error *error)
 {
     finding found = {0};
     if (ranks->rank == 0) {
-        found = read_alone(path, result, moments, error);
+        found = read_alone(request, result, moments, error);
     }
     if (team_agree(ranks, error) != GBQD_OK) {
         return error->status;
     }
     team_broadcast(ranks, &found, sizeof found, 0);
-    if (found.format == FORMAT_HDF5) {
-        return lattice_read_hdf5(ranks, path, &result->factors, error);
-    }
-    if (found.format == FORMAT_MATRIX_MARKET) {
+    if (found.has_matrix) {
         return sparse_broadcast(ranks, &result->matrix, error);
+    }
+    if (found.format == FORMAT_HDF5) {
+        return lattice_read_hdf5(ranks, request->path, &result->factors, error);
     }
     if (found.has_moments) {
         moments->theta = found.shape.theta;

@@ -2,13 +2,14 @@
 #ifndef GBQD_API_PROBLEM_FILE_H
 #define GBQD_API_PROBLEM_FILE_H
 
+#include "formats/request.h"
 #include "lattice/problem.h"
 #include "polynomial/moment_text.h"
 
 /* Fills `result`; or, for moments and measures, leaves it empty and fills `moments` on rank 0,
  * with moments->n set on every rank. Both start as {0} and are the caller's to free, also after a
  * failure. Collective. */
-gbqd_status problem_read(const team *ranks, const char *path, problem *result, moment_text *moments,
-                         gbqd_error *error);
+gbqd_status problem_read(const team *ranks, const file_request *request, problem *result,
+                         moment_text *moments, gbqd_error *error);
 
 #endif

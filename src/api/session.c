@@ -78,19 +78,25 @@ static void claim_blas_buffer(gbqd_error *error)
     }
 }
 
+static double earlier_limit(double a, double b)
+{
+    return a > 0 && b > 0 ? fmin(a, b) : a + b;
+}
+
 static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *error)
 {
     const settings *config = &solver->config;
     const double started = clock_seconds();
     forget_results(solver);
     *run = (session){.solver = solver, .options = config->solve, .ranks = solver->ranks};
-    run->pacing = (pace){.context = run,
-                         .report = report,
-                         .save = config->checkpoint_file ? save : NULL,
-                         .started = started,
-                         .wall_limit = config->solve.wall_limit,
-                         .every_seconds = config->solve.every_seconds,
-                         .last_saved = started};
+    run->pacing =
+        (pace){.context = run,
+               .report = report,
+               .save = config->checkpoint_file ? save : NULL,
+               .started = started,
+               .wall_limit = earlier_limit(config->solve.wall_limit, config->solve.time_limit),
+               .every_seconds = config->solve.every_seconds,
+               .last_saved = started};
     /* Neighbours repeat each other's arithmetic, so all must use the same instructions. */
     run->options.instructions = (instruction_set)team_least(
         &solver->ranks, instructions_available(config->solve.instructions));

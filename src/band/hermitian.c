@@ -24,8 +24,8 @@ static bool has_mirrored_entries(const band *part)
             const double complex below = band_a(part, i, j);
             const double complex above = band_a(part, j, i);
             if ((below == 0) != (above == 0) ||
-                (below != 0 &&
-                 (creal(below / cabs(below) * above) <= 0 || (i == j && cimag(below) != 0)))) {
+                (below != 0 && (creal(below / complex_modulus(below) * above) <= 0 ||
+                                (i == j && cimag(below) != 0)))) {
                 return false;
             }
         }
@@ -69,8 +69,8 @@ static void fill_form(const band *part, const factor *factors, hermitian_band *f
         for (gbqd_index j = neighbours(part, i).first; j < span_end(neighbours(part, i)); j++) {
             const double complex entry = similar_entry(part, factors, i, j);
             const double complex mirror = conj(similar_entry(part, factors, j, i));
-            sum += cabs(entry);
-            left_over += cabs(entry - mirror) / 2;
+            sum += complex_modulus(entry);
+            left_over += complex_modulus(entry - mirror) / 2;
             if (j <= i) {
                 *hermitian_at(form, i, j) = (entry + mirror) / 2;
             }

@@ -55,7 +55,7 @@ static inline double complex band_number(const band *matrix, const double *entry
 
 static inline double band_modulus(const band *matrix, const double *entry)
 {
-    return matrix->to_imag ? hypot(entry[0], entry[matrix->to_imag]) : fabs(entry[0]);
+    return matrix->to_imag ? complex_modulus(band_number(matrix, entry)) : fabs(entry[0]);
 }
 
 static inline double complex band_a(const band *matrix, gbqd_index i, gbqd_index j)

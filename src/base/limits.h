@@ -8,7 +8,11 @@ enum {
     MAX_P = 32768,
     MAX_THETA = 1024,
     MAX_THREADS = 1024,
-    MAX_BITS = 1 << 20
+    MAX_BITS = 1 << 20,
+    MAX_UNPACKED_GIB =
+        64,             /* of a file; six times a tridiagonal matrix of the largest order as text */
+    BYTES_A_ROW = 400,  /* about what a solve keeps for each eigenvalue of the narrowest band */
+    BYTES_AN_ENTRY = 84 /* while they are sorted */
 };
 
 #endif

@@ -31,6 +31,13 @@ static inline double complex_peak(double complex z)
     return fabs(creal(z)) > fabs(cimag(z)) ? fabs(creal(z)) : fabs(cimag(z));
 }
 
+/* cabs(), but several times quicker where the squares are in range. */
+static inline double complex_modulus(double complex z)
+{
+    const double square = creal(z) * creal(z) + cimag(z) * cimag(z);
+    return square > 0x1p-900 && square < 0x1p900 ? sqrt(square) : cabs(z);
+}
+
 /* z 2^exponent. */
 static inline double complex complex_shifted(double complex z, gbqd_index exponent)
 {

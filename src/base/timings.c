@@ -115,6 +115,11 @@ double seconds_between_stages(double words)
     return 3e-9 * words;
 }
 
+double seconds_of_any_route(gbqd_index order, double entries)
+{
+    return 4e-3 + 3e-5 * (double)order + 1e-7 * entries;
+}
+
 double seconds_eigenvector(gbqd_index order, gbqd_index lower, gbqd_index upper)
 {
     return (double)order * (1e-7 + 1e-9 * front_entries(order, lower, upper));

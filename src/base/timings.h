@@ -55,6 +55,9 @@ double narrow_vector_factor(instruction_set instructions);
 /* Dense QR on a BLAS without vector kernels, over its time on a good one. */
 double slow_blas_factor(void);
 
+/* What every rank does on any route: preparing a band of so many entries, and the books. */
+double seconds_of_any_route(gbqd_index order, double entries);
+
 /* Inverse iteration for one eigenvector. */
 double seconds_eigenvector(gbqd_index order, gbqd_index lower, gbqd_index upper);
 

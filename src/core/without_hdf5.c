@@ -22,6 +22,16 @@ gbqd_status lattice_read_hdf5(const team *ranks, const char *path, lattice *resu
     return refuse(path, error);
 }
 
+bool matrix_read_hdf5(const file_request *request, matrix_builder *builder)
+{
+    return refuse(request->path, builder->error) != GBQD_OK;
+}
+
+void matrix_read_matlab(const file_request *request, matrix_builder *builder)
+{
+    refuse(request->path, builder->error);
+}
+
 gbqd_status result_write_hdf5(const char *path, const result_view *result, gbqd_error *error)
 {
     (void)result;

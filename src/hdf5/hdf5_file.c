@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -214,4 +215,20 @@ gbqd_status hdf5_check_available(const char *path, gbqd_error *error)
 {
     (void)path;
     return error->status;
+}
+
+/* We read without locks, which some file systems lack, but we do heed a writer's lock: what it has
+ * not flushed yet would be read as zeros. */
+void hdf5_check_readable(const char *path, gbqd_error *error)
+{
+    int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (descriptor < 0) {
+        error_record(error, GBQD_ERROR_INPUT, "%s: cannot open: %s", path, strerror(errno));
+        return;
+    }
+    if (flock(descriptor, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        error_record(error, GBQD_ERROR_INPUT,
+                     "%s: another program has it open for writing; close it there first", path);
+    }
+    close(descriptor);
 }

@@ -30,6 +30,9 @@ typedef struct {
 hdf5_handler hdf5_silence(void);
 void hdf5_restore(const hdf5_handler *handler);
 
+/* Refuses a user's file that is being written. */
+void hdf5_check_readable(const char *path, gbqd_error *error);
+
 /* For reading, without locks. Whatever this returns, end with hdf5_close(). */
 gbqd_status hdf5_open(hdf5_file *file, const char *path, gbqd_error *error);
 

@@ -3,14 +3,10 @@
 #include "hdf5/hdf5_array.h"
 #include "hdf5/lattice_arrays.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 enum {
     SHAPE_TEXT_SIZE = 24 * MAX_AXES,
@@ -258,27 +254,11 @@ static void refuse_number(const char *path, const lattice *factors, gbqd_index o
                  (int)(offset / p % p), isnan(value) ? "NaN" : "infinite");
 }
 
-/* We read without locks, which some file systems lack, but we do heed a writer's lock: what it has
- * not flushed yet would be read as zeros. */
-static void check_readable(const char *path, gbqd_error *error)
-{
-    int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-    if (descriptor < 0) {
-        error_record(error, GBQD_ERROR_INPUT, "%s: cannot open: %s", path, strerror(errno));
-        return;
-    }
-    if (flock(descriptor, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-        error_record(error, GBQD_ERROR_INPUT,
-                     "%s: another program has it open for writing; close it there first", path);
-    }
-    close(descriptor);
-}
-
 gbqd_status lattice_read_hdf5(const team *ranks, const char *path, lattice *result,
                               gbqd_error *error)
 {
     hdf5_file file;
-    check_readable(path, error);
+    hdf5_check_readable(path, error);
     hdf5_open(&file, path, error);
     if (lattice_hdf5_load(ranks, &file, "", result, error) == GBQD_OK && result->shape.n == 0) {
         error_record(error, GBQD_ERROR_INPUT,

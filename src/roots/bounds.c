@@ -61,7 +61,7 @@ static void bound_clusters(const round_state *round, segment *piece, const clust
             continue;
         }
         const double scale = scale_at(round, piece, item->value);
-        const double width = cabs(group->high - group->low);
+        const double width = complex_modulus(group->high - group->low);
         const bool multiple =
             group->roots > 1 && width + totals[group->head] <= MULTIPLE_ROOT * scale;
         item->error =

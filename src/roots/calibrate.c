@@ -57,7 +57,8 @@ static void climb_ladder(void *context, gbqd_index item, int thread, void *resul
     *out = (level){1, INFINITY};
     bool level_beyond = true; /* two rungs can agree by chance where f is noise; three hardly */
     for (int lane = BATCH - 2; lane >= 0; lane--) {
-        bool agrees = cabs(scaled_value(scaled_ratio(ratios[lane], ratios[lane + 1])) - 1) <= 0.5;
+        bool agrees =
+            complex_modulus(scaled_value(scaled_ratio(ratios[lane], ratios[lane + 1])) - 1) <= 0.5;
         if (agrees && level_beyond) {
             *out = (level){-scaled_value(ratios[lane + 1]), distances[lane]};
         }
@@ -122,10 +123,11 @@ static void apply_level(round_state *round, const subject *at, const level *meas
     const bool confirmed = 2 * RUNG * measured->distance <= at->clearance;
     if (item->state == SLOT_SETTLED) {
         /* The root may be up to half as far away as the first level rung. */
-        double corrected = fmax(item->error / cabs(measured->factor), measured->distance / 2);
+        double corrected =
+            fmax(item->error / complex_modulus(measured->factor), measured->distance / 2);
         /* With W so far too small, it may have passed as rounding when it is nothing of the kind.
          */
-        const bool trusted = confirmed && SHARP * cabs(measured->factor) >= 1;
+        const bool trusted = confirmed && SHARP * complex_modulus(measured->factor) >= 1;
         item->error = fmax(item->error, trusted ? corrected : at->worst);
         item->error = fmin(item->error, widest_error(at->piece, item));
         item->sensitivity = item->sensitivity > 0 ? item->error : 0;

@@ -32,7 +32,7 @@ static double log_of_members(const round_state *round, const disc *area, double 
         for (int copy = 0; copy < (area->on_axis && item->paired ? 2 : 1); copy++) {
             const double complex gap = estimate_root(item, copy) - x;
             if (item->multiplicity > 1) {
-                multiple += item->multiplicity * log(cabs(gap));
+                multiple += item->multiplicity * log(complex_modulus(gap));
             } else {
                 simple = scaled_times(simple, gap);
             }
@@ -65,7 +65,7 @@ static reading read_circles(const round_state *round, const disc *area, const sh
         excess[k] = k >= points
                         ? excess[k - points]
                         : M_LN2 * scaled_log2(corrections[k]) + log_of_members(round, area, x[k]) -
-                              (double)at->roots * log(cabs(x[k] - at->centre));
+                              (double)at->roots * log(complex_modulus(x[k] - at->centre));
         means[k % 2] += excess[k] / ANGLES;
     }
     for (int k = 0; k < BATCH; k++) {
@@ -88,7 +88,7 @@ static void recentre(descent *now, bool on_axis)
 {
     double complex shift = now->last.moment / (double)now->roots;
     shift = on_axis ? creal(shift) : shift;
-    if (cabs(shift) <= now->radius) {
+    if (complex_modulus(shift) <= now->radius) {
         now->centre += shift;
         now->last.level += creal(now->last.gradient * shift);
     }

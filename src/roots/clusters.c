@@ -26,7 +26,7 @@ static void join_neighbours(const estimate *items, const double *reach, const ke
         }
         gbqd_index j = at->index;
         if (reach[j] >= 0 && find_head(all, i) != find_head(all, j) &&
-            cabs(items[i].value - items[j].value) <= reach[i]) {
+            complex_modulus(items[i].value - items[j].value) <= reach[i]) {
             all[find_head(all, j)].head = find_head(all, i);
         }
     }

@@ -26,7 +26,7 @@ static void add_disc(survey *work, const segment *piece, const cluster *group,
         (disc){piece, work->members + work->used, count, group->roots, group->on_axis, centre, 0};
     for (gbqd_index k = 0; k < count; k++) {
         work->members[work->used + k] = piece->slots.first + order[k].index;
-        area->radius = fmax(area->radius, cabs(items[order[k].index].value - centre));
+        area->radius = fmax(area->radius, complex_modulus(items[order[k].index].value - centre));
     }
     /* A ring that is as small as it can be is left to settle, unless it may become one estimate. */
     if (area->radius > 2 * smallest_ring(work->round, piece, centre,
@@ -82,7 +82,8 @@ static bool is_a_gain(const round_state *round, const disc *area, const census *
     gbqd_index left = area->roots;
     for (gbqd_index k = 0; k < area->member_count; k++) {
         const estimate *item = &round->items[area->members[k]];
-        const double distance = fmax(cabs(item->value - area->centre), DBL_EPSILON * area->radius);
+        const double distance =
+            fmax(complex_modulus(item->value - area->centre), DBL_EPSILON * area->radius);
         gain += (area->on_axis ? estimate_roots(item) : item->multiplicity) *
                 log(distance / area->radius);
     }
@@ -105,7 +106,7 @@ static gbqd_index recruit(survey *work, const disc *area, const census *found, g
     gbqd_index listed = 0;
     gbqd_index taken = 0;
     for (gbqd_index k = 0; k < area->piece->count; k++) {
-        const double distance = cabs(items[k].value - centre);
+        const double distance = complex_modulus(items[k].value - centre);
         if (items[k].state != SLOT_EMPTY && !estimate_is_held(&items[k]) &&
             (area->on_axis || !is_real(work->round, &items[k]))) {
             work->order[listed++] =

@@ -25,7 +25,7 @@ double estimates_radius(const estimate *items, gbqd_index slots)
             return INFINITY;
         }
         if (complex_size(items[k].value) > radius) {
-            radius = fmax(radius, cabs(items[k].value));
+            radius = fmax(radius, complex_modulus(items[k].value));
         }
     }
     return radius;
@@ -110,7 +110,8 @@ static int compare_moduli(const void *left, const void *right)
 {
     const double complex a = ((const estimate *)left)->value;
     const double complex b = ((const estimate *)right)->value;
-    const double keys[][2] = {{cabs(a), cabs(b)}, {creal(a), creal(b)}, {cimag(a), cimag(b)}};
+    const double keys[][2] = {
+        {complex_modulus(a), complex_modulus(b)}, {creal(a), creal(b)}, {cimag(a), cimag(b)}};
     for (size_t k = 0; k < sizeof keys / sizeof *keys; k++) {
         if (keys[k][0] != keys[k][1]) {
             return (keys[k][1] > keys[k][0]) - (keys[k][1] < keys[k][0]);
@@ -135,11 +136,12 @@ void estimates_fit_degree(estimate *items, gbqd_index slots, gbqd_index degree, 
         const gbqd_index kept = index_max(0, estimate_roots(item) - excess);
         if (excess > 0) {
             excess -= estimate_roots(item) - kept;
-            *item = kept > 0 ? estimate_at(cabs(item->value), SLOT_MOVING, false) : (estimate){0};
+            *item = kept > 0 ? estimate_at(complex_modulus(item->value), SLOT_MOVING, false)
+                             : (estimate){0};
             item->multiplicity = (int)kept;
         }
-        if (cabs(item->value) > bound) {
-            item->value *= bound / cabs(item->value) / (1 + (double)k / (double)count);
+        if (complex_modulus(item->value) > bound) {
+            item->value *= bound / complex_modulus(item->value) / (1 + (double)k / (double)count);
         }
     }
 }

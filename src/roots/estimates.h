@@ -55,7 +55,7 @@ typedef struct {
 
 static inline double goal_limit(accuracy_goal goal, double complex z)
 {
-    return goal.tolerance * fmax(goal.floor, cabs(z));
+    return goal.tolerance * fmax(goal.floor, complex_modulus(z));
 }
 
 /* The roots that a slot stands for. */

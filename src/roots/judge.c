@@ -35,7 +35,7 @@ static int most_samples(const round_state *round)
 
 static double correction_of(const measure *found)
 {
-    return cabs(scaled_value(found->correction));
+    return complex_modulus(scaled_value(found->correction));
 }
 
 /* The farthest that a sample lies from `centre`; infinite if one is not a number. */
@@ -43,7 +43,7 @@ static double spread_about(const measure *found, double complex centre)
 {
     double spread = 0;
     for (int k = 0; k < found->sample_count; k++) {
-        double distance = cabs(found->samples[k] - centre);
+        double distance = complex_modulus(found->samples[k] - centre);
         spread = isnan(distance) ? INFINITY : fmax(spread, distance);
     }
     return spread;

@@ -34,8 +34,8 @@ gbqd_status starts_are_in_noise(const refinement *job, const estimate *items, bo
     for (gbqd_index k = 0, passed = 0; k < rows.count && count < BATCH;
          passed += estimate_roots(&items[k++])) {
         if (items[k].state != SLOT_EMPTY && passed * BATCH >= count * rows.count) {
-            z[count++] =
-                items[k].value + SLANT * fmax(floor, cabs(items[k].value)) / (double)rows.count;
+            z[count++] = items[k].value +
+                         SLANT * fmax(floor, complex_modulus(items[k].value)) / (double)rows.count;
         }
     }
     scaled values[2][BATCH];
@@ -55,8 +55,8 @@ gbqd_status starts_are_in_noise(const refinement *job, const estimate *items, bo
     }
     int hidden = 0;
     for (int k = 0; k < count && error->status == GBQD_OK; k++) {
-        hidden +=
-            !(cabs(scaled_value(scaled_ratio(values[0][k], values[1][k])) - 1) < HIDING_NOISE);
+        hidden += !(complex_modulus(scaled_value(scaled_ratio(values[0][k], values[1][k])) - 1) <
+                    HIDING_NOISE);
     }
     *lost = floor > 0 && 2 * hidden > count;
     return error->status;

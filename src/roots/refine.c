@@ -120,7 +120,8 @@ static gbqd_status move_estimates(round_state *round, gbqd_error *error)
     }
     for (gbqd_index k = 0; k < round->order; k++) {
         if (estimate_is_open(&round->items[k])) {
-            round->items[k].correction_bound = cabs(scaled_value(round->measures[k].correction));
+            round->items[k].correction_bound =
+                complex_modulus(scaled_value(round->measures[k].correction));
         }
     }
     if (round->number > 0 && !round->job->tentative &&

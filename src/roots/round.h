@@ -121,7 +121,7 @@ static inline double reach_of(const estimate *item, double size)
 
 static inline double widest_error(const segment *piece, const estimate *item)
 {
-    return piece->bound + cabs(item->value);
+    return piece->bound + complex_modulus(item->value);
 }
 
 static inline estimate *segment_items(const round_state *round, const segment *piece)

@@ -9,7 +9,7 @@
 static const double LEVEL_EVALUATIONS = 2; /* of f for each eigenvalue */
 
 enum {
-    SMALLEST_LEAF = 12,
+    SMALLEST_LEAF = 6,
     LEAF_BANDWIDTHS = 3 /* halves much shorter than the band is wide say little of the whole */
 };
 

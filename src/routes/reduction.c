@@ -17,6 +17,9 @@
 enum {
     PLAIN_ATTEMPTS = 3, /* one more would repeat the course of an earlier one */
     MOST_ATTEMPTS = 6,
+    /* If one in this many of the eigenvalues in doubt is not even fixed by the tridiagonal's own
+     * numbers, it is that form which is ill-conditioned, and no attempt will do better. */
+    HOPELESS_SHARE = 4,
     NARROWEST_CHOSEN = 4 /* bandwidth; refining a narrower band is as quick, and safer */
 };
 
@@ -174,6 +177,7 @@ static bool weigh_attempt(solve_run *run, bool stirred, gbqd_error *error)
     reduction_state *state = &run->state->reduction;
     estimate_set roots = {0};
     estimates_copy(&roots, &run->estimates, error);
+    const gbqd_index blurred = run_count_inaccurate(run);
     compare_attempts(run, error);
     estimates_free(&state->earlier);
     state->earlier = roots;
@@ -183,7 +187,8 @@ static bool weigh_attempt(solve_run *run, bool stirred, gbqd_error *error)
         run_note(run, "reduction: %lld eigenvalues are in doubt after attempt %d",
                  (long long)in_doubt, state->attempt + 1);
     }
-    if (in_doubt > 0 && refining > attempt_seconds(run, stirred) && may_try_again(run, stirred)) {
+    if (in_doubt > HOPELESS_SHARE * blurred && refining > attempt_seconds(run, stirred) &&
+        may_try_again(run, stirred)) {
         return false;
     }
     if (run->options->route != ROUTE_REDUCTION &&

@@ -12,6 +12,8 @@ enum {
 };
 
 static const char *const LATTICES[] = {"toda2", "toda1", NULL};
+static const char *const LAYOUTS[] = {"auto", "dense", "triplets", NULL};
+static const char *const BASES[] = {"auto", "0", "1", NULL};
 static const char *const METHODS[] = {"auto", "qd", "dense", NULL};
 static const char *const ROUTES[] = {"auto",  "split",     "windows",   "halving",
                                      "dense", "hermitian", "reduction", NULL};
@@ -30,11 +32,19 @@ static const char *const INSTRUCTIONS[] = {"auto", "portable", "avx2", "avx512",
 
 const setting_key SETTING_TABLE[] = {
     PATH("problem.file", problem_file,
-         "text lattice, moments, HDF5 lattice or Matrix Market file"),
+         "a matrix in any of the formats, a lattice, or moments"),
     PATH("problem.b_file", b_file,
-         "Matrix Market file with the B of a pencil, A x = lambda B x"),
+         "the B of a pencil, A x = lambda B x"),
+    KEY("problem.variable", variable, VALUE_VARIABLE, "auto",
+        "the name of A in a file of several arrays"),
+    KEY("problem.b_variable", b_variable, VALUE_VARIABLE, "auto",
+        "the name of B, in b_file or else in file"),
+    CHOICE("problem.layout", layout, LAYOUTS, "auto",
+           "whether a table is the matrix, or lines of a row, a column and a value"),
+    CHOICE("problem.index_base", base, BASES, "auto",
+           "from where the rows and columns of such lines count"),
     KEY("problem.generator", generator.name, VALUE_NAME, "none",
-        "separated, nonnormal, strip, cosine, positive, tridiagonal or convection"),
+        "separated, nonnormal, strip, cosine, positive, tridiagonal, convection or disordered"),
     COUNT("problem.n", generator.n, "none", 1, MAX_ORDER,
           "block rows of a generated problem"),
     COUNT("problem.p", generator.p, "1", 1, MAX_P,
@@ -44,7 +54,7 @@ const setting_key SETTING_TABLE[] = {
     COUNT("problem.seed", generator.seed, "1", 0, INT64_MAX,
           "seed of a generated problem"),
     COUNT("problem.block_size", solve.block_size, "auto", 1, MAX_P,
-          "p for a Matrix Market file"),
+          "the sweeps cut a matrix into blocks whose size is a multiple of this"),
     CHOICE("problem.lattice", moment_lattice, LATTICES, "toda2",
            "the lattice to build from moments"),
     CHOICE("solver.method", solve.method, METHODS, "auto",
@@ -57,10 +67,12 @@ const setting_key SETTING_TABLE[] = {
           "highest working precision; auto goes as high as its budget of work allows"),
     COUNT("solver.max_sweeps", solve.max_sweeps, "auto", 0, INT64_MAX,
           "most sweeps, those before a restart included"),
+    KEY("solver.time_limit", solve.time_limit, VALUE_SECONDS, "none",
+        "seconds after which to stop, with or without a checkpoint"),
     CHOICE("solver.route", solve.route, ROUTES, "auto",
            "where method auto gets its starting values"),
     CHOICE("solver.check", solve.check, CHECKS, "auto",
-           "check each eigenvalue, or all by a few probes"),
+           "check each eigenvalue, or all by a few probes where the route allows that"),
     CHOICE("solver.backend", solve.backend, BACKENDS, "auto",
            "block kernels in a group of one rank"),
     CHOICE("solver.instructions", solve.instructions, INSTRUCTIONS, "auto",

@@ -7,6 +7,7 @@
 typedef enum {
     VALUE_PATH,      /* char *, or NULL for none */
     VALUE_NAME,      /* the same, in small letters */
+    VALUE_VARIABLE,  /* char *, or NULL for auto */
     VALUE_CHOICE,    /* an enumeration */
     VALUE_SWITCH,    /* bool */
     VALUE_COUNT,     /* gbqd_index */
@@ -27,7 +28,7 @@ typedef struct {
 } setting_key;
 
 enum {
-    SETTING_KEYS = 33
+    SETTING_KEYS = 38
 };
 
 extern const setting_key SETTING_TABLE[];
@@ -37,7 +38,7 @@ const setting_key *setting_find(const char *name, gbqd_error *error);
 
 static inline bool setting_is_string(const setting_key *key)
 {
-    return key->kind == VALUE_PATH || key->kind == VALUE_NAME;
+    return key->kind == VALUE_PATH || key->kind == VALUE_NAME || key->kind == VALUE_VARIABLE;
 }
 
 static inline void *setting_field(settings *config, const setting_key *key)

@@ -197,6 +197,8 @@ gbqd_status setting_parse(settings *config, const setting_key *key, const char *
         return parse_string(&value, text);
     case VALUE_NAME:
         return parse_string(&value, value.plain);
+    case VALUE_VARIABLE:
+        return parse_string(&value, strcmp(text, "auto") == 0 ? "" : text);
     case VALUE_CHOICE:
         return parse_choice(&value);
     case VALUE_SWITCH:
@@ -252,7 +254,7 @@ void setting_print(const settings *config, const setting_key *key, text_buffer *
     const void *field = (const char *)config + key->offset;
     if (setting_is_string(key)) {
         const char *text = *(char *const *)field;
-        print_string(text ? text : "none", out, error);
+        print_string(text ? text : key->initial, out, error);
     } else if (key->kind == VALUE_CHOICE) {
         int choice = 0;
         memcpy(&choice, field, sizeof choice);

@@ -66,7 +66,7 @@ static const char *problem_contradiction(const settings *config)
     if (config->problem_file &&
         (request->n != unset.n || request->p != unset.p || request->theta != unset.theta)) {
         return "problem.n, problem.p and problem.theta are for a generator, but problem.file has "
-               "its own sizes; problem.block_size sets p for a Matrix Market file";
+               "its own sizes; problem.block_size says how the sweeps cut a matrix";
     }
     if (config->vectors.rule != VECTORS_NONE && !config->hdf5_file) {
         return "output.eigenvectors needs output.hdf5, where the vectors are written";
@@ -92,6 +92,10 @@ gbqd_status settings_check(const settings *config, bool problem_given, gbqd_erro
 {
     const char *cause = problem_given ? NULL : problem_contradiction(config);
     cause = cause ? cause : checkpoint_contradiction(config);
+    if (!cause && config->b_variable && !config->b_file && !config->problem_file &&
+        !config->restart_file) {
+        cause = "problem.b_variable needs problem.file or problem.b_file";
+    }
     if (!cause && config->left_vectors && config->vectors.rule == VECTORS_NONE) {
         cause = "output.left_eigenvectors needs output.eigenvectors, which chooses the eigenvalues";
     }

@@ -3,6 +3,7 @@
 #define GBQD_SETTINGS_SETTINGS_H
 
 #include "base/text_buffer.h"
+#include "formats/request.h"
 #include "lattice/generate.h"
 #include "solve/options.h"
 #include "vectors/vectors.h"
@@ -11,6 +12,10 @@
 typedef struct {
     char *problem_file;
     char *b_file;
+    char *variable;
+    char *b_variable;
+    table_layout layout;
+    index_base base;
     generator_request generator;
     lattice_kind moment_lattice; /* problem.lattice: which lattice moments are turned into */
     solve_options solve;

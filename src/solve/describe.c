@@ -1,4 +1,5 @@
 /* The plan in words, for a dry run. */
+#include "base/timings.h"
 #include "routes/route.h"
 
 /* Bytes that the refinement holds for each eigenvalue, beside the band. */
@@ -87,9 +88,14 @@ void describe_plan(const solve_run *run, const route *first, text_buffer *out, g
         text_append(out, error, "%s\n", SLOW_BLAS_ADVICE);
     }
     const double seconds = costs->routes[first->id].seconds;
+    double common = 0;
+    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
+        common += (double)(part->order * band_width(part));
+    }
+    common = seconds_of_any_route(run->order, common);
     text_append(out, error, "estimated time: %s%.2g seconds, unless more digits are needed\n",
                 isnan(seconds) ? "at most " : "",
-                isnan(seconds) ? costs->routes[costs->best].seconds : seconds);
+                common + (isnan(seconds) ? costs->routes[costs->best].seconds : seconds));
     if (first->describe) {
         first->describe(run, &shape, out, error);
     } else {

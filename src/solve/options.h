@@ -47,8 +47,9 @@ typedef struct {
     gbqd_index threads;
     block_backend backend;
     instruction_set instructions;
-    double every_seconds; /* these three are 0 for `none` */
+    double every_seconds; /* these four are 0 for `none` */
     double wall_limit;
+    double time_limit;
     gbqd_index every_sweeps;
 } solve_options;
 

@@ -1,7 +1,9 @@
 #include "text/file_format.h"
 
 #include "text/block_text.h"
+#include "text/harwell_boeing.h"
 #include "text/matrix_market.h"
+#include "text/table_cells.h"
 #include "text/text_words.h"
 
 #include <fcntl.h>
@@ -12,34 +14,67 @@
 
 enum {
     LEAST_USER_BLOCK = 512, /* HDF5 begins at 0, or after a user block of 512, 1024, ... bytes */
-    SAMPLE_SIZE = 256       /* more than a banner takes */
+    SAMPLE_SIZE = 256,      /* more than a banner takes */
+    MATLAB_HEADER = 128,
+    LONGEST_PREAMBLE = 8 /* lines of text above a table */
 };
 
-static bool is_hdf5(const char *path)
+static bool is_hdf5(int file)
 {
     static const char signature[8] = "\x89HDF\r\n\x1a\n";
-    /* Looking into a pipe would use up its bytes. */
-    struct stat facts;
-    int file = stat(path, &facts) == 0 && S_ISREG(facts.st_mode) ? open(path, O_RDONLY) : -1;
-    if (file < 0) {
-        return false;
-    }
     bool found = false;
     char bytes[sizeof signature];
     for (off_t at = 0; !found && pread(file, bytes, sizeof bytes, at) == sizeof bytes;
          at = at > 0 ? 2 * at : LEAST_USER_BLOCK) {
         found = memcmp(bytes, signature, sizeof bytes) == 0;
     }
-    close(file);
     return found;
 }
 
+/* MATLAB's header is free text, and ends with a version and a mark of the byte order. */
+static bool is_matlab(const char *start)
+{
+    const char *end = start + MATLAB_HEADER - 4;
+    return (memcmp(end + 2, "IM", 2) == 0 && end[0] == 0) ||
+           (memcmp(end + 2, "MI", 2) == 0 && end[1] == 0);
+}
+
+static file_format binary_format(const char *path)
+{
+    static const char numpy[] = "\x93NUMPY";
+    char start[MATLAB_HEADER] = "";
+    const int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0 || pread(file, start, sizeof start, 0) < 0) {
+        start[0] = 0;
+    }
+    file_format format = is_hdf5(file)                              ? FORMAT_HDF5
+                         : is_matlab(start) && !memchr(start, 0, 4) ? FORMAT_MATLAB
+                         : memcmp(start, "PK\3\4", 4) == 0          ? FORMAT_NPZ
+                                                                    : FORMAT_NONE;
+    gzFile unpacked = file >= 0 ? gzdopen(file, "rb") : NULL;
+    if (unpacked && gzread(unpacked, start, sizeof numpy) > 0 &&
+        memcmp(start, numpy, strlen(numpy)) == 0) {
+        format = FORMAT_NPY;
+    }
+    if (unpacked) {
+        gzclose(unpacked);
+    } else if (file >= 0) {
+        close(file);
+    }
+    return format;
+}
+
+static void take_sample(const char *line, char *sample)
+{
+    snprintf(sample, SAMPLE_SIZE, "%s", text_skip_space((char *)line));
+    text_simplify(sample);
+}
+
 /* FORMAT_NONE for a line that decides nothing. */
-static file_format format_of_line(const text_reader *reader, char *line)
+static file_format format_of_line(const char *line)
 {
     char sample[SAMPLE_SIZE];
-    snprintf(sample, sizeof sample, "%s", text_skip_space(line));
-    text_simplify(sample);
+    take_sample(line, sample);
     if (matrix_market_banner(sample)) {
         return FORMAT_MATRIX_MARKET;
     }
@@ -47,24 +82,59 @@ static file_format format_of_line(const text_reader *reader, char *line)
     if (*start == '\0' || strchr("#%;", *start)) {
         return FORMAT_NONE;
     }
-    if (is_digit(*start) || strchr("+-.", *start)) {
-        text_record(reader, reader->line,
-                    "numbers come before any header; a matrix begins with a %%%%MatrixMarket "
-                    "banner, a lattice with theta, n and p");
+    start += strspn(start, "[(' ");
+    return is_digit(*start) || (*start && strchr("+-.", *start)) ? FORMAT_TABLE
+           : block_text_begins(sample + strspn(sample, " ,"))    ? FORMAT_TEXT_LATTICE
+                                                                 : FORMAT_OTHER_TEXT;
+}
+
+/* The formats that may begin with any text show only further down. No config has a line of numbers.
+ */
+static file_format format_by_looking_ahead(const char *path)
+{
+    text_reader reader;
+    gbqd_error ignored = {0};
+    char third[SAMPLE_SIZE] = "";
+    char sample[SAMPLE_SIZE];
+    file_format first = FORMAT_NONE;
+    bool has_row = false;
+    int text_lines = 0;
+    text_open(&reader, path, &ignored);
+    for (char *line = text_line(&reader);
+         line && (reader.line <= 4 || (!has_row && text_lines <= LONGEST_PREAMBLE));
+         line = text_line(&reader)) {
+        const file_format format = format_of_line(line);
+        take_sample(line, reader.line == 3 ? third : sample);
+        if (reader.line == 4 && harwell_boeing_begins(third, sample)) {
+            first = FORMAT_HARWELL_BOEING;
+        }
+        first = first == FORMAT_NONE ? format : first;
+        text_lines += format != FORMAT_NONE;
+        has_row |=
+            (format != FORMAT_NONE || first == FORMAT_NONE) && table_is_row(table_line_of(line));
     }
-    return block_text_begins(start) ? FORMAT_TEXT_LATTICE : FORMAT_OTHER_TEXT;
+    text_close(&reader);
+    return has_row && (first == FORMAT_OTHER_TEXT || first == FORMAT_NONE) ? FORMAT_TABLE : first;
 }
 
 file_format file_format_open(text_reader *reader, const char *path, gbqd_error *error)
 {
     *reader = (text_reader){.error = error};
-    if (is_hdf5(path)) {
-        return FORMAT_HDF5;
+    /* Looking into a pipe would use up its bytes. */
+    struct stat facts;
+    const bool is_regular = stat(path, &facts) == 0 && S_ISREG(facts.st_mode);
+    const file_format binary = is_regular ? binary_format(path) : FORMAT_NONE;
+    if (binary != FORMAT_NONE) {
+        return binary;
     }
-    text_open(reader, path, error);
+    const file_format ahead = is_regular ? format_by_looking_ahead(path) : FORMAT_NONE;
+    if (text_open(reader, path, error) == GBQD_OK &&
+        (ahead == FORMAT_TABLE || ahead == FORMAT_HARWELL_BOEING)) {
+        return ahead;
+    }
     for (char *line = text_line(reader); line; line = text_line(reader)) {
-        file_format format = format_of_line(reader, line);
-        if (format != FORMAT_NONE && error->status == GBQD_OK) {
+        file_format format = format_of_line(line);
+        if (format != FORMAT_NONE) {
             text_put_back(reader, line);
             return format;
         }

@@ -8,9 +8,6 @@
 #include <string.h>
 
 enum {
-    BYTES_A_ROW = 400, /* about what a solve keeps for each eigenvalue of the narrowest band */
-    BYTES_AN_ENTRY =
-        3 * sizeof(sparse_entry) + sizeof(int32_t) + sizeof(double), /* while sorting */
     MOST_WORDS = 5 /* one more than any line after the banner may have */
 };
 

@@ -49,22 +49,34 @@ static bool read_raw(text_source *source, gbqd_error *error)
     return false;
 }
 
+#define PICKLE                                                                                     \
+    "pickled, and loading that could run any code; use numpy.save or scipy.sparse.save_npz"
+
 static gbqd_status refuse_other_formats(const text_source *source, gbqd_error *error)
 {
     static const struct {
         size_t offset;
         const char *signature;
         const char *what;
-    } formats[] = {
-        {0, "PK\3\4", "a zip archive, a spreadsheet or an .npz file; unpack it or save it as text"},
-        {0, "BZh", "packed with bzip2; unpack it, or use gzip"},
-        {0, "\3757zXZ", "packed with xz; unpack it, or use gzip"},
-        {0, "\x28\xb5\x2f\xfd", "packed with zstd; unpack it, or use gzip"},
-        {0, "\x1f\x8b", "packed with gzip twice; unpack it"},
-        {0, "\x89HDF", "HDF5, which cannot be read through gzip or a pipe"},
-        {0, "\x93NUMPY", "a NumPy array; save it with scipy.io.mmwrite"},
-        {0, "MATLAB 5.0 MAT", "a MAT-file; save the matrix in Matrix Market format"},
-        {257, "ustar", "a tar archive; unpack it and name the file inside"}};
+    } formats[] = {{0, "PK\3\4", "a zip archive, which cannot be read through gzip or a pipe"},
+                   {0, "BZh", "packed with bzip2; unpack it, or use gzip"},
+                   {0, "\3757zXZ", "packed with xz; unpack it, or use gzip"},
+                   {0, "\x28\xb5\x2f\xfd", "packed with zstd; unpack it, or use gzip"},
+                   {0, "\x1f\x8b", "packed with gzip twice; unpack it"},
+                   {0, "\x89HDF", "HDF5, which cannot be read through gzip or a pipe"},
+                   {0, "\x93NUMPY", "a NumPy array, which cannot be read through a pipe"},
+                   {0, "MATLAB 5.0 MAT", "a MAT-file, which cannot be read through gzip or a pipe"},
+                   {0, "\x80\x04\x95", PICKLE},
+                   {0, "\x80\x05\x95", PICKLE},
+                   {0,
+                    "\x80\x03"
+                    "c",
+                    PICKLE},
+                   {0,
+                    "\x80\x02"
+                    "c",
+                    PICKLE},
+                   {257, "ustar", "a tar archive; unpack it and name the file inside"}};
     for (size_t k = 0; k < sizeof formats / sizeof *formats; k++) {
         size_t offset = formats[k].offset;
         size_t length = strlen(formats[k].signature);

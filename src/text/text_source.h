@@ -3,13 +3,13 @@
 #define GBQD_TEXT_TEXT_SOURCE_H
 
 #include "base/error.h"
+#include "base/limits.h"
 
 #include <iconv.h>
 #include <zlib.h>
 
 enum {
-    SOURCE_CHUNK = 1 << 16, /* stays in the second-level cache */
-    MAX_UNPACKED_GIB = 64   /* six times a tridiagonal matrix of the largest order */
+    SOURCE_CHUNK = 1 << 16 /* stays in the second-level cache */
 };
 
 typedef struct {

@@ -12,10 +12,12 @@ MAN_PAGES := $(BUILD)/gbqd_mpi.1 $(BUILD)/gbqd-plot.1
 
 all: $(BUILD)/gbqd-plot $(MAN_PAGES)
 
-$(BUILD)/gbqd-plot: src/plot/gbqd_plot.py | $(AFTER_SETUP)
-	@mkdir -p $(@D)
-	@sed '1s|.*|#!$(if $(filter /%,$(PYTHON)),,/usr/bin/env )$(PYTHON)|' $< >$@
-	@chmod +x $@
+# One file: the package's folder plot/, zipped.
+$(BUILD)/gbqd-plot: $(wildcard src/python/gbqd/plot/*.py) | $(AFTER_SETUP)
+	@rm -rf $@.d && mkdir -p $@.d/gbqd_plot && cp $^ $@.d/gbqd_plot
+	@$(PYTHON) -m zipapp $@.d --main gbqd_plot.command:main --output $@ \
+	    --python '$(if $(filter /%,$(PYTHON)),,/usr/bin/env )$(PYTHON)'
+	@rm -r $@.d
 
 # gbqd_mpi --help would start MPI, which the login node of a cluster may not allow.
 $(BUILD)/list_keys: $(BUILD)/src/tools/man/list_keys.o $(BUILD)/libgbqd.a
@@ -40,7 +42,7 @@ uninstall:
 	@$(INSTALLER) uninstall
 
 # Named here, and not asked of git, so that an unpacked tarball can make the next one.
-DIST_FILES = $(wildcard Makefile *.md LICENSE* CITATION* .ci .clang-* .flake8 .gitattributes \
+DIST_FILES = $(wildcard Makefile pyproject.toml *.md LICENSE* CITATION* .ci .clang-* .flake8 .gitattributes \
     .gitignore bench configs docs include jobs src tests)
 DIST_NAME := gbqd-$(VERSION)
 

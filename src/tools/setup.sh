@@ -5,10 +5,12 @@ set -euo pipefail
 
 declare -A sets=(
     [build]="build-essential pkg-config openmpi-bin libopenmpi-dev libscalapack-openmpi-dev
-        libhdf5-openmpi-dev libopenblas-dev liblapacke-dev libinih-dev zlib1g-dev libmpfr-dev"
+        libhdf5-openmpi-dev libopenblas-dev liblapacke-dev libinih-dev zlib1g-dev libmpfr-dev
+        libminizip-dev libmatio-dev python3-pip python3-venv python3-scipy"
     [test]="libcunit1-dev git procps groff-base python3-pytest python3-h5py python3-scipy
         python3-mpmath python3-matplotlib clang libclang-rt-dev clang-format clang-tidy shellcheck
-        flake8 mypy libflint-arb-dev"
+        flake8 mypy libflint-arb-dev python3-mpi4py python3-setuptools python3-wheel python3-build
+        octave octave-dev"
     [slurm]="slurmctld slurmd slurm-client munge"
 )
 

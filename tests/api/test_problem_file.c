@@ -20,7 +20,8 @@ static reading read_together(const char *path)
 {
     team world = test_world();
     reading result = {0};
-    gbqd_status status = problem_read(&world, path, &result.input, &result.moments, &result.error);
+    gbqd_status status = problem_read(&world, &(file_request){.path = path}, &result.input,
+                                      &result.moments, &result.error);
     CU_ASSERT_EQUAL(status, result.error.status);
     return result;
 }

@@ -8,8 +8,8 @@ import numpy as np
 
 import measure
 from kinds import complex_and_pencils, hard, hermitian, precision
-from measure import (alternate, compare, ours, peer, program, ratio, seconds, show, sweeps_only,
-                     timed)
+from measure import alternate, compare, ours, peer, program, ratio, show, sweeps_only, timed
+from small import python
 from wide import grid, matrices, wide
 
 SWEEP_RATE = program.BUILD / "tests" / "bench" / "sweep_rate"
@@ -138,8 +138,8 @@ def accuracy():
 
 def main():
     sections = {section.__name__: section for section in (
-        dgeev, complex_and_pencils, hermitian, hard, precision, wide, grid, matrices, scalapack,
-        structured, kernels, scaling, threads, growth, memory, accuracy)}
+        dgeev, complex_and_pencils, hermitian, hard, precision, wide, grid, matrices, python,
+        scalapack, structured, kernels, scaling, threads, growth, memory, accuracy)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"some of: {' '.join(sections)}")
     parser.add_argument("--repeats", type=int, default=measure.REPEATS)

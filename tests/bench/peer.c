@@ -230,7 +230,9 @@ int main(int argc, char **argv)
         MPI_Init(&argc, &argv);
     }
     for (int k = 2; argc < 6 && k < argc; k++) {
-        must(problem_read(&alone, argv[k], &inputs[k - 2], &(moment_text){0}, &error), &error);
+        must(problem_read(&alone, &(file_request){.path = argv[k]}, &inputs[k - 2],
+                          &(moment_text){0}, &error),
+             &error);
     }
     if (argc == 6) {
         generator_request request = {argv[2], strtol(argv[5], NULL, 10), strtol(argv[3], NULL, 10),

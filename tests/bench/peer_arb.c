@@ -10,7 +10,8 @@ int main(int argc, char **argv)
     const team alone = team_alone();
     gbqd_error error = {0};
     problem input = {0};
-    if (argc != 3 || problem_read(&alone, argv[1], &input, &(moment_text){0}, &error) != GBQD_OK) {
+    if (argc != 3 || problem_read(&alone, &(file_request){.path = argv[1]}, &input,
+                                  &(moment_text){0}, &error) != GBQD_OK) {
         fprintf(stderr, "usage: peer_arb FILE BITS\n%s\n", error.message);
         return 2;
     }

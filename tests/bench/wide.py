@@ -41,8 +41,9 @@ def complex_strip(p, n):
     order = p * n
     across, along = 0.5 * rng.normal(size=(2, order, 2)) @ [1, 1j]
     inside = np.arange(1, order) % p > 0
-    return scipy.sparse.diags([-1.05 - along[p:], (-0.7 - across[1:]) * inside, 4 + rng.random(order),
-                               (-1.3 + across[1:]) * inside, -0.95 + along[p:]], [-p, -1, 0, 1, p])
+    diagonals = [-1.05 - along[p:], (-0.7 - across[1:]) * inside, 4 + rng.random(order),
+                 (-1.3 + across[1:]) * inside, -0.95 + along[p:]]
+    return scipy.sparse.diags(diagonals, [-p, -1, 0, 1, p])
 
 
 def wide():

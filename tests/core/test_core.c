@@ -59,7 +59,7 @@ static void threads_change_no_bit_on_any_route(void)
         {"dense", "auto", "dense", "probes", "convection", "20", "8"},
         {"windows", "auto", "windows", "each", "strip", "40", "16"},
         {"split", "auto", "split", "probes", "separated", "12", "40"},
-        {"split", "qd", "auto", "each", "separated", "20", "24"}};
+        {"qd", "qd", "auto", "each", "separated", "20", "24"}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
         const char *const *c = cases[k];
         expect_same_bits(

@@ -4,15 +4,15 @@
 FUZZ_CC ?= clang
 FUZZ_SECONDS ?= 300
 FUZZ_BUILD := build/fuzz
-FUZZ_TARGETS := config lattice matrix_market
+FUZZ_TARGETS := config lattice matrix
 FUZZ_FLAGS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 
 FUZZ_SEEDS_lattice := $(patsubst %,tests/cases/%.lattice,example2 toda1 moments)
-FUZZ_SEEDS_matrix_market := tests/cases/skew4.mtx
+FUZZ_SEEDS_matrix := tests/cases/skew4.mtx
 
 FUZZ_SOURCES := tests/fuzz/fuzz_input.c src/band/sparse.c src/lattice/lattice.c src/team/team.c \
     src/polynomial/moment_text.c $(patsubst %,src/base/%.c,error text_buffer) \
-    $(filter-out %/result_csv.c,$(wildcard src/text/*.c)) \
+    $(filter-out %/result_csv.c,$(wildcard src/text/*.c src/formats/*.c)) \
     $(wildcard src/settings/setting_*.c) $(patsubst %,src/settings/%.c,config_file settings)
 
 .PHONY: fuzz
@@ -35,7 +35,7 @@ fuzz-%: $(FUZZ_BUILD)/%
 	@for seed in tests/fuzz/seeds/$*/* $(FUZZ_SEEDS_$*); do \
 	    copy=$<.corpus/$$(basename $$seed); \
 	    cat $$seed >$$copy && gzip -nc $$seed >$$copy.gz && \
-	    iconv -f UTF-8 -t UTF-16 $$seed >$$copy.utf16 || exit 1; \
+	    iconv -f LATIN1 -t UTF-16 $$seed >$$copy.utf16 || exit 1; \
 	done
 	ASAN_OPTIONS=detect_leaks=1 $< $<.corpus -max_total_time=$(FUZZ_SECONDS) -max_len=2048 \
 	    -timeout=20 -malloc_limit_mb=128 -artifact_prefix=$<- -verbosity=0 -print_funcs=0 \

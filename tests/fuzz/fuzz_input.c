@@ -24,7 +24,7 @@ void fuzz_require(bool holds, const char *promise)
     }
 }
 
-bool fuzz_open(text_reader *reader, const void *data, size_t size, gbqd_error *error)
+file_format fuzz_open_any(text_reader *reader, const void *data, size_t size, gbqd_error *error)
 {
     static int file = -1;
     static char path[32];
@@ -35,7 +35,13 @@ bool fuzz_open(text_reader *reader, const void *data, size_t size, gbqd_error *e
     fuzz_require(ftruncate(file, 0) == 0 && pwrite(file, data, size, 0) == (ssize_t)size,
                  "the input can be stored");
     file_format format = file_format_open(reader, path, error);
-    return format != FORMAT_NONE && format != FORMAT_HDF5;
+    reader->source.path = path;
+    return format;
+}
+
+bool fuzz_open(text_reader *reader, const void *data, size_t size, gbqd_error *error)
+{
+    return fuzz_open_any(reader, data, size, error) != FORMAT_NONE && reader->buffer;
 }
 
 void fuzz_close(text_reader *reader)

@@ -1,5 +1,4 @@
 """gbqd-plot. Most tests call it in this process, which saves a second of imports each."""
-import importlib.util
 import os
 import subprocess
 import sys
@@ -10,12 +9,9 @@ import h5py
 import numpy as np
 import pytest
 
+from gbqd.plot import command as gbqd_plot
 from manual import ON_PATH, commands, shell
 from program import BUILD, CASES, ROOT, gbqd
-
-specification = importlib.util.spec_from_file_location("gbqd_plot", ROOT / "src/plot/gbqd_plot.py")
-gbqd_plot = sys.modules["gbqd_plot"] = importlib.util.module_from_spec(specification)
-specification.loader.exec_module(gbqd_plot)
 
 SIGNATURES = {".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF"}
 RESULT = "real,imag,error\n"

@@ -14,7 +14,7 @@ static inline moment_text read_moments(const char *path)
     problem unused = {0};
     moment_text text = {0};
     gbqd_error error = {0};
-    REQUIRE_OK(problem_read(&alone, path, &unused, &text, &error), &error);
+    REQUIRE_OK(problem_read(&alone, &(file_request){.path = path}, &unused, &text, &error), &error);
     return text;
 }
 

@@ -50,7 +50,7 @@ static void check_read_as_lattice(const char *path, const moment_text *text, lat
     problem read = {0};
     problem direct = {0};
     moment_text none = {0};
-    REQUIRE_OK(problem_read(&alone, path, &read, &none, &error), &error);
+    REQUIRE_OK(problem_read(&alone, &(file_request){.path = path}, &read, &none, &error), &error);
     REQUIRE_OK(problem_from_moments(&alone, text, kind, &direct, &error), &error);
     CU_ASSERT_EQUAL(read.factors.shape.kind, kind);
     CU_ASSERT_EQUAL_FATAL(lattice_size(&read.factors), lattice_size(&direct.factors));

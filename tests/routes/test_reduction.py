@@ -1,5 +1,6 @@
 """The reduction to a tridiagonal. A refinement on the input would hide its faults, so the tests
 insist that there was none."""
+import re
 import subprocess
 
 import h5py
@@ -26,15 +27,24 @@ def convection(side, length, drift):
             np.arange(1, order + 1) * np.pi / (order + 1))
         return scipy.sparse.diags([below, above], [-1, 1], (order, order)), modes
 
-    (across, first), (along, second) = chain(side, -1, 0.75), chain(length, 1 + drift, 1 - drift)
+    (across, first), (along, second) = chain(side, -1, 0.25), chain(length, 1 + drift, 1 - drift)
     return scipy.sparse.kronsum(across, along), np.add.outer(first, second).ravel()
 
 
 @pytest.mark.parametrize("ranks, threads", [(1, 1), (1, 3), (3, 1)])
 def test_a_grid_has_its_closed_form(ranks, threads):
-    matrix, exact = convection(9, 70, 0.25)
+    matrix, exact = convection(20, 24, 0.6)
     run = solve_matrix(matrix, ranks=ranks, parallel__threads=threads, **FORCED)
     assert_by_reduction_alone(run)
+    assert_right_and_honest(run, exact)
+
+
+def test_only_the_eigenvalues_in_doubt_are_refined():
+    """No tridiagonal fixes the inner eigenvalues of a long regular grid."""
+    matrix, exact = convection(9, 70, 0.6)
+    run = solve_matrix(matrix, **FORCED)
+    assert 0 < int(re.search(r"(\d+) eigenvalues will be refined", run.out)[1]) < len(exact) / 2
+    assert "# route: reduction," in run.out and "checked: probes" in run.out
     assert_right_and_honest(run, exact)
 
 

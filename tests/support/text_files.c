@@ -36,7 +36,8 @@ problem problem_from(const char *path)
     gbqd_error error = {0};
     problem input = {0};
     moment_text moments = {0};
-    REQUIRE_OK(problem_read(&alone, path, &input, &moments, &error), &error);
+    REQUIRE_OK(problem_read(&alone, &(file_request){.path = path}, &input, &moments, &error),
+               &error);
     CU_ASSERT_EQUAL(moments.n, 0);
     return input;
 }
@@ -89,7 +90,8 @@ void assert_problem_refused(const char *path, const char *phrase)
     gbqd_error error = {0};
     problem input = {0};
     moment_text moments = {0};
-    CU_ASSERT_EQUAL(problem_read(&alone, path, &input, &moments, &error), GBQD_ERROR_INPUT);
+    CU_ASSERT_EQUAL(problem_read(&alone, &(file_request){.path = path}, &input, &moments, &error),
+                    GBQD_ERROR_INPUT);
     assert_refusal(&error, phrase);
     problem_free(&input);
     moment_text_free(&moments);

@@ -6,7 +6,8 @@ static moment_text moments_from(const char *path)
     gbqd_error error = {0};
     problem input = {0};
     moment_text moments = {0};
-    REQUIRE_OK(problem_read(&alone, path, &input, &moments, &error), &error);
+    REQUIRE_OK(problem_read(&alone, &(file_request){.path = path}, &input, &moments, &error),
+               &error);
     CU_ASSERT(!problem_has_lattice(&input) && !problem_has_matrix(&input));
     return moments;
 }

@@ -52,7 +52,8 @@ static example read_case(team ranks, const char *name, const char *suffix)
     problem input = {0};
     moment_text moments = {0};
     snprintf(text, sizeof text, "tests/cases/%s.%s", name, suffix);
-    REQUIRE_OK(problem_read(&ranks, text, &input, &moments, &error), &error);
+    REQUIRE_OK(problem_read(&ranks, &(file_request){.path = text}, &input, &moments, &error),
+               &error);
     example given = example_of(input);
     snprintf(text, sizeof text, "tests/cases/%s.eig", name);
     FILE *file = fopen(text, "r");

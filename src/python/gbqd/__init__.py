@@ -1,0 +1,17 @@
+"""All eigenvalues of large band matrices and pencils, checked and with error estimates.
+
+>>> import gbqd
+>>> gbqd.eigvals([[2, 1], [0, 3]])
+array([3.+0.j, 2.+0.j])
+
+`eigvals`, `eig` and `eigvals_banded` are called as SciPy's are. `solve` also returns the errors.
+"""
+from ._library import CORE
+from ._like_scipy import eig, eigvals, eigvals_banded
+from ._problem import Lattice
+from ._result import IllConditionedWarning, Result
+from ._solve import solve
+
+__all__ = ["IllConditionedWarning", "Lattice", "Result", "eig", "eigvals", "eigvals_banded",
+           "solve"]
+__version__: str = CORE.gbqd_version().decode()

@@ -1,0 +1,146 @@
+"""From what the caller has to the arrays that the library takes."""
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Union
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import ArrayLike, NDArray
+
+
+def numbers_of(given: Any, name: str) -> NDArray[Any]:
+    """An array of any numeric type. Objects, such as fractions, become doubles."""
+    if np.ma.is_masked(given):  # type: ignore[no-untyped-call]
+        raise ValueError(f"{name} has masked entries")
+    try:
+        array = np.asarray(given)
+        if array.dtype == object:
+            array = array.astype(complex)
+            array = array if array.imag.any() else array.real
+    except (TypeError, ValueError, OverflowError) as cause:
+        raise ValueError(f"{name} is not an array of numbers: {cause}") from None
+    if array.dtype.kind not in "biufc":
+        raise ValueError(f"{name} is not an array of numbers, but of {array.dtype}")
+    return array
+
+
+def doubles_of(array: NDArray[Any], name: str, is_complex: bool = False) -> NDArray[Any]:
+    with np.errstate(all="ignore"):
+        doubles = np.ascontiguousarray(array, complex if is_complex or array.dtype.kind == "c"
+                                       else float)
+    if not np.isfinite(doubles).all():
+        raise ValueError(f"{name} must not contain infs or NaNs")
+    return doubles
+
+
+@dataclass(frozen=True)
+class Matrix:
+    order: int
+    rows: NDArray[np.int64]
+    columns: NDArray[np.int64]
+    values: NDArray[Any]
+
+    @classmethod
+    def of_entries(cls, order: int, rows: Any, columns: Any, values: Any, name: str) -> Matrix:
+        return cls(order, np.ascontiguousarray(rows, np.int64),
+                   np.ascontiguousarray(columns, np.int64), doubles_of(values, name))
+
+    @classmethod
+    def of(cls, given: Any, name: str) -> Matrix:
+        """Of one square matrix from `square_array`."""
+        if isinstance(given, np.ndarray):
+            rows, columns = np.divmod(np.flatnonzero(given != 0), len(given) or 1)
+            return cls.of_entries(len(given), rows, columns, given[rows, columns], name)
+        entries = given.tocoo()
+        return cls.of_entries(given.shape[0], entries.row, entries.col,
+                              numbers_of(entries.data, name), name)
+
+
+def square_array(given: Any, name: str) -> Any:
+    """A sparse matrix as it is, or an array of the shape (..., N, N)."""
+    array = given if scipy.sparse.issparse(given) else numbers_of(given, name)
+    if array.ndim < 2 or array.shape[-1] != array.shape[-2]:
+        raise ValueError(f"expected square matrix, but {name} has the shape {array.shape}")
+    if array.ndim > 2 and not isinstance(array, np.ndarray):
+        raise ValueError(f"a stack must be dense, but {name} is sparse")
+    return array
+
+
+class Lattice:
+    """The product J = L(0) ... L(theta-1) R of block bidiagonal factors.
+
+    Parameters
+    ----------
+    q : (n, p, p) array
+        The diagonal blocks of R. For p = 1 the last two axes of all arrays may be left out.
+    e : (theta, n - 1, p, p) array
+        The blocks below the unit diagonal of each L. For theta = 1 the first axis may be left out.
+    b : (n - 1, p, p) array, optional
+        The blocks above the diagonal of R; identity blocks by default.
+
+    Examples
+    --------
+    >>> import gbqd
+    >>> gbqd.eigvals(gbqd.Lattice(q=[2, 3], e=[1])).real.round(6)
+    array([4.732051, 1.267949])
+    """
+
+    def __init__(self, q: ArrayLike, e: ArrayLike, b: ArrayLike | None = None) -> None:
+        given = {name: numbers_of(blocks, name) for name, blocks in zip("qeb", (q, e, b))
+                 if name != "b" or b is not None}
+        is_complex = any(blocks.dtype.kind == "c" for blocks in given.values())
+        lift = (1, 1) if given["q"].ndim == 1 else ()
+        arrays = {name: doubles_of(blocks, name, is_complex).reshape(blocks.shape + lift).copy()
+                  for name, blocks in given.items()}
+        self.q: NDArray[Any] = arrays["q"]
+        self.e: NDArray[Any] = arrays["e"][None] if arrays["e"].ndim == 3 else arrays["e"]
+        self.b: NDArray[Any] | None = arrays.get("b")
+        if self.q.ndim != 3 or self.q.shape[1] != self.q.shape[2] or self.q.size == 0:
+            raise ValueError(f"q must have the shape (n, p, p), not {given['q'].shape}")
+        joints = (len(self.q) - 1, *self.q.shape[1:])
+        if self.e.shape[1:] != joints or len(self.e) == 0:
+            raise ValueError(f"e must be a stack of arrays of the shape {joints}, but has the "
+                             f"shape {given['e'].shape}")
+        if self.b is not None and self.b.shape != joints:
+            raise ValueError(f"b must have the shape {joints}, not {given['b'].shape}")
+
+    @property
+    def order(self) -> int:
+        """n p, the count of eigenvalues."""
+        return len(self.q) * len(self.q[0])
+
+    def __repr__(self) -> str:
+        return f"<Lattice with theta = {len(self.e)}, n = {len(self.q)}, p = {len(self.q[0])}>"
+
+
+Operand = Union[Matrix, Lattice]
+
+
+class Stack:
+    """One problem, or an array of them. Each is converted only when it is asked for."""
+
+    def __init__(self, a: Any, b: Any) -> None:
+        if isinstance(b, Lattice) or (isinstance(a, Lattice) and b is not None):
+            raise ValueError("A and B of a pencil must both be matrices, not lattices")
+        self.shape: tuple[int, ...] = ()
+        self.types: list[np.dtype[Any]]
+        if isinstance(a, (Lattice, Matrix)):
+            self._given: list[Any] = [a]
+            self.order = a.order
+            self.types = [(a.q if isinstance(a, Lattice) else a.values).dtype]
+            return
+        arrays = [square_array(a, "a")] + ([] if b is None else [square_array(b, "b")])
+        self.order = arrays[0].shape[-1]
+        self.types = [array.dtype for array in arrays]
+        if arrays[-1].shape[-1] != self.order:
+            raise ValueError("a and b must have the same shape")
+        if any(array.ndim > 2 for array in arrays):
+            self.shape = np.broadcast_shapes(*(array.shape[:-2] for array in arrays))
+        self._given = [np.broadcast_to(array, self.shape + array.shape[-2:]) if array.ndim > 2
+                       else array for array in arrays]
+
+    def __getitem__(self, index: tuple[int, ...]) -> list[Operand]:
+        return [given if isinstance(given, (Lattice, Matrix))
+                else Matrix.of(given[index] if given.ndim > 2 else given, name)
+                for given, name in zip(self._given, "ab")]

@@ -1,0 +1,224 @@
+"""`solve`: the options, stacks of matrices, and communicators."""
+from __future__ import annotations
+
+import math
+import numbers
+import os
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ._problem import Stack
+from ._result import IllConditionedWarning, Result, empty_result
+from ._solver import Solver, Stopped
+from ._waiting import BLAS_THREADS, ProgressLine, Report, Watch, run
+
+LARGEST_RESIDUAL = 1e-10  # of an eigenvector, without a warning
+
+# Starting a thread can take as long as a small problem does. So up to this order, at which no call
+# of LAPACK is long, the caller's thread tries for these seconds, during which it is deaf to Ctrl-C.
+LARGEST_BRIEF_ORDER = 256
+BRIEF_SECONDS = "0.1"
+
+
+def _count_of(value: Any, name: str) -> int:
+    if not isinstance(value, numbers.Integral) or value < 1:
+        raise ValueError(f"{name} must be a whole number from 1, not {value!r}")
+    return int(value)
+
+
+def _cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    most = os.environ.get("OMP_NUM_THREADS", "").split(",")[0]
+    return min(cores or 1, int(most) if most.isdecimal() and int(most) > 0 else cores or 1)
+
+
+def _count_vectors(choice: str, order: int) -> int | None:
+    """The library has accepted the choice."""
+    rule, *rest = choice.lower().strip().split(":")
+    return None if rule == "none" else min(order, int(float(rest[-1]))) if rest else order
+
+
+class _Task:
+    """The problems of a stack, which threads take one by one."""
+
+    def __init__(self, stack: Stack, settings: dict[str, str], comm: Any) -> None:
+        self.stack, self.settings, self.comm = stack, settings, comm
+        self.watch: Watch | None = None
+        self.indices = iter(list(np.ndindex(*stack.shape)) if stack.order > 0 else [])
+        self.results: dict[None, Result] = {}
+        self.outcomes: set[tuple[str, str, int]] = set()
+        self.notes: dict[str, None] = {}
+
+    def work(self) -> None:
+        solver = Solver(self.watch, self.comm)
+        try:
+            solver.configure(self.settings)
+            vectors = _count_vectors(self.settings.get("output.eigenvectors", "none"),
+                                     self.stack.order)
+            result = self.results.setdefault(None, empty_result(
+                self.stack.shape, self.stack.order, vectors,
+                "output.left_eigenvectors" in self.settings))
+            for index in self.indices:
+                self._solve_one(solver, result, index)
+        finally:
+            solver.close()
+
+    def _solve_one(self, solver: Solver, result: Result, index: tuple[int, ...]) -> None:
+        if self.watch and self.watch.stopping and self.comm is None:
+            return
+        try:
+            solver.solve(self.stack[index])
+        except (ValueError, np.linalg.LinAlgError) as failure:
+            raise type(failure)(f"matrix {list(index)}: {failure}" if index else str(failure)) \
+                from None
+        solver.fill(result, index)
+        self.notes.update(dict.fromkeys(solver.text("warnings").splitlines()))
+        self.outcomes.add((solver.text("status"), solver.text("route"), solver.number("bits")))
+
+    def result(self) -> Result:
+        result = self.results[None]
+        statuses, routes, bits = zip(*self.outcomes or [(result.status, "", result.bits)])
+        result.status = "ill_conditioned" if "ill_conditioned" in statuses else "converged"
+        result.route, result.bits = ", ".join(sorted(set(routes))), max(bits)
+        result.notes = list(self.notes)
+        return result
+
+
+def _stack_of_root(a: Any, b: Any, comm: Any) -> Stack:
+    """A failure on rank 0 is raised on all, or the others would wait for ever."""
+    found: Stack | ValueError | None = None
+    if comm.rank == 0:
+        try:
+            found = Stack(a, b)
+        except ValueError as failure:
+            found = failure
+    found = comm.bcast(found)
+    if not isinstance(found, Stack):
+        raise ValueError(str(found))
+    return found
+
+
+def _threads_for(comm: Any) -> int:
+    """None but the caller's, where MPI allows no other."""
+    from mpi4py import MPI
+    return int(MPI.Query_thread() >= MPI.THREAD_SERIALIZED)
+
+
+def _solve_briefly(stack: Stack, settings: dict[str, str]) -> Result | None:
+    task = _Task(stack, {**settings, "solver.time_limit": BRIEF_SECONDS}, None)
+    try:
+        with BLAS_THREADS.single():
+            task.work()
+    except Stopped:
+        return None
+    return task.result()
+
+
+def _solve_watched(task: _Task, copies: int, progress: bool | Report | None) -> Result:
+    watch = task.watch = Watch()
+    line = ProgressLine()
+    shown = line.has_a_reader() if progress is None else bool(progress)
+    shown &= task.comm is None or task.comm.rank == 0
+    try:
+        run(task.work, copies, watch, progress if callable(progress) else line if shown else None,
+            may_leave=task.comm is None)
+    except Stopped:
+        raise RuntimeError("the solve was stopped by another rank") from None
+    finally:
+        line.wipe()
+    return task.result()
+
+
+def _warn_of(result: Result, stacklevel: int) -> None:
+    poor = result.residuals is not None and not (result.residuals <= LARGEST_RESIDUAL).all()
+    for is_due, phrase in (result.status != "converged", "ill-conditioned"), (poor, "residual"):
+        if is_due:
+            note = next((note for note in result.notes if phrase in note), phrase)
+            warnings.warn(note.replace("solver.", ""), IllConditionedWarning, stacklevel + 1)
+
+
+def solve_stack(a: Any, b: Any, vectors: str | bool | None, left: bool, *, tol: float | None = None,
+                relative: bool = False, max_bits: int | None = None, method: str = "auto",
+                workers: int | None = None, progress: bool | Report | None = None,
+                comm: Any = None, stacklevel: int = 3) -> tuple[Result, Stack]:
+    if comm is not None and not (hasattr(comm, "bcast") and comm):
+        raise ValueError("comm must be a communicator of mpi4py")
+    stack = Stack(a, b) if comm is None else _stack_of_root(a, b, comm)
+    threads = None if workers in (None, -1) else _count_of(workers, "workers")
+    count = math.prod(stack.shape)
+    copies = _threads_for(comm) if comm is not None else max(1, min(count, threads or _cores()))
+    if copies > 1:
+        threads = (threads or _cores()) // copies
+    given = {"solver.tolerance": tol, "solver.relative": bool(relative) or None,
+             "solver.max_bits": max_bits, "solver.method": None if method == "auto" else method,
+             "parallel.threads": threads, "output.left_eigenvectors": bool(left) or None,
+             "output.eigenvectors": "all" if vectors is True or (left and not vectors)
+             else vectors or None}
+    settings = {key: str(value) for key, value in given.items() if value is not None}
+    is_brief = comm is None and count == 1 and stack.order <= LARGEST_BRIEF_ORDER
+    result = ((_solve_briefly(stack, settings) if is_brief else None)
+              or _solve_watched(_Task(stack, settings, comm), copies, progress))
+    if comm is not None and result.vectors is not None:
+        result = comm.bcast(result)
+    _warn_of(result, stacklevel)
+    return result, stack
+
+
+def solve(a: Any, b: Any = None, *, vectors: str | bool | None = None, left: bool = False,
+          tol: float | None = None, relative: bool = False, max_bits: int | None = None,
+          method: str = "auto", workers: int | None = None, progress: bool | Report | None = None,
+          comm: Any = None) -> Result:
+    """All eigenvalues of a matrix, of the pencil a x = w b x or of a lattice, with their errors.
+
+    Parameters
+    ----------
+    a, b : sparse matrix, (..., N, N) array, or for `a` a Lattice
+        Real or complex, of any numeric type. They are not changed. A stack is solved in parallel.
+    vectors : str or bool, optional
+        "all" or True, "largest:K", "smallest:K", "rightmost:K" or "nearest:RE,IM:K".
+    left : bool
+        Also the left eigenvectors of the same eigenvalues.
+    tol : float
+        The error to reach, over the largest modulus; 1e-12 by default.
+    relative : bool
+        Take `tol` over each eigenvalue's own modulus.
+    max_bits : int, optional
+        The highest working precision; 53 is double. By default a budget of work decides.
+    method : {"auto", "qd", "dense"}
+        "qd" is the block qd algorithm alone, and "dense" is QR or QZ with a check.
+    workers : int, optional
+        Threads; by default, or for -1, one for each core.
+    progress : bool or callable, optional
+        By default a long solve shows a line in a terminal or a notebook. A callable gets the name
+        of the stage, the work done in it and its total, which is 0 if unknown.
+    comm : mpi4py communicator, optional
+        All its ranks must make the call, and all get the result. Rank 0's `a` and `b` count.
+
+    Raises
+    ------
+    ValueError
+        For bad input, a singular pencil included.
+    numpy.linalg.LinAlgError
+        If no answer passes the check.
+
+    Warns
+    -----
+    IllConditionedWarning
+        If some eigenvalues miss the tolerance at the highest precision.
+
+    Examples
+    --------
+    NumPy puts these eigenvalues, which are 5 + 4 cos(k pi / 301), far into the complex plane.
+
+    >>> import gbqd, scipy.sparse
+    >>> a = scipy.sparse.diags([1, 5, 4], [-1, 0, 1], (300, 300))
+    >>> result = gbqd.solve(a, vectors="rightmost:2")
+    >>> result.status, result.vectors.shape, bool(result.errors.max() < 1e-11)
+    ('converged', (300, 2), True)
+    >>> result.values[result.vector_index].round(6)
+    array([8.999782+0.j, 8.999129+0.j])
+    """
+    return solve_stack(a, b, vectors, left, tol=tol, relative=relative, max_bits=max_bits,
+                       method=method, workers=workers, progress=progress, comm=comm)[0]
