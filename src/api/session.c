@@ -8,6 +8,7 @@
 
 #include <cblas.h>
 #include <math.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 static const double LARGEST_RESIDUAL = 1e-10; /* of an eigenvector, without a warning */
@@ -70,11 +71,16 @@ static gbqd_status save(void *context, bool stopping, gbqd_error *error)
  * whether there is room, and have it take the buffer now. */
 static void claim_blas_buffer(gbqd_error *error)
 {
+    static atomic_bool claimed; /* it keeps the buffer for the life of the process */
+    if (claimed) {
+        return;
+    }
     const gbqd_index buffer_bytes = 129 << 20;      /* 128 MiB and a page on x86-64 */
     free(reallocate(error, NULL, buffer_bytes, 1)); /* allocate() would fill it */
     if (error->status == GBQD_OK) {
         cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, 1, 1, 1,
                     &(double){1}, 1, &(double){1}, 1);
+        claimed = true;
     }
 }
 
