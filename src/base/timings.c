@@ -56,7 +56,7 @@ double seconds_multiprecision_row(gbqd_index order, gbqd_index lower, gbqd_index
 {
     const double words = bits / 64.0;
     const double complex_products = 2 + (double)lower + front_entries(order, lower, upper) / 2;
-    return complex_products * (1.5e-7 + 1e-8 * pow(words, 1.6));
+    return complex_products * (5e-8 + 3e-9 * pow(words, 1.6));
 }
 
 double dense_kind_factor(bool is_complex, bool is_pencil)

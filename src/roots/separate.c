@@ -98,11 +98,41 @@ static double reach_for(const round_state *round, const segment *piece, double c
            fmax(complex_size(z), GRADED_SHARE * scale);
 }
 
+/* One copy of a multiple root may have been fixed by luck. The others then run into it, and have to
+ * be refined together with it. */
+static void release_fixed(const round_state *round, const segment *piece, double *reach,
+                          gbqd_error *error)
+{
+    estimate *items = segment_items(round, piece);
+    bool any = false;
+    for (gbqd_index k = 0; k < piece->count; k++) {
+        const bool is_fixed = items[k].state == SLOT_FIXED && items[k].error > 0;
+        reach[k] = is_fixed ? items[k].error : estimate_is_open(&items[k]) ? 0 : -1;
+        any |= is_fixed;
+    }
+    cluster *all = any ? clusters_of(round, piece, reach, error) : NULL;
+    for (gbqd_index k = 0; all && k < piece->count; k++) {
+        reach[k] = 0;
+    }
+    for (gbqd_index k = 0; all && k < piece->count; k++) {
+        reach[all[k].head] += estimate_is_open(&items[k]);
+    }
+    for (gbqd_index k = 0; all && k < piece->count; k++) {
+        if (items[k].state == SLOT_FIXED && reach[all[k].head] > 0) {
+            items[k].state = SLOT_MOVING;
+        }
+    }
+    free(all);
+}
+
 gbqd_status separate(round_state *round, segment *piece, gbqd_error *error)
 {
     const estimate *items = segment_items(round, piece);
     double *reach = allocate(error, piece->slots.count, sizeof *reach);
     bool spread = reach != NULL;
+    if (reach) {
+        release_fixed(round, piece, reach, error);
+    }
     for (int attempt = 0; spread && attempt < MOST_SEPARATIONS; attempt++) {
         for (gbqd_index k = 0; k < piece->count; k++) {
             reach[k] =

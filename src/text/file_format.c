@@ -88,33 +88,47 @@ static file_format format_of_line(const char *line)
                                                                  : FORMAT_OTHER_TEXT;
 }
 
-/* The formats that may begin with any text show only further down. No config has a line of numbers.
- */
+/* Excel reads a first line sep=; as the separator. */
+static bool begins_a_config(const char *sample)
+{
+    return (sample[0] == '[' && is_letter(sample[1 + strspn(sample + 1, " ")])) ||
+           (strchr(sample, '=') && strncmp(sample, "sep=", strlen("sep=")) != 0);
+}
+
+/* The formats that may begin with any text show only further down. */
 static file_format format_by_looking_ahead(const char *path)
 {
     text_reader reader;
-    gbqd_error ignored = {0};
-    char third[SAMPLE_SIZE] = "";
-    char sample[SAMPLE_SIZE];
+    char samples[2][SAMPLE_SIZE] = {""};
     file_format first = FORMAT_NONE;
-    bool has_row = false;
+    bool is_config = false;
+    bool has_row[2] = {false,
+                       false}; /* behind a semicolon, which may begin a comment; and elsewhere */
     int text_lines = 0;
-    text_open(&reader, path, &ignored);
+    text_open(&reader, path, &(gbqd_error){0});
     for (char *line = text_line(&reader);
-         line && (reader.line <= 4 || (!has_row && text_lines <= LONGEST_PREAMBLE));
+         line && (reader.line <= 4 || (!has_row[1] && text_lines <= LONGEST_PREAMBLE));
          line = text_line(&reader)) {
         const file_format format = format_of_line(line);
-        take_sample(line, reader.line == 3 ? third : sample);
-        if (reader.line == 4 && harwell_boeing_begins(third, sample)) {
+        char *sample = samples[reader.line % 2];
+        take_sample(line, sample);
+        const table_census cells = table_take_census(table_line_of(line));
+        /* The first heading of a table may be a word of a lattice's, such as n. */
+        const bool is_header = format == FORMAT_TEXT_LATTICE && cells.cells > 2 &&
+                               cells.numbers == 0 && !cells.assigns;
+        if (reader.line == 4 && harwell_boeing_begins(samples[1], sample)) {
             first = FORMAT_HARWELL_BOEING;
+        } else if (first == FORMAT_NONE) {
+            first = is_header ? FORMAT_OTHER_TEXT : format;
+            is_config = begins_a_config(sample);
         }
-        first = first == FORMAT_NONE ? format : first;
         text_lines += format != FORMAT_NONE;
-        has_row |=
-            (format != FORMAT_NONE || first == FORMAT_NONE) && table_is_row(table_line_of(line));
+        has_row[format != FORMAT_NONE] |= table_is_row(cells);
     }
     text_close(&reader);
-    return has_row && (first == FORMAT_OTHER_TEXT || first == FORMAT_NONE) ? FORMAT_TABLE : first;
+    const bool is_table =
+        first == FORMAT_NONE ? has_row[0] : first == FORMAT_OTHER_TEXT && has_row[1] && !is_config;
+    return is_table ? FORMAT_TABLE : first;
 }
 
 file_format file_format_open(text_reader *reader, const char *path, gbqd_error *error)

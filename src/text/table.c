@@ -46,6 +46,22 @@ static double complex cell_value(table *found, char *cell)
     return value;
 }
 
+/* Whether the first column, or row, counts up from `first`. */
+static bool counts_up(const table *found, bool down_the_column, int first)
+{
+    gbqd_index seen = first == 0;
+    for (gbqd_index k = 0; k < found->cells.entries.count; k++) {
+        const sparse_entry *cell = &found->cells.entries.items[k];
+        if ((down_the_column ? cell->column : cell->row) == 0) {
+            if (cell->value != first + (down_the_column ? cell->row : cell->column)) {
+                return false;
+            }
+            seen++;
+        }
+    }
+    return seen == (down_the_column ? found->rows : found->columns);
+}
+
 /* The headings of the columns are numbers too if the first row leaves the corner empty. */
 static void take_first_row_as_header(table *found)
 {
@@ -56,16 +72,21 @@ static void take_first_row_as_header(table *found)
 static void read_row(table *found, table_line line)
 {
     text_reader *reader = found->reader;
-    if (found->rows == 1 && !found->has_header && line.indent + 1 == found->indent) {
+    if (found->rows == 1 && !found->has_header && line.indent + 1 == found->indent &&
+        (counts_up(found, false, 0) || counts_up(found, false, 1))) {
         take_first_row_as_header(found);
     }
     char *cell = table_cell(&line);
+    const bool is_label = *cell && !strchr("0123456789+-.(", *cell);
     if (found->rows == 0) {
-        found->has_labels = found->has_header && line.rest &&
-                            number_complex(cell, &(double complex){0}) &&
-                            !is_digit(cell[*cell == '-']);
+        found->has_labels = found->has_header && line.rest && is_label;
         found->first_line = reader->line;
         found->indent = line.indent;
+    }
+    if (found->has_labels && !is_label) {
+        text_record(reader, found->first_line,
+                    "the first cell is not a number, but that on line %lld is",
+                    (long long)reader->line);
     }
     gbqd_index count = 0;
     for (cell = found->has_labels ? table_cell(&line) : cell;
@@ -73,19 +94,27 @@ static void read_row(table *found, table_line line)
         builder_add(&found->cells, found->rows, count++, cell_value(found, cell));
     }
     found->columns = found->rows++ == 0 ? count : found->columns;
-    if (count != found->columns) {
+    if (count != found->columns && line.indent == found->indent) {
         text_record(reader, reader->line,
                     "the row has %lld numbers, but that on line %lld has %lld", (long long)count,
                     (long long)found->first_line, (long long)found->columns);
     } else if (line.indent != found->indent) {
-        text_record(reader, reader->line, "a cell is empty; write 0 there");
+        text_record(reader, line.indent > found->indent ? reader->line : found->first_line,
+                    "a cell is empty; write 0 there");
     }
 }
 
-/* Octave's own text format is a table between such comments. */
+/* Octave's own text format is a table between comments; and a spreadsheet's errors look like one.
+ */
 static void note_comment(table *found, const char *line)
 {
     static const char rows[] = "# rows: ";
+    static const char *const errors[] = {"#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NUM!", "#NAME?"};
+    for (size_t k = 0; strchr(line, '#') && k < sizeof errors / sizeof *errors; k++) {
+        if (strstr(line, errors[k])) {
+            text_record(found->reader, found->reader->line, "a cell holds the error %s", errors[k]);
+        }
+    }
     found->names += strncmp(line, "# name: ", strlen("# name: ")) == 0;
     if (found->names > 1) {
         text_record(found->reader, found->reader->line,
@@ -99,7 +128,7 @@ static bool is_header(char *line, gbqd_error *error)
 {
     char *copy = duplicate(error, line, (gbqd_index)strlen(line) + 1, 1);
     const table_line cells = copy ? table_line_of(copy) : (table_line){0};
-    const bool is_text = cells.rest && !table_is_row(cells);
+    const bool is_text = cells.rest && !table_is_row(table_take_census(cells));
     free(copy);
     return is_text;
 }
@@ -125,22 +154,6 @@ static void read_rows(table *found)
     } else if (found->rows == 0) {
         text_record(reader, 0, "the file has no numbers");
     }
-}
-
-/* Whether the first column, or row, counts up from `first`. */
-static bool counts_up(const table *found, bool down_the_column, int first)
-{
-    gbqd_index seen = first == 0;
-    for (gbqd_index k = 0; k < found->cells.entries.count; k++) {
-        const sparse_entry *cell = &found->cells.entries.items[k];
-        if ((down_the_column ? cell->column : cell->row) == 0) {
-            if (cell->value != first + (down_the_column ? cell->row : cell->column)) {
-                return false;
-            }
-            seen++;
-        }
-    }
-    return seen == (down_the_column ? found->rows : found->columns);
 }
 
 /* The rows and columns that only number the others, as pandas and R write them. */

@@ -94,24 +94,14 @@ bool table_take_decimal_comma(char *cell, bool *is_ambiguous)
     return true;
 }
 
-/* A value that is no finite number still makes a row, which is then refused for it. */
-static bool looks_like_a_number(char *cell)
+table_census table_take_census(table_line line)
 {
-    double complex value = 0;
-    bool is_ambiguous = false;
-    table_take_decimal_comma(cell, &is_ambiguous);
-    const char *complaint = *cell ? number_complex(cell, &value) : NULL;
-    return !complaint || strstr(complaint, "double precision") || strcmp(cell, "nan") == 0 ||
-           strcmp(cell + (*cell == '-'), "inf") == 0;
-}
-
-bool table_is_row(table_line line)
-{
-    char *cell = table_cell(&line);
-    bool is_row = cell && (looks_like_a_number(cell) ||
-                           (line.rest && line.separator != ' ' && !strpbrk(cell, "=:")));
-    while (is_row && (cell = table_cell(&line))) {
-        is_row = looks_like_a_number(cell);
+    table_census found = {0, 0, line.rest && strpbrk(line.rest, "=:")};
+    for (char *cell = table_cell(&line); cell; cell = table_cell(&line)) {
+        table_take_decimal_comma(cell, &(bool){false});
+        found.cells++;
+        found.numbers +=
+            !*cell || (strpbrk(cell, "0123456789") && !number_complex(cell, &(double complex){0}));
     }
-    return is_row;
+    return found;
 }

@@ -20,7 +20,19 @@ char *table_cell(table_line *line);
  * as well separate thousands. */
 bool table_take_decimal_comma(char *cell, bool *is_ambiguous);
 
-/* Whether all cells are numbers, but for a label in the first. It uses the line up. */
-bool table_is_row(table_line line);
+typedef struct {
+    long cells;
+    long numbers;
+    bool assigns; /* as a line of a config does */
+} table_census;
+
+/* It uses the line up. */
+table_census table_take_census(table_line line);
+
+/* A row with a label or a bad cell is still a row, and no header to be skipped. */
+static inline bool table_is_row(table_census line)
+{
+    return 2 * line.numbers > line.cells && !line.assigns;
+}
 
 #endif

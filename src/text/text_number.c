@@ -181,6 +181,9 @@ const char *number_complex(char *word, double complex *value)
     }
     double parts[2] = {0, 0};
     const char *complaint = NULL;
+    if (bracketed && !pair && unit == 0) {
+        return "is in brackets, which a spreadsheet uses for a minus sign; write it without";
+    }
     if (second > word || unit == 0) {
         complaint = number_between(word, pair ? pair : second, false, &parts[0]);
     }

@@ -1,4 +1,4 @@
-# Builds everything twice, so `make test` leaves it out: pytest collects test_*.py only.
+# Builds everything several times, so `make test` leaves it out: pytest collects test_*.py only.
 .PHONY: test-install
 test-install: | $(AFTER_SETUP)
-	$(PYTHON) -B -m pytest -q -p no:cacheprovider tests/install/check_install.py $(PYTEST_FLAGS)
+	$(PYTHON) -B -m pytest -q -p no:cacheprovider tests/install/check_*.py $(PYTEST_FLAGS)

@@ -1,18 +1,15 @@
 """The examples of docs/interop.md, as they stand on the page."""
-import shutil
-from pathlib import Path
-
 import numpy as np
 import pytest
 import scipy.linalg
 
-from manual import ON_PATH, listings, shell
+from manual import ON_PATH, listings
 from program import error_of
 
 TOEPLITZ = 5 + 4 * np.cos(np.arange(1, 301) * np.pi / 301)
 
 
-def test_scipy_examples(monkeypatch):
+def test_h5py_examples(monkeypatch):
     for name, value in ON_PATH.items():
         monkeypatch.setenv(name, value)
     names = {}
@@ -29,11 +26,3 @@ def test_scipy_examples(monkeypatch):
     upper = scipy.linalg.block_diag(*names["q"]) + np.eye(order, k=p)
     exact = np.linalg.eigvals(np.linalg.multi_dot([*lowers, upper]))
     assert error_of(names["real"] + 1j * names["imag"], exact) < 1e-10
-
-
-@pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
-def test_matlab_example_under_octave():
-    Path("example.m").write_text(
-        listings("interop.md", "matlab")[0] + "dlmwrite('out', [real(values) imag(values)]);\n")
-    shell("octave-cli --norc --no-history example.m")
-    assert error_of(np.loadtxt("out", delimiter=",") @ [1, 1j], TOEPLITZ) < 1e-12

@@ -55,6 +55,6 @@ assert(identifier, 'gbqd:illConditioned');
 """)
 
 
-def test_the_example_in_the_manual():
-    octave(listings("interop.md", "matlab")[0] +
-           "assert(e, 5 + 4 * cos((1:300)' * pi / 301), 1e-11);")
+def test_the_examples_in_the_manual():
+    octave("".join(listings("interop.md", "matlab")[:2]) +
+           "assert([e values], (5 + 4 * cos((1:300)' * pi / 301)) * [1 1], 1e-11);")

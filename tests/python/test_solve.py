@@ -9,7 +9,7 @@ import scipy.linalg
 import scipy.sparse
 
 import gbqd
-from manual import listings
+from manual import commands, listings, shell
 from program import CASES, error_of, random_band, reference
 
 
@@ -40,6 +40,11 @@ def test_the_examples_in_the_manual(page):
         if "mpi4py" not in listing:
             exec(listing, names)
     assert "gbqd" in names
+    if page == "tutorial.md":
+        assert error_of(names["result"].values, names["exact"] + 0j) < 1e-12
+        for line in commands(page, "gbqd_mpi", "mpirun", "gbqd-plot"):
+            shell(line.replace("mpirun", "mpirun --oversubscribe"))
+        assert Path("pipe.png").exists()
 
 
 def test_algorithm_1_on_the_papers_example():
