@@ -4,7 +4,11 @@
 
 #include <stdlib.h>
 
-static const double LONGEST_COUNT = 2; /* seconds, for a part */
+/* A count may take this many times the work so far, within these seconds for a part. It cannot be
+ * interrupted, but spares the higher precisions their largest cluster. */
+static const double COUNT_RATIO = 8;
+static const double SHORTEST_LIMIT = 2;
+static const double LONGEST_LIMIT = 60;
 
 enum {
     LATTICE_TERMS = 10 /* doubles that hold an entry of the product of some factors exactly */
@@ -79,6 +83,7 @@ gbqd_status fix_zero_eigenvalues(solve_run *run, accuracy_goal aim, gbqd_error *
 {
     const prepared *matrix = &run->matrix;
     const bool multiplies = problem_has_lattice(run->task->input);
+    const double seconds = fmin(fmax(COUNT_RATIO * run->work, SHORTEST_LIMIT), LONGEST_LIMIT);
     bool any = false;
     for (const band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
         any |= count_candidates(run->estimates.items + part->first, part->order, aim) > 0;
@@ -91,7 +96,7 @@ gbqd_status fix_zero_eigenvalues(solve_run *run, accuracy_goal aim, gbqd_error *
         const gbqd_index candidates = count_candidates(items, part.order, aim);
         const gbqd_index zeros =
             candidates > 0
-                ? count_zero_eigenvalues(&part, terms ? LATTICE_TERMS : 1, LONGEST_COUNT, error)
+                ? count_zero_eigenvalues(&part, terms ? LATTICE_TERMS : 1, seconds, error)
                 : 0;
         if (zeros > 0 && zeros <= candidates) {
             replace_smallest(items, estimates_sort(items, part.order), zeros, !part.to_imag);
