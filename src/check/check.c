@@ -301,7 +301,10 @@ static gbqd_status run_second_opinion(solve_run *run, gbqd_error *error)
         estimates_digits_lost(first, tenth) - estimates_digits_lost(&run->estimates, tenth);
     const bool blurred = estimates_above(run->estimates.items, run->order,
                                          (accuracy_goal){WIDEST_SECOND_ERROR, radius}) > 0;
-    if (!settled || blurred ||
+    /* The factors know no parts, and more bits need each part's estimates in its own slots. */
+    const bool mixed_up = run->way->by_parts && run->matrix.count > 1 &&
+                          estimates_above(run->estimates.items, run->order, tenth) > 0;
+    if (!settled || blurred || mixed_up ||
         !(gain >= LEAST_GAIN * (double)estimates_above(first->items, run->order, goal))) {
         estimates_copy(&run->estimates, first, error);
     }

@@ -186,7 +186,7 @@ static void contradictions_are_refused(void)
     static const refusal cases[] = {
         {"[problem]", "run: no problem is named"},
         {"problem.generator = strip", "needs problem.n"},
-        {"[problem]\nfile = a\np = 2", "problem.block_size sets p"},
+        {"[problem]\nfile = a\np = 2", "problem.block_size says how"},
         {"problem.file = a\noutput.eigenvectors = all", "needs output.hdf5"},
         {"problem.file = a\ncheckpoint.resume = true", "resume needs checkpoint.file"},
         {"problem.file = a\ncheckpoint.wall_limit = 9", "wall_limit needs checkpoint.file"},

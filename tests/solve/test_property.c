@@ -40,7 +40,8 @@ typedef struct {
     long wrong;
     long unjudged;
     long gave_way;
-    long doubted; /* a reduction broke down, or left some eigenvalues in doubt */
+    long stirred; /* after a reduction broke down */
+    long doubted; /* some eigenvalues that a reduction left in doubt */
 } trial;
 
 static long from_environment(const char *name, long otherwise)
@@ -113,7 +114,9 @@ static const char *solve_and_judge(gbqd_solver *solver, const judged_problem *gi
     ++*(solver->result.inaccurate > 0 ? &counts->ill_conditioned : &counts->converged);
     counts->gave_way += strcmp(counts->route, "auto") != 0 &&
                         strcmp(counts->route, route_name(solver->result.route)) != 0;
-    counts->doubted += strstr(gbqd_solver_text(solver, "summary"), "reduction: ") != NULL;
+    const char *summary = gbqd_solver_text(solver, "summary");
+    counts->stirred += strstr(summary, "broke down") != NULL;
+    counts->doubted += strstr(summary, "in doubt after") != NULL;
     const verdict result = judge(given, exact, &solver->result.found);
     counts->wrong += result == REFUTED;
     counts->unjudged += result == TOO_COSTLY;
@@ -205,11 +208,12 @@ static void try_seeds(trial counts, long share)
            first, first + count - 1, counts.name, counts.converged, counts.ill_conditioned,
            counts.singular, counts.not_converged, counts.wrong, counts.unjudged);
     if (strcmp(counts.route, "auto") != 0) {
-        printf("%ld gave way to another route; %ld needed more than two reductions\n",
-               counts.gave_way, counts.doubted);
+        printf(
+            "%ld gave way to another route; of reductions, %ld were stirred and %ld left doubts\n",
+            counts.gave_way, counts.stirred, counts.doubted);
     }
     if (counts.drawn_from == WIDE_BANDS) {
-        ASSERT_AT_MOST((double)(counts.gave_way + counts.doubted), 0.4 * (double)count + 2);
+        ASSERT_AT_MOST((double)(counts.gave_way + counts.doubted), 0.3 * (double)count + 2);
     }
     CU_ASSERT_EQUAL(counts.wrong, 0);
     ASSERT_AT_MOST((double)counts.not_converged, 0.001 * (double)count);
@@ -245,6 +249,18 @@ static void every_forced_route_and_check_is_right_and_honest(void)
     try_seeds((trial){REAL_MATRICES, "reduction", "auto", .max_bits = "auto"}, 3);
     try_seeds((trial){REAL_MATRICES, "hermitian", "auto", .max_bits = "auto"}, 1);
     try_seeds((trial){COMPLEX_AND_PENCILS, "hermitian", "auto", .max_bits = "auto"}, 1);
+}
+
+/* In turn: a second opinion on several parts before more bits; one copy of a defective eigenvalue
+ * that is fixed before the others. */
+static void lattices_with_rare_courses_converge(void)
+{
+    static const uint64_t seeds[] = {10552, 10011};
+    trial counts = {LATTICES, "auto", "auto", .max_bits = "auto"};
+    for (size_t k = 0; k < sizeof seeds / sizeof *seeds; k++) {
+        try_lattice(seeds[k], &counts);
+    }
+    CU_ASSERT(counts.converged == sizeof seeds / sizeof *seeds && counts.wrong == 0);
 }
 
 /* The judge must be able to fail. */
@@ -287,5 +303,5 @@ static void the_judge_refuses_a_moved_a_duplicated_or_a_missing_value(void)
 }
 
 TESTS(TEST(the_judge_refuses_a_moved_a_duplicated_or_a_missing_value),
-      TEST(the_default_route_is_right_and_honest),
+      TEST(lattices_with_rare_courses_converge), TEST(the_default_route_is_right_and_honest),
       TEST(every_forced_route_and_check_is_right_and_honest))
