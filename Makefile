@@ -142,7 +142,7 @@ test-unit: $(UNIT_SOURCES:%.c=$(BUILD)/%)
 	@tests/run_unit.sh $(BUILD) $(UNIT_SOURCES)
 
 test-cli: all $(if $(SANITIZE),,mex)
-	$(PYTEST) tests -m 'not slow' $(PYTEST_FLAGS)
+	$(PYTEST) tests --numprocesses 2 -m 'not slow' $(PYTEST_FLAGS)
 
 # What `make test` leaves out: more drawn problems, 64 ranks, kills and the public matrices.
 .PHONY: slow-drawn slow-cli

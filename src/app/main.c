@@ -45,6 +45,9 @@ static void start_libraries(int *argc, char ***argv)
     if (!launched || (ranks && here && strcmp(ranks, here) == 0)) {
         setenv("OMPI_MCA_pml", "ob1", 0);
     }
+    /* Without a launcher Open MPI would start a daemon, whose folder all runs share and race for.
+     */
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     int granted = 0;
     MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &granted);
     MPI_Comm_create_errhandler(end_on_mpi_error, &handler);

@@ -16,6 +16,7 @@ enum {
     LEAST_USER_BLOCK = 512, /* HDF5 begins at 0, or after a user block of 512, 1024, ... bytes */
     SAMPLE_SIZE = 256,      /* more than a banner takes */
     MATLAB_HEADER = 128,
+    LONGEST_LOOK = 4096, /* into a line, for whether it is a row of numbers */
     LONGEST_PREAMBLE = 8 /* lines of text above a table */
 };
 
@@ -112,6 +113,7 @@ static file_format format_by_looking_ahead(const char *path)
         const file_format format = format_of_line(line);
         char *sample = samples[reader.line % 2];
         take_sample(line, sample);
+        line[strnlen(line, LONGEST_LOOK)] = '\0';
         const table_census cells = table_take_census(table_line_of(line));
         /* The first heading of a table may be a word of a lattice's, such as n. */
         const bool is_header = format == FORMAT_TEXT_LATTICE && cells.cells > 2 &&

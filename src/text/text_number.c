@@ -211,8 +211,8 @@ void number_close_up_complex(char *row)
 {
     char *out = row;
     bool inside = false;
-    for (const char *in = row; *in; in++) {
-        const char *next = in + strspn(in, " ");
+    for (const char *in = row, *next = row; *in; in++) {
+        next = next > in ? next : in + strspn(in, " ");
         /* A sign with a space on each side, as MATLAB and Julia show it. */
         const bool spaced = *in == ' ' && (*next == '+' || *next == '-') && next[1] == ' ' &&
                             is_imaginary(next + 1 + strspn(next + 1, " "));

@@ -116,3 +116,14 @@ def test_results_keep_everything_that_format_version_1_has():
         for name in old:
             assert (now[name].dtype, now[name].shape) == (old[name].dtype, old[name].shape)
         assert error_of(old["eigenvalues"][:], reference(EXAMPLE)) <= 1e-12
+
+
+def test_a_run_without_mpirun_needs_no_folder_of_open_mpi(monkeypatch):
+    monkeypatch.delitem(ENVIRONMENT, "OMPI_MCA_ess_singleton_isolated")
+    monkeypatch.setitem(ENVIRONMENT, "OMPI_MCA_orte_tmpdir_base", "/dev/null/absent")
+    assert len(gbqd(CASES / "example2.lattice").values) == 8
+
+
+def test_a_time_limit_stops_a_run_without_a_checkpoint():
+    run = gbqd(CASES / "toeplitz.mtx", code=75, solver__time_limit=1e-9)
+    assert "set checkpoint.file" in run.err

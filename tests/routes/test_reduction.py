@@ -117,3 +117,18 @@ def test_a_blas_without_vector_kernels_is_named_once():
     done = subprocess.run(command(ranks=2, **generated("disordered", 40, 16)), text=True,
                           env={**ENVIRONMENT, "OPENBLAS_CORETYPE": "Prescott"}, capture_output=True)
     assert done.returncode == 0 and done.stderr.count("OPENBLAS_CORETYPE") == 1
+
+
+@pytest.mark.slow
+def test_it_takes_over_where_refining_the_values_of_the_sweeps_would_cost_more():
+    run = gbqd(**generated("separated", 64, 32, 2), parallel__threads=2,
+               solver__instructions="avx2")
+    assert "route split: the check against the input failed" in run.out
+    assert "# route: reduction," in run.out and "# status: converged" in run.out
+
+
+def test_a_dry_run_prices_it():
+    printed = gbqd("--dry-run", **generated("disordered", 64, 32)).out
+    own = float(re.search(r"reduction to a tridiagonal: (\S+) seconds", printed)[1])
+    assert own <= float(re.search(r"estimated time: (\S+) seconds", printed)[1]) < 2 * own
+    assert "route: reduction" in printed

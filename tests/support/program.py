@@ -2,6 +2,7 @@
 import io
 import os
 import subprocess
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,10 +22,13 @@ REPORTED = MATRICES.parent / "reported"
 CORPUS = MATRICES.parent / "corpus"
 EPS = np.finfo(float).eps
 
+# Tests run side by side, and two of mpirun race for a folder that they share.
+MPI_FOLDER = tempfile.TemporaryDirectory(prefix="gbqd-mpi-", ignore_cleanup_errors=True)
 ENVIRONMENT = {
     **os.environ,
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_orte_tmpdir_base": MPI_FOLDER.name,
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_mpi_yield_when_idle": "1",
