@@ -167,7 +167,7 @@ static void read_tiles(const hdf5_array *array, bool by_columns, matrix_builder 
         const span columns = box.axis[MAX_AXES - 1] =
             span_overlap(whole, (span){t % across * sides[1], sides[1]});
         read_numbers(array, &box, numbers, builder->error);
-        for (gbqd_index k = 0; k < box_size(&box); k++) {
+        for (gbqd_index k = 0; columns.count > 0 && k < box_size(&box); k++) {
             if (numbers[k] != 0) {
                 const gbqd_index at[] = {rows.first + k / columns.count,
                                          columns.first + k % columns.count};
