@@ -24,7 +24,8 @@ static gbqd_status write_sweeps(const char *path, const problem *input, span swe
     problem current = known_problem(&alone, SHAPE, 0);
     for (gbqd_index k = 0; k < sweeps.count && error.status == GBQD_OK; k++) {
         known_fill(&current.factors, (int)(sweeps.first + k));
-        checkpoint_view view = {input, &current.factors, sweeps.first + k, &(record){0}};
+        checkpoint_view view = {input, &current.factors, sweeps.first + k, &(record){0},
+                                .columns = {0}};
         checkpoint_write(&alone, path, &view, &error);
     }
     problem_free(&current);
