@@ -48,8 +48,10 @@ static evaluator *create_evaluator(const solve_run *run, const refinement_reques
     if (!request->stand_in) {
         return run->pencil ? evaluator_monic(f, run->pencil, run->matrix.count, error) : f;
     }
+    /* A restart needs this again after the journal has dropped it, so it must not stop here. */
+    const job_runner unpaced = {run->ranks, &(pace){0}, &(journal){0}, run->runner.work};
     pencil_piece *pieces =
-        pencil_sketch(f, &run->runner, request->segments, request->segment_count, error);
+        pencil_sketch(f, &unpaced, request->segments, request->segment_count, error);
     f = evaluator_monic(f, pieces, request->segment_count, error);
     free(pieces);
     return f;

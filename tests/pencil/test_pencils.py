@@ -89,6 +89,7 @@ def test_a_complex_pencil_stopped_in_its_refinement_resumes_on_other_ranks():
     stages = []
     while stages.count("refinement") < 4:
         stages.append(stage_of(stop_early(*files, solver__route="halving", code=STOPPED)))
+        assert len(stages) < 300
     for path in files:
         path.unlink()
     run = gbqd("--restart", CHECKPOINT, ranks=3, solver__route="halving")
