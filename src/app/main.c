@@ -45,9 +45,11 @@ static void start_libraries(int *argc, char ***argv)
     if (!launched || (ranks && here && strcmp(ranks, here) == 0)) {
         setenv("OMPI_MCA_pml", "ob1", 0);
     }
-    /* Without a launcher Open MPI would start a daemon, whose folder all runs share and race for.
-     */
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    /* Alone, Open MPI would start a daemon, and make a folder that all such runs race for. */
+    if (!launched && !getenv("SLURM_STEP_ID")) {
+        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+        setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+    }
     int granted = 0;
     MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &granted);
     MPI_Comm_create_errhandler(end_on_mpi_error, &handler);
