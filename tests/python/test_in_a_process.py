@@ -78,7 +78,12 @@ else:
 @pytest.mark.parametrize("call", ["gbqd.eigvals(band(1000000), progress=once)",
                                   "gbqd.eigvals(band(9000), method='dense', progress=once)"])
 def test_ctrl_c_ends_a_solve_of_many_minutes(call):
-    code = START + f"def once(*_):\n    print('begun', flush=True)\n{call}"
+    code = START + f"""
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job begins by ignoring it
+def once(*_):
+    print('begun', flush=True)
+{call}"""
     with subprocess.Popen([sys.executable, "-B", "-c", code], env=OWN, text=True,
                           stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         try:
