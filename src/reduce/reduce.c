@@ -179,12 +179,11 @@ static gbqd_status take_share(const reduction_job *job, const team *ranks, gbqd_
     reduce_progress *so_far = job->so_far;
     slice share = {job->shape.order * column_words(&job->shape), share_of(&job->shape, ranks),
                    NULL};
-    if (so_far->columns.total != share.total || so_far->stages_done <= 0) {
-        reduce_progress_free(so_far);
-    }
+    const bool goes_on = so_far->columns.total == share.total && so_far->stages_done > 0;
     share.numbers = allocate(error, share.held.count, sizeof(double));
-    slice_copy(ranks, &so_far->columns, &share, error);
+    slice_copy(ranks, goes_on ? &so_far->columns : &(slice){0}, &share, error);
     free(so_far->columns.numbers);
+    so_far->stages_done = goes_on ? so_far->stages_done : 0;
     so_far->columns = share;
     return error->status;
 }

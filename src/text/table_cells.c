@@ -50,11 +50,8 @@ table_line table_line_of(char *line)
     for (size_t length = strlen(first); length > 0 && strchr(SEPARATORS, first[length - 1]);) {
         first[--length] = '\0';
     }
-    table_line found = {*first ? first : NULL,
-                        strchr(first, ';')   ? ';'
-                        : strchr(first, ',') ? ','
-                                             : ' ',
-                        0};
+    const char *separator = strchr(first, ';') ? ";" : strchr(first, ',') ? "," : " ";
+    table_line found = {*first ? first : NULL, *separator, 0};
     for (const char *at = line; at < first; at++) {
         found.indent += *at != ' ';
     }
