@@ -67,7 +67,7 @@ class Solver:
     def _do(self, name: str, *arguments: Any) -> None:
         if self._call(name, *arguments, self._error) != c.OK:
             is_stop = self._error.status == c.UNFINISHED and self.text("status") == "stopped"
-            raise Stopped if is_stop else _failure(self._error)
+            raise Stopped() if is_stop else _failure(self._error)
 
     def configure(self, settings: dict[str, str]) -> None:
         for key, value in settings.items():
