@@ -36,18 +36,28 @@ static double uncertainty(const calibration *work, const estimate *item)
     return work->state == SLOT_SETTLED ? item->error : item->correction_bound;
 }
 
+/* LEAST_ERROR allows for noise in f. More bits have none at that level, so their ladder can start
+ * from the correction itself, and level off between neighbours that are closer together. */
+static double foot_of_ladder(const calibration *work, const subject *at)
+{
+    const estimate *point = &work->round->items[at->slot];
+    const double scale = scale_at(work->round, at->piece, point->value);
+    const bool pinned =
+        work->round->job->f->bits > DOUBLE_BITS && uncertainty(work, point) <= LEAST_ERROR * scale;
+    return fmax(pinned ? point->correction_bound : uncertainty(work, point),
+                ROUNDING_LEVEL * scale);
+}
+
 static void climb_ladder(void *context, gbqd_index item, int thread, void *result,
                          gbqd_error *error)
 {
     const calibration *work = context;
     const subject *at = &work->subjects[item];
     const estimate *point = &work->round->items[at->slot];
-    const double least = ROUNDING_LEVEL * scale_at(work->round, at->piece, point->value);
     double distances[BATCH];
     double complex ladder[BATCH];
     for (int lane = 0; lane < BATCH; lane++) {
-        distances[lane] =
-            (lane > 0 ? distances[lane - 1] : fmax(uncertainty(work, point), least) / 2) * RUNG;
+        distances[lane] = (lane > 0 ? distances[lane - 1] : foot_of_ladder(work, at) / 2) * RUNG;
         ladder[lane] = point->value + SLANT * distances[lane];
     }
     scaled ratios[BATCH];

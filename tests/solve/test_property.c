@@ -263,6 +263,17 @@ static void lattices_with_rare_courses_converge(void)
     CU_ASSERT(counts.converged == sizeof seeds / sizeof *seeds && counts.wrong == 0);
 }
 
+/* Eigenvalues a few hundred roundings from a cluster are not given its error. */
+static void neighbours_of_an_accumulation_point_converge(void)
+{
+    static const uint64_t seeds[] = {44, 56};
+    trial counts = {WIDE_BANDS, "reduction", "auto", .max_bits = "auto"};
+    for (size_t k = 0; k < sizeof seeds / sizeof *seeds; k++) {
+        try_matrix(seeds[k], &counts);
+    }
+    CU_ASSERT(counts.converged == sizeof seeds / sizeof *seeds && counts.wrong == 0);
+}
+
 /* The judge must be able to fail. */
 static void assert_judge_refuses_changes(gbqd_solver *solver, const judged_problem *given)
 {
@@ -303,5 +314,6 @@ static void the_judge_refuses_a_moved_a_duplicated_or_a_missing_value(void)
 }
 
 TESTS(TEST(the_judge_refuses_a_moved_a_duplicated_or_a_missing_value),
-      TEST(lattices_with_rare_courses_converge), TEST(the_default_route_is_right_and_honest),
+      TEST(lattices_with_rare_courses_converge), TEST(neighbours_of_an_accumulation_point_converge),
+      TEST(the_default_route_is_right_and_honest),
       TEST(every_forced_route_and_check_is_right_and_honest))
