@@ -66,7 +66,9 @@ static void take_rung(pencil_piece *piece, const scaled *values, const int *rung
     piece->bound = ldexp(1, rungs[lowest]);
 }
 
-static bool find_leading(const evaluator *f, pencil_piece *piece, gbqd_error *error)
+/* Beyond 2^bits, A is rounded away against z B, and rungs can agree on a wrong value. So a level
+ * that only begins there needs more bits. */
+static bool find_leading(const evaluator *f, int bits, pencil_piece *piece, gbqd_error *error)
 {
     scaled values[RUNGS];
     for (int top = 0; top < RUNGS; top++) {
@@ -75,7 +77,8 @@ static bool find_leading(const evaluator *f, pencil_piece *piece, gbqd_error *er
         }
         if (top > 0 && agree(values[top - 1], values[top], AGREEMENT)) {
             take_rung(piece, values, LADDER, top, f->symmetric);
-            return true;
+            piece->bound = ilogb(piece->bound) < bits ? piece->bound : 0;
+            return piece->bound > 0;
         }
     }
     return false;
@@ -92,7 +95,7 @@ static void find_all_leading(const prepared *pencil, instruction_set instruction
         done = true;
         for (pencil_piece *piece = pieces; f && piece < pieces + pencil->count; piece++) {
             done &= piece->rows.count == 1 || piece->degree == 0 || piece->bound > 0 ||
-                    find_leading(f, piece, error);
+                    find_leading(f, bits, piece, error);
         }
         evaluator_destroy(f);
         if (!done && bits >= HIGHEST_BITS) {
