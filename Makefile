@@ -141,8 +141,11 @@ test: all $(if $(SANITIZE),,mex) $(UNIT_SOURCES:%.c=$(BUILD)/%)
 test-unit: $(UNIT_SOURCES:%.c=$(BUILD)/%)
 	@tests/run_unit.sh $(BUILD) $(UNIT_SOURCES)
 
+# Python cannot load a library that is built with the sanitizers.
+IN_PROCESS = $(if $(SANITIZE),--ignore tests/python --ignore tests/plot)
+
 test-cli: all $(if $(SANITIZE),,mex)
-	$(PYTEST) tests --numprocesses 2 -m 'not slow' $(PYTEST_FLAGS)
+	$(PYTEST) tests $(IN_PROCESS) --numprocesses 2 -m 'not slow' $(PYTEST_FLAGS)
 
 # What `make test` leaves out: more drawn problems, 64 ranks, kills and the public matrices.
 .PHONY: slow-drawn slow-cli
