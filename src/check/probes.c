@@ -9,8 +9,9 @@
 static const double WIDE_DISTANCE = 0.2;  /* over the modulus */
 static const double LEAST_MODULUS = 1e-6; /* over the radius: smaller ones are all alike */
 
-/* Over the radius. Opposite errors of two estimates this close cancel at every probe. */
-static const double TWIN_DISTANCE = 1e-9;
+/* Over the distance to the nearest wide probe. Opposite errors of two estimates this close cancel
+ * there. */
+static const double TWIN_DISTANCE = 5e-9;
 
 enum {
     SAFETY = 4,       /* error over the level that the probes suggest */
@@ -177,22 +178,31 @@ static void judge_probes(const probe_set *set, estimate *items, probe_verdict *v
     }
 }
 
+static double twin_distance(const probe_set *set, double complex z)
+{
+    double nearest = WIDE_DISTANCE * set->radius;
+    for (int j = 0; j < WIDE_PROBES; j++) {
+        nearest = fmin(nearest, complex_size(z - set->z[j]));
+    }
+    return TWIN_DISTANCE * nearest;
+}
+
 /* A route that is not backward stable may have found one member of a close pair twice. */
 static void doubt_twins(const probe_set *set, estimate *items, gbqd_error *error)
 {
     const gbqd_index count = set->job->f->rows;
-    const double distance = TWIN_DISTANCE * set->radius;
     estimate *listed = duplicate(error, items, count, sizeof *items);
     double *reach = allocate(error, count, sizeof *reach);
     const gbqd_index used = listed && reach ? estimates_compact(listed, count) : 0;
     for (gbqd_index k = 0; k < used; k++) {
-        reach[k] = distance;
+        const double distance = twin_distance(set, listed[k].value);
+        reach[k] = distance > listed[k].error ? distance : 0;
     }
     cluster *all =
         used > 0 ? clusters_find(listed, used, reach, set->job->f->symmetric, error) : NULL;
     for (gbqd_index k = 0, place = 0; all && k < count; k++) {
         if (items[k].state != SLOT_EMPTY && all[all[place++].head].roots > 1) {
-            items[k].error = fmax(items[k].error, distance);
+            items[k].error = fmax(items[k].error, twin_distance(set, items[k].value));
         }
     }
     free(listed);
