@@ -4,7 +4,8 @@ VERSION := $(shell sed -n 's/^\#define GBQD_VERSION "\(.*\)"/\1/p' include/gbqd/
 MAJOR := $(firstword $(subst ., ,$(VERSION)))
 
 MPICC ?= mpicc
-OBJCOPY ?= objcopy
+MPI_PACKAGE ?= openmpi
+OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 PKG_CONFIG ?= pkg-config
 # Debian's own Python is the one that sees python3-h5py.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
@@ -13,17 +14,17 @@ CFLAGS ?= -O3 -g
 # The flags of the first of some packages that pkg-config knows. They are looked up when first
 # used, so that `make setup run` sees what `setup` installed.
 package = $(shell for name in $(2); do $(PKG_CONFIG) $(1) $$name 2>/dev/null && break; done)
-HDF5_CFLAGS ?= $(call package,--cflags,hdf5-openmpi hdf5)
-HDF5_LIBS ?= $(call package,--libs,hdf5-openmpi hdf5)
+HDF5_CFLAGS ?= $(call package,--cflags,hdf5-$(MPI_PACKAGE) hdf5)
+HDF5_LIBS ?= $(call package,--libs,hdf5-$(MPI_PACKAGE) hdf5)
 MATIO_LIBS ?= -lmatio
-SCALAPACK_LIBS ?= $(call package,--libs,scalapack-openmpi scalapack)
+SCALAPACK_LIBS ?= $(call package,--libs,scalapack-$(MPI_PACKAGE) scalapack)
 LAPACK_CFLAGS ?= $(call package,--cflags,openblas)
 LAPACK_LIBS ?= $(call package,--libs,lapacke) $(call package,--libs,openblas)
 OTHER_CFLAGS ?= $(call package,--cflags,'inih zlib minizip mpfr')
 OTHER_LIBS ?= $(call package,--libs,'inih zlib minizip mpfr')
 once = $(eval $(1) := $(2))$($(1))
 INCLUDES = $(call once,INCLUDES,-Iinclude -Isrc $(patsubst -I%,-isystem %,\
-    $(call package,--cflags,ompi-c) $(HDF5_CFLAGS) $(LAPACK_CFLAGS) $(OTHER_CFLAGS)))
+    $(HDF5_CFLAGS) $(LAPACK_CFLAGS) $(OTHER_CFLAGS)))
 CORE_LIBS = $(call once,CORE_LIBS,$(LAPACK_LIBS) $(OTHER_LIBS) -lm -pthread)
 LIBS = $(call once,LIBS,$(HDF5_LIBS) $(MATIO_LIBS) $(SCALAPACK_LIBS) $(CORE_LIBS))
 
@@ -34,13 +35,17 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Wshadow -Wvla $(if $(CI),-Werr
 SANITIZERS := $(if $(THREAD_SANITIZER),-fsanitize=thread,\
     $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined -fno-sanitize-recover=all))
 COMPILE = $(COMPILER) $(LANGUAGE) $(INCLUDES) $(CPPFLAGS) $(CFLAGS) $(SANITIZERS) \
-    -fPIC -fvisibility=hidden -MMD -MP
+    -ffp-contract=off -fPIC -fvisibility=hidden -MMD -MP
 LINK = $(COMPILER) $(CFLAGS) $(SANITIZERS) $(LDFLAGS)
 COMPILER = $(MPICC)
 
+# The sources refuse these too, but given to the linker they flush small numbers to zero.
+FAST_MATH := $(filter -Ofast -ffast-math -funsafe-math-optimizations,$(CFLAGS) $(LDFLAGS))
+$(if $(FAST_MATH),$(error gbqd needs IEEE arithmetic; build it without $(FAST_MATH)))
+
 # A *.simd.c file is compiled once for each instruction set; the processor chooses at run time.
 # One named *_terms.simd.c has error-free transformations, which fused operations would spoil.
-INSTRUCTION_SETS := portable $(if $(filter x86_64,$(shell uname -m)),avx2 avx512)
+INSTRUCTION_SETS := portable $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine)),avx2 avx512)
 FLAGS_avx2 := -mavx2 -mfma
 FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mfma
 
@@ -86,7 +91,7 @@ $(foreach set,$(INSTRUCTION_SETS),$(eval $(call simd_rule,$(set))))
 
 # One object with the internal names made local, so that they cannot clash with a user's.
 $(BUILD)/libgbqd.a: $(LIB_OBJECTS)
-	@$(LD) -r $^ -o $(BUILD)/gbqd.o
+	@$(CC) -r -nostdlib $^ -o $(BUILD)/gbqd.o
 	@$(OBJCOPY) --localize-hidden $(BUILD)/gbqd.o
 	$(AR) rcs $@ $(BUILD)/gbqd.o
 
@@ -159,12 +164,14 @@ slow-cli: all
 
 # Lint. `make lint C_FILES=...` looks at some files only.
 C_FILES ?= $(shell find src include tests -name '*.[ch]')
-SHELL_FILES = .ci/run $(shell find src tests jobs -name '*.sh' -o -name '*.sbatch')
+SHELL_FILES = .ci/run $(shell find src tests jobs -name '*.sh' -o -path '*/mpich/*' -o -name '*.sbatch')
+LINT_INCLUDES = $(INCLUDES) $(OCTAVE_INCLUDES) -Itests \
+    $(patsubst -I%,-isystem %,$(call package,--cflags,ompi-c))
 
 lint:
 	@clang-format --dry-run --Werror $(C_FILES)
 	@echo $(filter %.c,$(C_FILES)) | xargs -r -n 1 -P "$$(nproc)" sh -c \
-	    'clang-tidy --quiet "$$0" -- $(LANGUAGE) -fno-caret-diagnostics $(INCLUDES) $(OCTAVE_INCLUDES) -Itests'
+	    'clang-tidy --quiet "$$0" -- $(LANGUAGE) -fno-caret-diagnostics $(LINT_INCLUDES)'
 	shellcheck -x $(SHELL_FILES)
 	$(PYTHON) -m flake8 src tests
 	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir build/mypy src

@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 const char *gbqd_version(void)
 {
@@ -26,12 +27,16 @@ gbqd_status hand_over(const gbqd_error *own, gbqd_error *error)
 gbqd_status solver_create_on(const team *ranks, gbqd_solver **solver, gbqd_error *own)
 {
     *solver = allocate(own, 1, sizeof **solver);
+    team copy = team_split(ranks, 0); /* our messages must not meet the caller's */
     if (team_agree(ranks, own) != GBQD_OK) {
+        team_release(&copy);
         free(*solver);
         *solver = NULL;
         return own->status;
     }
-    (*solver)->ranks = team_split(ranks, 0); /* our messages must not meet the caller's */
+    (*solver)->ranks = copy;
+    (*solver)->ranks.fault = &(*solver)->fault;
+    (*solver)->fault = ranks->fault ? *ranks->fault : (gbqd_error){0};
     settings_init(&(*solver)->config);
     forget_results(*solver);
     return GBQD_OK;
@@ -52,8 +57,12 @@ void forget_results(gbqd_solver *solver)
     free(solver->result.found.sensitivities);
     free(solver->summary.text);
     free(solver->warnings.text);
-    eigenvectors_free(&solver->vectors);
-    eigenvectors_free(&solver->left_vectors);
+    eigenvectors_free(&solver->vectors[0]);
+    eigenvectors_free(&solver->vectors[1]);
+    if (solver->stored.stream) {
+        fclose(solver->stored.stream);
+    }
+    solver->stored = (stored_vectors){0};
     solver->status = "";
     solver->result = (solution){0};
     solver->summary = solver->warnings = (text_buffer){0};
@@ -213,10 +222,11 @@ double gbqd_solver_number(const gbqd_solver *solver, const char *name)
         {"inaccurate", (double)solver->result.inaccurate},
         {"sensitive", (double)solver->result.sensitive},
         {"bits", solver->result.bits},
-        {"eigenvectors", (double)solver->vectors.count},
+        {"eigenvectors", (double)solver->vectors[0].count},
         {"result_files", (solver->config.csv_file != NULL) + (solver->config.hdf5_file != NULL)},
         {"checkpoints", solver->checkpoints},
         {"row_steps", counters->row_steps},
+        {"row_moves", counters->row_moves},
         {"messages", counters->messages},
         {"bytes", counters->bytes},
         {"evaluations", counters->evaluations},
@@ -259,15 +269,23 @@ gbqd_index gbqd_solver_sensitivities(const gbqd_solver *solver, double *sensitiv
     return found->order;
 }
 
-static gbqd_index copy_vector(const gbqd_solver *solver, const eigenvectors *all, gbqd_index k,
-                              double *vector, double *residual)
+static gbqd_index copy_vector(const gbqd_solver *solver, int side, gbqd_index k, double *vector,
+                              double *residual)
 {
     const gbqd_index order = solver->result.found.order;
+    const eigenvectors *all = &solver->vectors[side];
     if (k < 0 || k >= all->count) {
         return -1;
     }
-    if (vector && solver->ranks.rank == 0) {
-        memcpy(vector, all->vectors + k * order, (size_t)order * sizeof *all->vectors);
+    const gbqd_index bytes = order * (gbqd_index)sizeof(double complex);
+    const double complex *held = eigenvector_at(all, k, order);
+    const stored_vectors *stored = &solver->stored;
+    if (vector && solver->ranks.rank == 0 && held) {
+        memcpy(vector, held, (size_t)bytes);
+    } else if (vector && solver->ranks.rank == 0 &&
+               !(stored->stream && pread(fileno(stored->stream), vector, (size_t)bytes,
+                                         stored->offsets[side] + k * bytes) == bytes)) {
+        return -1;
     }
     if (residual) {
         *residual = all->residual[k];
@@ -278,11 +296,11 @@ static gbqd_index copy_vector(const gbqd_solver *solver, const eigenvectors *all
 gbqd_index gbqd_solver_eigenvector(const gbqd_solver *solver, gbqd_index k, double *vector,
                                    double *residual)
 {
-    return copy_vector(solver, &solver->vectors, k, vector, residual);
+    return copy_vector(solver, 0, k, vector, residual);
 }
 
 gbqd_index gbqd_solver_left_eigenvector(const gbqd_solver *solver, gbqd_index k, double *vector,
                                         double *residual)
 {
-    return copy_vector(solver, &solver->left_vectors, k, vector, residual);
+    return copy_vector(solver, 1, k, vector, residual);
 }

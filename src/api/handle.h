@@ -2,6 +2,7 @@
 #ifndef GBQD_API_HANDLE_H
 #define GBQD_API_HANDLE_H
 
+#include "files/results.h"
 #include "settings/settings.h"
 #include "solve/solve.h"
 
@@ -9,6 +10,7 @@
 
 struct gbqd_solver {
     team ranks;
+    gbqd_error fault; /* of the team; it stays */
     settings config;
     problem given; /* from memory */
     gbqd_monitor *monitor;
@@ -17,8 +19,8 @@ struct gbqd_solver {
     /* Of the last solve. */
     const char *status;
     solution result;
-    eigenvectors vectors;
-    eigenvectors left_vectors;
+    eigenvectors vectors[2]; /* right and left */
+    stored_vectors stored;
     text_buffer summary;
     text_buffer warnings;
     text_buffer listing; /* the last list of keys that was asked for */

@@ -69,7 +69,7 @@ static void add_b(gbqd_solver *solver, loaded *found, gbqd_error *error)
         error_record(error, GBQD_ERROR_INPUT,
                      "%s: A and B of a pencil must both be matrices, not lattices or moments",
                      path);
-    } else if (error->status == GBQD_OK &&
+    } else if (error->status == GBQD_OK && solver->ranks.rank == 0 &&
                sparse_pencil(&found->input->matrix, &b.matrix, &pencil, &cause) != GBQD_OK) {
         error_record(error, cause.status, "%s: %s", path, cause.message);
     }
@@ -78,7 +78,7 @@ static void add_b(gbqd_solver *solver, loaded *found, gbqd_error *error)
     found->input = &found->own;
     problem_free(&b);
     moment_text_free(&moments);
-    team_agree(&solver->ranks, error);
+    sparse_broadcast(&solver->ranks, &found->own.matrix, error);
 }
 
 static gbqd_status find_problem(gbqd_solver *solver, bool resuming, loaded *found,
@@ -127,9 +127,34 @@ static void note_problem(gbqd_solver *solver, const problem *input)
     }
 }
 
+/* After a checkpoint has been refused. A generator's last bits depend on the machine, so if they
+ * are all that differs, the checkpoint's numbers become the problem and the refusal is withdrawn.
+ */
+static bool adopt_generated(gbqd_solver *solver, const char *path, loaded *found, gbqd_error *error)
+{
+    checkpoint other = {0};
+    const bool adopts =
+        error->status == GBQD_ERROR_INPUT && solver->config.generator.name &&
+        found->input == &found->own &&
+        checkpoint_read(&solver->ranks, path, NULL, &other, &(gbqd_error){0}) == GBQD_OK &&
+        problems_agree_to_rounding(&solver->ranks, &found->own, &other.input);
+    if (adopts) {
+        problem_free(&found->own);
+        found->own = other.input;
+        other.input = (problem){0};
+        *error = (gbqd_error){0};
+    }
+    checkpoint_free(&other);
+    return adopts;
+}
+
 static gbqd_status resume(gbqd_solver *solver, const char *path, loaded *found, gbqd_error *error)
 {
-    if (checkpoint_read(&solver->ranks, path, found->input, &found->saved, error) != GBQD_OK) {
+    checkpoint_read(&solver->ranks, path, found->input, &found->saved, error);
+    if (adopt_generated(solver, path, found, error)) {
+        checkpoint_read(&solver->ranks, path, found->input, &found->saved, error);
+    }
+    if (error->status != GBQD_OK) {
         return error->status;
     }
     if (found->saved.warning[0]) {
@@ -173,6 +198,10 @@ gbqd_status load(gbqd_solver *solver, loaded *found, gbqd_error *error)
     }
     if (config->checkpoint_file) {
         checkpoint_check_target(ranks, config->checkpoint_file, found->input, error);
+        /* Resumed work belongs to the numbers that it was done on. */
+        if (!path && adopt_generated(solver, config->checkpoint_file, found, error)) {
+            checkpoint_check_target(ranks, config->checkpoint_file, found->input, error);
+        }
     }
     return error->status;
 }

@@ -1,14 +1,13 @@
 /* One solve from end to end: load, solve, eigenvectors, outputs. */
 #include "api/load.h"
 #include "base/timings.h"
+#include "block/blas_ready.h"
 #include "checkpoint/state.h"
 #include "files/results.h"
 #include "hdf5/polynomial_file.h"
 #include "team/threads.h"
 
-#include <cblas.h>
 #include <math.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
 static const double LARGEST_RESIDUAL = 1e-10; /* of an eigenvector, without a warning */
@@ -38,6 +37,19 @@ static void note(void *context, const char *text)
     announce(((session *)context)->solver, GBQD_EVENT_NOTE, "%s", text);
 }
 
+static void warn(void *context, const char *text)
+{
+    announce(((session *)context)->solver, GBQD_EVENT_WARNING, "%s", text);
+}
+
+static gbqd_index count_vectors(const settings *config, const problem *input)
+{
+    const vector_choice *choice = &config->vectors;
+    const gbqd_index order = input && choice->rule != VECTORS_NONE ? problem_order(input) : 0;
+    return (1 + config->left_vectors) *
+           (choice->rule == VECTORS_ALL ? order : index_min(order, choice->count));
+}
+
 /* A failed checkpoint costs nothing yet, so the run goes on; but a stop cannot do without one. */
 static gbqd_status save(void *context, bool stopping, gbqd_error *error)
 {
@@ -47,8 +59,12 @@ static gbqd_status save(void *context, bool stopping, gbqd_error *error)
     gbqd_error trouble = {0};
     record fields = {0};
     state_to_record(&run->state, &run->log, &fields, &trouble);
-    checkpoint_view content = {run->found.input, run->task.swept, run->state.sweeps.done, &fields,
-                               run->state.reduction.part.columns};
+    checkpoint_view content = {run->found.input,
+                               run->task.swept,
+                               run->state.sweeps.done,
+                               &fields,
+                               {run->state.reduction.part.columns, run->state.vectors[0].numbers,
+                                run->state.vectors[1].numbers}};
     if (team_agree(&solver->ranks, &trouble) == GBQD_OK) {
         checkpoint_write(&solver->ranks, solver->config.checkpoint_file, &content, &trouble);
     }
@@ -65,23 +81,6 @@ static gbqd_status save(void *context, bool stopping, gbqd_error *error)
                  trouble.message);
     }
     return GBQD_OK;
-}
-
-/* OpenBLAS maps its buffer when it first needs it, and tries for ever if that fails. So we find out
- * whether there is room, and have it take the buffer now. */
-static void claim_blas_buffer(gbqd_error *error)
-{
-    static atomic_bool claimed; /* it keeps the buffer for the life of the process */
-    if (claimed) {
-        return;
-    }
-    const gbqd_index buffer_bytes = 129 << 20;      /* 128 MiB and a page on x86-64 */
-    free(reallocate(error, NULL, buffer_bytes, 1)); /* allocate() would fill it */
-    if (error->status == GBQD_OK) {
-        cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, 1, 1, 1,
-                    &(double){1}, 1, &(double){1}, 1);
-        claimed = true;
-    }
 }
 
 static double earlier_limit(double a, double b)
@@ -107,7 +106,7 @@ static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *e
     run->options.instructions = (instruction_set)team_least(
         &solver->ranks, instructions_available(config->solve.instructions));
     checkpoint *saved = &run->found.saved;
-    claim_blas_buffer(error);
+    blas_make_ready(error);
     if (load(solver, &run->found, error) == GBQD_OK) {
         if (run->found.resumed) {
             state_from_checkpoint(saved, problem_order(run->found.input), &run->state, &run->log,
@@ -124,7 +123,10 @@ static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *e
                              .keep_history = config->history_file != NULL,
                              .resumed = saved->current.shape.n > 0 ? &saved->current : NULL,
                              .note = note,
-                             .context = run};
+                             .warn = warn,
+                             .context = run,
+                             .vectors = count_vectors(config, run->found.input),
+                             .gathers_vectors = !config->hdf5_file};
     solver->seconds_reading = clock_seconds() - started;
     return error->status;
 }
@@ -156,7 +158,7 @@ static void find_vectors(session *run, bool left, gbqd_error *error)
     gbqd_solver *solver = run->solver;
     const double started = clock_seconds();
     gbqd_error stopped = {0};
-    eigenvectors *result = left ? &solver->left_vectors : &solver->vectors;
+    eigenvectors *result = &run->state.vectors[left];
     vector_choice choice = solver->config.vectors;
     choice.left = left;
     vector_watch watch = {stop_vectors, &(vector_pacing){&run->task.runner, &stopped}};
@@ -182,30 +184,49 @@ static void keep_first(gbqd_error *first, gbqd_error *latest)
     *latest = (gbqd_error){0};
 }
 
-/* One output that fails does not keep the others from being written. */
+static void gather_vectors(gbqd_solver *solver, gbqd_error *error)
+{
+    for (int side = 0; side < 2 && solver->vectors[side].count > 0; side++) {
+        eigenvectors_gather(&solver->ranks, &solver->vectors[side], error);
+    }
+}
+
+/* If the file fails, rank 0 can still hand out the eigenvectors. Collective. */
+static void write_result_file(gbqd_solver *solver, gbqd_error *error)
+{
+    const char *echo = gbqd_solver_text(solver, "settings");
+    const result_view view = {.found = &solver->result.found,
+                              .vectors = &solver->vectors[0],
+                              .left_vectors = &solver->vectors[1],
+                              .status = solver->status,
+                              .checked = solver->result.checked_each ? "each" : "probes",
+                              .sweeps = solver->result.sweeps,
+                              .bits = solver->result.bits,
+                              .config = echo ? echo : ""};
+    if (result_write_hdf5(&solver->ranks, solver->config.hdf5_file, &view, &solver->stored,
+                          error) != GBQD_OK) {
+        gather_vectors(solver, &(gbqd_error){0});
+    }
+}
+
+/* One output that fails does not keep the others from being written. Collective. */
 static void write_outputs(session *run, bool finished, gbqd_error *error)
 {
     gbqd_solver *solver = run->solver;
     const settings *config = &solver->config;
     gbqd_error latest = {0};
     if (finished && config->csv_file) {
-        result_write_csv(config->csv_file, &solver->result.found, &latest);
+        result_write_csv(&solver->ranks, config->csv_file, &solver->result.found, &latest);
         keep_first(error, &latest);
     }
     if (finished && config->hdf5_file) {
-        const char *echo = gbqd_solver_text(solver, "settings");
-        const result_view view = {.found = &solver->result.found,
-                                  .vectors = &solver->vectors,
-                                  .left_vectors = &solver->left_vectors,
-                                  .status = solver->status,
-                                  .checked = solver->result.checked_each ? "each" : "probes",
-                                  .sweeps = solver->result.sweeps,
-                                  .bits = solver->result.bits,
-                                  .config = echo ? echo : ""};
-        result_write_hdf5(config->hdf5_file, &view, &latest);
+        write_result_file(solver, &latest);
+        keep_first(error, &latest);
+    } else if (finished) {
+        gather_vectors(solver, &latest);
         keep_first(error, &latest);
     }
-    if (config->history_file) {
+    if (config->history_file && solver->ranks.rank == 0) {
         const history *norms = &run->state.sweeps.norms;
         const lattice_shape none = {TODA_II, 1, 1, false, 1};
         history_write_csv(config->history_file, norms->samples ? &norms->shape : &none,
@@ -283,16 +304,24 @@ gbqd_status gbqd_solver_solve(gbqd_solver *solver, gbqd_error *error)
         if (own.status == GBQD_OK && solver->config.left_vectors) {
             find_vectors(&run, true, &own);
         }
+        for (int side = 0;
+             side < 2 && own.status != GBQD_UNFINISHED && run.state.vectors[side].count > 0;
+             side++) {
+            solver->vectors[side] = run.state.vectors[side];
+            run.state.vectors[side] = (eigenvectors){0};
+        }
     }
+    if (team_sum_bits(&solver->ranks, team_has_fault(&solver->ranks)) > 0) {
+        forget_results(solver);
+    }
+    team_agree(&solver->ranks, &own);
     /* Eigenvalues are written even when their vectors have failed. */
     const bool finished = own.status == GBQD_OK || solver->result.found.order > 0;
     if (finished || own.status == GBQD_UNFINISHED) {
         gbqd_error verdict = own.status == GBQD_UNFINISHED ? own : (gbqd_error){0};
         gbqd_error writing = own.status == GBQD_UNFINISHED ? (gbqd_error){0} : own;
         sum_up(solver, &verdict);
-        if (solver->ranks.rank == 0) {
-            write_outputs(&run, finished && own.status != GBQD_UNFINISHED, &writing);
-        }
+        write_outputs(&run, finished && own.status != GBQD_UNFINISHED, &writing);
         own = team_agree(&solver->ranks, &writing) != GBQD_OK ? writing : verdict;
     }
     close_session(&run);

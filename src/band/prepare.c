@@ -96,12 +96,40 @@ gbqd_status prepare(const sparse *matrix, bool keep_order, prepared *result, gbq
     return error->status;
 }
 
+gbqd_status prepared_broadcast(const team *ranks, prepared *matrix, gbqd_error *error)
+{
+    if (ranks->size == 1 || team_agree(ranks, error) != GBQD_OK) {
+        return error->status;
+    }
+    team_broadcast(ranks, matrix, sizeof *matrix, 0);
+    if (ranks->rank != 0) {
+        matrix->parts = allocate(error, matrix->count, sizeof *matrix->parts);
+        matrix->entries = NULL;
+        matrix->place = NULL;
+        matrix->scale = NULL;
+    }
+    const node_array arrays[] = {{&matrix->entries, matrix->size, sizeof *matrix->entries},
+                                 {&matrix->place, matrix->order, sizeof *matrix->place},
+                                 {&matrix->scale, matrix->order, sizeof *matrix->scale}};
+    if (node_memory_spread(ranks, arrays, 3, &matrix->store, error) != GBQD_OK) {
+        return error->status;
+    }
+    team_broadcast(ranks, matrix->parts, (size_t)matrix->count * sizeof *matrix->parts, 0);
+    double *next = matrix->entries;
+    for (band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
+        part->entries = next;
+        next += part->order * band_width(part);
+    }
+    return GBQD_OK;
+}
+
 void prepared_free(prepared *result)
 {
     free(result->parts);
-    free(result->entries);
-    free(result->place);
-    free(result->scale);
+    node_array_free(result->entries, &result->store);
+    node_array_free(result->place, &result->store);
+    node_array_free(result->scale, &result->store);
+    node_memory_free(&result->store);
     *result = (prepared){0};
 }
 

@@ -84,11 +84,15 @@ typedef struct {
     bool reordered;
     gbqd_index given_lower; /* the bandwidths before all this */
     gbqd_index given_upper;
+    node_memory store; /* of `entries`, `place` and `scale`, after prepared_broadcast() */
 } prepared;
 
 /* With `keep_order` the matrix stays one part in its own order, and is not transposed; each
  * irreducible part is still balanced, and the entries that join parts are dropped. */
 gbqd_status prepare(const sparse *matrix, bool keep_order, prepared *result, gbqd_error *error);
+
+/* As sparse_broadcast(). Only one rank prepares, because the scales depend on its BLAS. */
+gbqd_status prepared_broadcast(const team *ranks, prepared *matrix, gbqd_error *error);
 
 void prepared_free(prepared *result);
 

@@ -224,31 +224,23 @@ gbqd_status sparse_broadcast(const team *ranks, sparse *matrix, gbqd_error *erro
     if (team_agree(ranks, error) != GBQD_OK) {
         return error->status;
     }
-    gbqd_index facts[] = {matrix->order, ranks->rank == 0 ? matrix->start[matrix->order] : 0,
-                          planes_of(matrix)};
-    team_broadcast(ranks, facts, sizeof facts, 0);
-    const size_t count = (size_t)facts[1];
-    if (ranks->rank != 0) {
-        sparse_create(matrix, facts[0], facts[1], error);
-        add_planes(matrix, (unsigned)facts[2], facts[1], error);
+    const gbqd_index count = ranks->rank == 0 ? matrix->start[matrix->order] : 0;
+    node_array arrays[2 + PLANES] = {{&matrix->start, matrix->order + 1, sizeof *matrix->start},
+                                     {&matrix->column, count, sizeof *matrix->column}};
+    for (int plane = 0; plane < PLANES; plane++) {
+        arrays[2 + plane] = (node_array){sparse_plane(matrix, plane), count, sizeof(double)};
     }
-    if (team_agree(ranks, error) == GBQD_OK) {
-        team_broadcast(ranks, matrix->start, (size_t)(facts[0] + 1) * sizeof *matrix->start, 0);
-        team_broadcast(ranks, matrix->column, count * sizeof *matrix->column, 0);
-        for (int plane = 0; plane < PLANES; plane++) {
-            double *numbers = *sparse_plane(matrix, plane);
-            team_broadcast(ranks, numbers, numbers ? count * sizeof *numbers : 0, 0);
-        }
-    }
-    return error->status;
+    team_broadcast(ranks, &matrix->order, sizeof matrix->order, 0);
+    return node_memory_spread(ranks, arrays, 2 + PLANES, &matrix->store, error);
 }
 
 void sparse_free(sparse *matrix)
 {
-    free(matrix->start);
-    free(matrix->column);
+    node_array_free(matrix->start, &matrix->store);
+    node_array_free(matrix->column, &matrix->store);
     for (int plane = 0; plane < PLANES; plane++) {
-        free(*sparse_plane(matrix, plane));
+        node_array_free(*sparse_plane(matrix, plane), &matrix->store);
     }
+    node_memory_free(&matrix->store);
     *matrix = (sparse){0};
 }

@@ -3,7 +3,7 @@
 #define GBQD_BAND_SPARSE_H
 
 #include "base/scaled.h"
-#include "team/team.h"
+#include "team/node_memory.h"
 
 /* Compressed rows. Columns ascend in a row, and no entry is zero in both A and B. */
 typedef struct {
@@ -11,9 +11,10 @@ typedef struct {
     gbqd_index *start; /* order + 1 */
     int32_t *column;
     double *value;
-    double *imag;   /* NULL unless A or B has an imaginary part that is not zero */
-    double *b;      /* NULL for the identity */
-    double *b_imag; /* NULL unless both of those are set */
+    double *imag;      /* NULL unless A or B has an imaginary part that is not zero */
+    double *b;         /* NULL for the identity */
+    double *b_imag;    /* NULL unless both of those are set */
+    node_memory store; /* of all these, after sparse_broadcast() */
 } sparse;
 
 enum {
@@ -75,7 +76,8 @@ gbqd_status sparse_adjoint(const sparse *matrix, sparse *adjoint, gbqd_error *er
 /* Exactly, and no pencil. */
 bool sparse_is_hermitian(const sparse *matrix);
 
-/* Gives rank 0's matrix to the others. Collective. */
+/* Gives rank 0's matrix to the others, whose own is {0}. It must not change afterwards. Collective.
+ */
 gbqd_status sparse_broadcast(const team *ranks, sparse *matrix, gbqd_error *error);
 
 void sparse_free(sparse *matrix);

@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 enum {
     ALIGNMENT = 64, /* a cache line, and the widest vector */
@@ -77,14 +75,4 @@ void *duplicate(gbqd_error *error, const void *memory, gbqd_index count, size_t 
         memcpy(copy, memory, (size_t)count * size);
     }
     return copy;
-}
-
-double memory_limit(void)
-{
-    double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) == 0 && (double)limit.rlim_cur < bytes) {
-        return (double)limit.rlim_cur;
-    }
-    return bytes;
 }

@@ -5,6 +5,8 @@
 #ifndef GBQD_BASE_ERROR_H
 #define GBQD_BASE_ERROR_H
 
+#include "base/memory.h"
+
 #include <gbqd/gbqd.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -25,9 +27,6 @@ void *reallocate(gbqd_error *error, void *memory, gbqd_index count, size_t size)
 
 /* A copy of `count` items, as from allocate(). */
 void *duplicate(gbqd_error *error, const void *memory, gbqd_index count, size_t size);
-
-/* The physical memory of this machine in bytes, or the process's address-space limit if lower. */
-double memory_limit(void);
 
 static inline gbqd_index index_min(gbqd_index a, gbqd_index b)
 {

@@ -3,6 +3,7 @@
 #ifndef GBQD_BASE_SCALED_H
 #define GBQD_BASE_SCALED_H
 
+#include "base/elementary.h"
 #include "base/exponent.h"
 
 #include <complex.h>
@@ -31,11 +32,11 @@ static inline double complex_peak(double complex z)
     return fabs(creal(z)) > fabs(cimag(z)) ? fabs(creal(z)) : fabs(cimag(z));
 }
 
-/* cabs(), but several times quicker where the squares are in range. */
+/* cabs(), but quicker, and the same on every machine. */
 static inline double complex_modulus(double complex z)
 {
     const double square = creal(z) * creal(z) + cimag(z) * cimag(z);
-    return square > 0x1p-900 && square < 0x1p900 ? sqrt(square) : cabs(z);
+    return square > 0x1p-900 && square < 0x1p900 ? sqrt(square) : ieee_hypot(creal(z), cimag(z));
 }
 
 /* z 2^exponent. */
@@ -100,7 +101,7 @@ static inline double complex scaled_value(scaled a)
 
 static inline double scaled_log2(scaled a)
 {
-    return log2(cabs(a.mantissa)) + (double)a.exponent;
+    return ieee_log2(complex_modulus(a.mantissa)) + (double)a.exponent;
 }
 
 #endif

@@ -1,6 +1,7 @@
 #include "base/timings.h"
 
-#include <math.h>
+#include "base/elementary.h"
+
 #include <time.h>
 
 /* Fitted from order 32 to 2048. */
@@ -56,7 +57,7 @@ double seconds_multiprecision_row(gbqd_index order, gbqd_index lower, gbqd_index
 {
     const double words = bits / 64.0;
     const double complex_products = 2 + (double)lower + front_entries(order, lower, upper) / 2;
-    return complex_products * (5e-8 + 3e-9 * pow(words, 1.6));
+    return complex_products * (5e-8 + 3e-9 * ieee_pow(words, 1.6));
 }
 
 double dense_kind_factor(bool is_complex, bool is_pencil)
@@ -82,7 +83,7 @@ double seconds_modular_products(double count)
 double seconds_sweep_step(int p, bool has_b, int group_size)
 {
     const double alone = 1.7e-8 * p + (p > 8 ? 2.5e-9 * p * p : 0) + 5.5e-11 * p * p * p;
-    return (has_b ? 1.6 : 1) * alone / pow(group_size, 0.7);
+    return (has_b ? 1.6 : 1) * alone / ieee_pow(group_size, 0.7);
 }
 
 double seconds_secular_of_check(gbqd_index order)
@@ -93,6 +94,11 @@ double seconds_secular_of_check(gbqd_index order)
 double seconds_secular_of_halving(gbqd_index order)
 {
     return 4e-9 * (double)order * (double)order;
+}
+
+double seconds_books_of_level(gbqd_index estimates)
+{
+    return 1e-6 * (double)estimates;
 }
 
 double seconds_chase_block(int width, bool is_real)

@@ -45,6 +45,9 @@ double seconds_sweep_step(int p, bool has_b, int group_size);
 double seconds_secular_of_check(gbqd_index order);
 double seconds_secular_of_halving(gbqd_index order);
 
+/* What every rank that takes part repeats in a level of halving: sorting, listing and copying. */
+double seconds_books_of_level(gbqd_index estimates);
+
 /* The reduction: a block in each lane of a vector; and copying and balancing so many words. */
 double seconds_chase_block(int width, bool is_real);
 double seconds_between_stages(double words);

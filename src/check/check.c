@@ -41,7 +41,7 @@ void check_fit_parts(solve_run *run)
             *items =
                 estimate_at(band_a(part, 0, 0) / band_b(part, 0, 0), SLOT_FIXED, !part->to_imag);
             items->sensitivity = items->error =
-                (part->to_b ? 2 : 1) * DBL_EPSILON * cabs(items->value);
+                (part->to_b ? 2 : 1) * DBL_EPSILON * complex_modulus(items->value);
         } else if (run->pencil) {
             estimates_fit_degree(items, part->order, run->pencil[k].degree, run->pencil[k].bound);
         }
@@ -65,6 +65,12 @@ static gbqd_status enter_refinement(solve_run *run, gbqd_error *error)
 
 gbqd_status check_begin(solve_run *run, bool each, gbqd_error *error)
 {
+    if (run->has_guesses) {
+        run_note(run,
+                 "LAPACK's iteration has failed on a piece, so each eigenvalue will be checked");
+        run->has_guesses = false;
+        each = true;
+    }
     run->state->checked_each = each;
     return each ? enter_refinement(run, error) : run_enter(run, STEP_PROBE, error);
 }
@@ -78,6 +84,10 @@ static bool is_final(const solve_run *run)
 static bool can_afford_refinement(const solve_run *run, double share)
 {
     if (run->way->returns_own_values && run->options->check == CHECK_PROBES) {
+        return false;
+    }
+    if (!run_can_hold_band(run)) {
+        run_note(run, "probes: the memory is too small to refine the eigenvalues in doubt");
         return false;
     }
     const double most =
@@ -97,17 +107,22 @@ static void fail_check(solve_run *run, gbqd_index slot, const char *finding, dou
 }
 
 /* A lattice that no rank holds whole is left where it is. */
-static gbqd_status take_probes(solve_run *run, probe_verdict *verdict, gbqd_error *error)
+static bool is_streamed(const solve_run *run)
 {
-    const problem *input = run->task->input;
-    const bool streamed = !problem_has_matrix(input) && run->matrix.order == 0;
+    return !problem_has_matrix(run->task->input) && run->matrix.order == 0;
+}
+
+static gbqd_status take_probes(solve_run *run, int slices, probe_verdict *verdict,
+                               gbqd_error *error)
+{
+    const bool streamed = is_streamed(run);
     if (!streamed && run_prepare(run, error) != GBQD_OK) {
         return error->status;
     }
     const double started = clock_seconds();
-    evaluator *f = streamed ? evaluator_on_stream(&input->factors, error)
+    evaluator *f = streamed ? evaluator_on_stream(&run->task->input->factors, slices, error)
                             : evaluator_on_entries(&run->matrix, run->options->instructions,
-                                                   run->ranks->threads, error);
+                                                   run->ranks, error);
     estimates_rescale(&run->estimates, streamed ? 0 : run->exponent);
     if (team_agree(run->ranks, error) == GBQD_OK) {
         probe(&(probing){&run->runner, f, run->way->backward_stable}, run->estimates.items, verdict,
@@ -154,10 +169,9 @@ gbqd_status check_by_inner_probes(solve_run *run, gbqd_error *error)
     probe_verdict verdict = {0};
     for (; terms <= 2 && !verdict.agree && error->status == GBQD_OK; terms++) {
         const instruction_set set = run->options->instructions;
-        const int threads = run->ranks->threads;
-        evaluator *f = terms == 1 ? evaluator_on_entries(&run->matrix, set, threads, error)
+        evaluator *f = terms == 1 ? evaluator_on_entries(&run->matrix, set, run->ranks, error)
                                   : evaluator_in_expansions(&run->matrix, terms, run->low, set,
-                                                            threads, error);
+                                                            run->ranks, error);
         if (team_agree(run->ranks, error) == GBQD_OK) {
             probe_within(&(probing){&run->runner, f, false}, items, &verdict, error);
         }
@@ -184,10 +198,37 @@ static bool has_spoilt_values(const solve_run *run, gbqd_index in_doubt)
                                     : (double)in_doubt > FEW_IN_DOUBT * (double)run->order);
 }
 
+/* Slices that are too short to be right show as a mismatch. So they can clear the estimates, and
+ * otherwise leave them as they were. */
+static bool slices_clear_all(solve_run *run, gbqd_error *error)
+{
+    const int slices =
+        is_streamed(run) ? stream_slices(run->ranks, &run->task->input->factors.shape, PROBES) : 1;
+    if (slices == 1) {
+        return false;
+    }
+    estimate_set before = {0};
+    probe_verdict verdict = {0};
+    estimates_copy(&before, &run->estimates, error);
+    const bool cleared = take_probes(run, slices, &verdict, error) == GBQD_OK && verdict.agree &&
+                         run_count_inaccurate(run) == 0 && !has_spoilt_values(run, 0);
+    if (cleared) {
+        run_note(run, "probes: taken in %d slices", slices);
+    } else if (error->status == GBQD_OK) {
+        estimates_copy(&run->estimates, &before, error);
+    }
+    estimates_free(&before);
+    return cleared;
+}
+
 static gbqd_status run_probes(solve_run *run, gbqd_error *error)
 {
     probe_verdict verdict = {0};
-    if (take_probes(run, &verdict, error) != GBQD_OK) {
+    if (slices_clear_all(run, error)) {
+        return end_check(run, error);
+    }
+    if (team_agree(run->ranks, error) != GBQD_OK ||
+        take_probes(run, 1, &verdict, error) != GBQD_OK) {
         return error->status;
     }
     const gbqd_index above = run_count_inaccurate(run);
@@ -277,8 +318,8 @@ static gbqd_status run_refinement(solve_run *run, gbqd_error *error)
         settled &= run_count_inaccurate(run) == 0;
     }
     /* The factors may fix an eigenvalue that the entries of their product do not. */
-    if (settled && run->whole.data && !run->positive && free_hand && run->state->bits == 0 &&
-        run_count_inaccurate(run) > 0) {
+    if (settled && run_has_small_factors(run) && !run->positive && free_hand &&
+        run->state->bits == 0 && run_count_inaccurate(run) > 0) {
         estimates_copy(&run->state->kept, &run->estimates, error);
         estimates_open_above(&run->estimates, run_goal(run));
         return run_enter(run, STEP_SECOND_OPINION, error);

@@ -104,7 +104,7 @@ gbqd_status precision_decide(solve_run *run, gbqd_error *error)
         precision_may_rise(run)) {
         fix_zero_eigenvalues(run, aim_of(run), error);
     }
-    const bool wanted = precision_may_rise(run) &&
+    const bool wanted = precision_may_rise(run) && run_can_hold_band(run) &&
                         estimates_above(run->estimates.items, run->order, aim_of(run)) > 0;
     const int bits =
         wanted && run_prepare(run, error) == GBQD_OK ? next_bits(run, run->state->bits) : 0;

@@ -51,7 +51,7 @@ static double complex place_beside(const probe_set *set, gbqd_index slot, double
     double complex best = centre + distance;
     double clearest = 0;
     for (int k = 0; k < DIRECTIONS; k++) {
-        double complex z = centre + distance * cexp(2 * M_PI * I * k / DIRECTIONS);
+        double complex z = centre + distance * ieee_turn((double)k / DIRECTIONS);
         const bool symmetric = set->job->f->symmetric;
         bool real = symmetric && k % (DIRECTIONS / 2) == 0 && cimag(centre) <= distance;
         z = complex_of(creal(z), real ? 0 : symmetric ? fabs(cimag(z)) : cimag(z));
@@ -66,7 +66,7 @@ static double complex place_beside(const probe_set *set, gbqd_index slot, double
 
 static double modulus_of(const probe_set *set, gbqd_index slot)
 {
-    return fmax(cabs(set->items[slot].value), LEAST_MODULUS * set->radius);
+    return fmax(complex_modulus(set->items[slot].value), LEAST_MODULUS * set->radius);
 }
 
 /* Errors count against the radius, so the targets crowd towards the largest modulus. */
@@ -79,11 +79,11 @@ static void place_wide_probes(probe_set *set)
     }
     for (int j = 0; j < WIDE_PROBES; j++) {
         double fraction = (double)j / (WIDE_PROBES - 1);
-        double target = set->radius * pow(smallest / set->radius, fraction * fraction);
+        double target = set->radius * ieee_pow(smallest / set->radius, fraction * fraction);
         const int direction = j * 2 % WIDE_PROBES + 2 * j / WIDE_PROBES;
         double complex aim =
-            target * cexp(set->job->f->symmetric ? M_PI * I * direction / (WIDE_PROBES - 1)
-                                                 : 2 * M_PI * I * direction / WIDE_PROBES);
+            target * ieee_turn((double)direction /
+                               (set->job->f->symmetric ? 2 * (WIDE_PROBES - 1) : WIDE_PROBES));
         double least = INFINITY;
         for (gbqd_index k = 0; k < set->job->f->rows; k++) {
             /* The modulus comes first; among equal ones, each probe has a direction of its own. */
@@ -141,11 +141,12 @@ static void compare(const probe_set *set, int j, double *mismatch, double *expec
         for (int copy = 0; copy < estimate_roots(item); copy++) {
             double complex gap = estimate_root(item, copy) - set->z[j];
             product = scaled_times(product, gap);
-            squares += pow(rounding_error(set, item) / complex_size(gap), 2);
+            const double share = rounding_error(set, item) / complex_size(gap);
+            squares += share * share;
             drift += known * complex_size(item->value) / set->radius / complex_size(gap);
         }
     }
-    *mismatch = cabs(scaled_value(scaled_ratio(set->f[j], product)) - 1);
+    *mismatch = complex_modulus(scaled_value(scaled_ratio(set->f[j], product)) - 1);
     *mismatch = isnan(*mismatch) ? INFINITY : fmax(0, *mismatch - drift);
     *expected = sqrt(squares);
 }
@@ -170,7 +171,8 @@ static void judge_probes(const probe_set *set, estimate *items, probe_verdict *v
     for (estimate *item = items; item < items + set->job->f->rows; item++) {
         double alone = set->job->stable && verdict->agree ? 0 : INFINITY;
         for (int j = 0; j < WIDE_PROBES; j++) {
-            alone = fmin(alone, (mismatches[j] + rounding) * cabs(item->value - set->z[j]));
+            alone =
+                fmin(alone, (mismatches[j] + rounding) * complex_modulus(item->value - set->z[j]));
         }
         const double known = isfinite(item->error) ? fmax(item->error, alone) : alone;
         item->error =

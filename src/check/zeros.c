@@ -16,7 +16,7 @@ enum {
 
 static bool may_be_zero(const estimate *item)
 {
-    return item->state != SLOT_EMPTY && cabs(item->value) <= 4 * item->error;
+    return item->state != SLOT_EMPTY && complex_modulus(item->value) <= 4 * item->error;
 }
 
 /* The estimates are in descending modulus. One that stands for more roots than are left to take
@@ -33,9 +33,9 @@ static void replace_smallest(estimate *items, gbqd_index count, gbqd_index zeros
             zeros -= estimate_roots(item);
             zero.sensitivity = fmax(zero.sensitivity, item->sensitivity);
             if (rest > 0) {
-                item->error += cabs(item->value);
+                item->error += complex_modulus(item->value);
                 item->value = item->paired || item->value == 0
-                                  ? fmax(cabs(item->value), item->error / 2)
+                                  ? fmax(complex_modulus(item->value), item->error / 2)
                                   : item->value;
                 item->multiplicity = (int)rest;
                 item->paired = false;
@@ -61,14 +61,14 @@ static gbqd_index count_candidates(const estimate *items, gbqd_index slots, accu
     return needed && !done ? candidates : 0;
 }
 
-/* NULL if the product cannot be had exactly. Collective. */
+/* NULL if the product cannot be had exactly, and on all ranks but the first. Collective. */
 static double *product_as_terms(solve_run *run, gbqd_error *error)
 {
     const lattice *factors = &run->task->input->factors;
     lattice whole = {0};
     bool is_exact = false;
     double *terms = NULL;
-    if (lattice_fetch(run->ranks, factors, (span){0, factors->shape.n}, &whole, error) == GBQD_OK) {
+    if (lattice_gather(run->ranks, factors, &whole, error) == GBQD_OK && run->ranks->rank == 0) {
         terms = entries_as_terms(&(matrix_source){&run->matrix, &whole, run->exponent},
                                  LATTICE_TERMS, &is_exact, error);
     }
@@ -89,7 +89,8 @@ gbqd_status fix_zero_eigenvalues(solve_run *run, accuracy_goal aim, gbqd_error *
         any |= count_candidates(run->estimates.items + part->first, part->order, aim) > 0;
     }
     double *terms = any && multiplies ? product_as_terms(run, error) : NULL;
-    for (gbqd_index k = 0; any && (terms || !multiplies) && k < matrix->count; k++) {
+    const bool counts = any && run->ranks->rank == 0 && (terms || !multiplies);
+    for (gbqd_index k = 0; counts && k < matrix->count; k++) {
         band part = terms ? band_in(&matrix->parts[k], matrix, terms) : matrix->parts[k];
         part.to_low = matrix->size;
         estimate *items = run->estimates.items + part.first;
@@ -103,5 +104,7 @@ gbqd_status fix_zero_eigenvalues(solve_run *run, accuracy_goal aim, gbqd_error *
         }
     }
     free(terms);
+    team_broadcast(run->ranks, run->estimates.items,
+                   any ? (size_t)run->order * sizeof(estimate) : 0, 0);
     return team_agree(run->ranks, error);
 }

@@ -8,13 +8,21 @@
 
 #include <stdlib.h>
 
+/* The arrays that stay dealt out over the ranks. */
+enum {
+    SLICE_COLUMNS, /* of a band that is being reduced */
+    SLICE_VECTORS,
+    SLICE_LEFT_VECTORS,
+    SLICES
+};
+
 /* What is written. */
 typedef struct {
     const problem *input;
     const lattice *current; /* in any rows and tiles; NULL when no sweeps are under way */
     gbqd_index sweep;
     const record *state;
-    slice columns; /* of a band that is being reduced, or {0} */
+    slice slices[SLICES]; /* {0} for none */
 } checkpoint_view;
 
 /* What is read. Lattices come as from lattice_create_share(). */
@@ -24,7 +32,7 @@ typedef struct {
     lattice current; /* shape.n is 0 when none was written */
     gbqd_index sweep;
     record state;
-    slice columns;                   /* in even shares */
+    slice slices[SLICES];            /* in even shares */
     char warning[GBQD_MESSAGE_SIZE]; /* names a damaged file that was passed over, or is empty */
 } checkpoint;
 
@@ -53,7 +61,9 @@ static inline void checkpoint_free(checkpoint *content)
     problem_free(&content->input);
     lattice_free(&content->current);
     record_free(&content->state);
-    free(content->columns.numbers);
+    for (int k = 0; k < SLICES; k++) {
+        free(content->slices[k].numbers);
+    }
     *content = (checkpoint){0};
 }
 

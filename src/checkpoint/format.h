@@ -10,7 +10,6 @@
 #define INPUT_GROUP "/input"
 #define STATE_GROUP "/state"
 #define BAND_GROUP "/band"
-#define BAND_COLUMNS BAND_GROUP "/columns"
 #define MATRIX_START INPUT_GROUP "/row_start"
 #define MATRIX_COLUMN INPUT_GROUP "/column"
 
@@ -22,6 +21,12 @@ static inline const char *matrix_plane_name(int plane)
 {
     return (const char *[PLANES]){INPUT_GROUP "/value", INPUT_GROUP "/value_imag",
                                   INPUT_GROUP "/b_value", INPUT_GROUP "/b_value_imag"}[plane];
+}
+
+static inline const char *slice_name(int kind)
+{
+    return (const char *[SLICES]){BAND_GROUP "/columns", BAND_GROUP "/eigenvectors",
+                                  BAND_GROUP "/left_eigenvectors"}[kind];
 }
 
 enum {

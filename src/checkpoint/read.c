@@ -75,17 +75,16 @@ static void read_state(const hdf5_file *file, record *state, gbqd_error *error)
     }
 }
 
-static void read_columns(const team *ranks, const hdf5_file *file, slice *columns,
-                         gbqd_error *error)
+static void read_slice(const team *ranks, const hdf5_file *file, const char *name, slice *own,
+                       gbqd_error *error)
 {
     hdf5_array array;
-    if (hdf5_array_open(&array, file, BAND_COLUMNS, error) == GBQD_OK && array.shape.axes == 1) {
+    if (hdf5_array_open(&array, file, name, error) == GBQD_OK && array.shape.axes == 1) {
         array_box share = box_whole(&array.shape);
-        columns->total = array.shape.size[0];
-        columns->held = share.axis[MAX_AXES - 1] =
-            even_share(columns->total, ranks->size, ranks->rank);
-        columns->numbers = allocate(error, columns->held.count, sizeof(double));
-        hdf5_read_box(&array, &share, NUMBER_DOUBLE, columns->numbers, error);
+        own->total = array.shape.size[0];
+        own->held = share.axis[MAX_AXES - 1] = even_share(own->total, ranks->size, ranks->rank);
+        own->numbers = allocate(error, own->held.count, sizeof(double));
+        hdf5_read_box(&array, &share, NUMBER_DOUBLE, own->numbers, error);
     }
     hdf5_array_close(&array);
 }
@@ -110,14 +109,20 @@ static void load(const team *ranks, const inspection *sound, checkpoint *result,
     result->sweep = sound->header.sweep;
     lattice_hdf5_load(ranks, file, INPUT_GROUP, &result->input.factors, error);
     read_imaginary_parts(ranks, file, &result->input.factors, error);
-    if (!problem_has_lattice(&result->input) || hdf5_has(file, MATRIX_START, error)) {
+    if (ranks->rank == 0 &&
+        (!problem_has_lattice(&result->input) || hdf5_has(file, MATRIX_START, error))) {
         read_matrix(file, &result->input.matrix, error);
+    }
+    if (team_sum_bits(ranks, problem_has_matrix(&result->input)) > 0) {
+        sparse_broadcast(ranks, &result->input.matrix, error);
     }
     if (sound->header.has_current) {
         lattice_hdf5_load(ranks, file, ROOT_GROUP, &result->current, error);
     }
-    if (hdf5_has(file, BAND_COLUMNS, error)) {
-        read_columns(ranks, file, &result->columns, error);
+    for (int k = 0; k < SLICES; k++) {
+        if (hdf5_has(file, slice_name(k), error)) {
+            read_slice(ranks, file, slice_name(k), &result->slices[k], error);
+        }
     }
     read_state(file, &result->state, error);
     /* The sums were right, so a difference means datasets that this release does not know. */

@@ -46,9 +46,12 @@ static const stored_member STATE_MEMBERS[] = {
     {"trace_real_low", OF_STATE(reduction.part.trace.terms[1]), STORED_DOUBLE},
     {"trace_imag", OF_STATE(reduction.part.trace.terms[2]), STORED_DOUBLE},
     {"trace_imag_low", OF_STATE(reduction.part.trace.terms[3]), STORED_DOUBLE},
+    {"usual_jump", OF_STATE(reduction.part.usual_jump), STORED_DOUBLE},
     {"has_starts", OF_STATE(reduction.has_starts), STORED_BOOL},
     {"dithered_exponent", OF_STATE(reduction.dithered.exponent), STORED_INT},
     {"earlier_exponent", OF_STATE(reduction.earlier.exponent), STORED_INT},
+    {"vectors_key", OF_STATE(vectors[0].key), STORED_DOUBLE},
+    {"left_vectors_key", OF_STATE(vectors[1].key), STORED_DOUBLE},
     {"from_band", OF_STATE(sweeps.from_band), STORED_BOOL},
     {"band_origin", OF_STATE(sweeps.place.origin), STORED_DOUBLE},
     {"band_filler", OF_STATE(sweeps.place.filler), STORED_DOUBLE},
@@ -232,8 +235,10 @@ gbqd_status state_from_checkpoint(checkpoint *saved, gbqd_index order, solve_sta
     get_estimates(fields, "dithered", order, &reduction->dithered, error);
     get_estimates(fields, "earlier", order, &reduction->earlier, error);
     reduction->tridiagonal = get_array(fields, "tridiagonal", &reduction->size, error);
-    reduction->part.columns = saved->columns;
-    saved->columns = (slice){0};
+    reduction->part.columns = saved->slices[SLICE_COLUMNS];
+    state->vectors[0].numbers = saved->slices[SLICE_VECTORS];
+    state->vectors[1].numbers = saved->slices[SLICE_LEFT_VECTORS];
+    memset(saved->slices, 0, sizeof saved->slices);
     state->sweeps.decay.couplings =
         get_array(fields, "couplings", &state->sweeps.decay.count, error);
     get_history(fields, &state->sweeps.norms, error);

@@ -87,11 +87,15 @@ static uint64_t lattice_sum(const team *ranks, const lattice *factors, const cha
     return sum;
 }
 
-static uint64_t columns_sum(const team *ranks, const slice *columns)
+static uint64_t slices_sum(const team *ranks, const slice *slices)
 {
-    const uint64_t key = dataset_key(BAND_COLUMNS, &(array_shape){1, {columns->total}});
-    return (ranks->rank == 0 && columns->total > 0 ? key : 0) +
-           words_sum(key, columns->held, columns->numbers);
+    uint64_t sum = 0;
+    for (int k = 0; k < SLICES; k++) {
+        const uint64_t key = dataset_key(slice_name(k), &(array_shape){1, {slices[k].total}});
+        sum += (ranks->rank == 0 && slices[k].total > 0 ? key : 0) +
+               words_sum(key, slices[k].held, slices[k].numbers);
+    }
+    return sum;
 }
 
 static uint64_t matrix_sum(const sparse *matrix)
@@ -126,7 +130,7 @@ checkpoint_header checkpoint_header_of(const team *ranks, const checkpoint_view 
                                 content->current->shape.n > 0,
                                 problem_fingerprint(ranks, content->input), 0};
     uint64_t sum =
-        lattice_sum(ranks, content->current, ROOT_GROUP) + columns_sum(ranks, &content->columns);
+        lattice_sum(ranks, content->current, ROOT_GROUP) + slices_sum(ranks, content->slices);
     /* Rank 0 writes what all ranks have, so its copy is the one that counts. */
     if (ranks->rank == 0) {
         sum += header.fingerprint + header_term(&header);

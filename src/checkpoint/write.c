@@ -1,7 +1,7 @@
 #include "checkpoint/inspect.h"
 #include "hdf5/hdf5_array.h"
+#include "hdf5/hdf5_together.h"
 #include "hdf5/lattice_arrays.h"
-#include "hdf5/lattice_hdf5_write.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -76,9 +76,11 @@ static void lay_out(hdf5_file *file, const char *path, const checkpoint_view *co
     if (problem_has_matrix(content->input)) {
         put_matrix(file, &content->input->matrix, error);
     }
-    if (content->columns.total > 0) {
-        hdf5_put_array(file, BAND_COLUMNS, NUMBER_DOUBLE,
-                       (array_shape){1, {content->columns.total}}, NULL, error);
+    for (int k = 0; k < SLICES; k++) {
+        if (content->slices[k].total > 0) {
+            hdf5_put_array(file, slice_name(k), NUMBER_DOUBLE,
+                           (array_shape){1, {content->slices[k].total}}, NULL, error);
+        }
     }
     put_state(file, content->state, error);
     hdf5_close(file, error);
@@ -112,8 +114,14 @@ gbqd_status checkpoint_write(const team *ranks, const char *path, const checkpoi
         return error->status;
     }
     lattice current = agreed_current(ranks, content->current);
-    checkpoint_view complete = {content->input, &current, content->sweep,
-                                content->state ? content->state : &(record){0}, content->columns};
+    const record empty = {0};
+    checkpoint_view complete = *content;
+    complete.current = &current;
+    complete.state = content->state ? content->state : &empty;
+    placed_slice slices[SLICES];
+    for (int k = 0; k < SLICES; k++) {
+        slices[k] = (placed_slice){slice_name(k), &content->slices[k]};
+    }
     checkpoint_header header = checkpoint_header_of(ranks, &complete);
     const lattice imaginary = lattice_imaginary(&content->input->factors);
     const placed_lattice lattices[LATTICES] = {{INPUT_GROUP, &content->input->factors},
@@ -124,8 +132,8 @@ gbqd_status checkpoint_write(const team *ranks, const char *path, const checkpoi
         lay_out(&file, path, &complete, &header, lattices, error);
     }
     bool keep =
-        lattice_hdf5_fill(ranks, &file.output, lattices, LATTICES,
-                          (placed_slice){BAND_COLUMNS, &content->columns}, error) == GBQD_OK &&
+        hdf5_fill_together(ranks, &file.output, &(file_parts){lattices, LATTICES, slices, SLICES},
+                           error) == GBQD_OK &&
         is_worth_keeping(ranks, path, header.fingerprint, error);
     if (ranks->rank == 0) {
         safe_file_commit(&file.output, keep, error);

@@ -32,9 +32,10 @@ void matrix_read_matlab(const file_request *request, matrix_builder *builder)
     refuse(request->path, builder->error);
 }
 
-gbqd_status result_write_hdf5(const char *path, const result_view *result, gbqd_error *error)
+gbqd_status result_write_hdf5(const team *ranks, const char *path, const result_view *result,
+                              stored_vectors *stored, gbqd_error *error)
 {
-    (void)result;
+    (void)ranks, (void)result, (void)stored;
     return refuse(path, error);
 }
 

@@ -34,6 +34,11 @@ static int terms_of(int bits)
                                                                     : 0;
 }
 
+bool precision_is_in_lanes(int bits)
+{
+    return terms_of(bits) > 0;
+}
+
 double precise_point_seconds(const band *part, gbqd_index rows, int bits)
 {
     return terms_of(bits) > 0
@@ -122,19 +127,20 @@ static evaluator *evaluator_in_mpfr(const matrix_source *source, int bits, gbqd_
 }
 
 evaluator *evaluator_with_bits(const matrix_source *source, int bits, instruction_set instructions,
-                               int threads, gbqd_error *error)
+                               const team *ranks, gbqd_error *error)
 {
     const int terms = terms_of(bits);
     if (terms <= 1) {
-        return terms == 1 ? evaluator_on_entries(source->matrix, instructions, threads, error)
+        return terms == 1 ? evaluator_on_entries(source->matrix, instructions, ranks, error)
                           : evaluator_in_mpfr(source, bits, error);
     }
-    double *all = source->whole ? entries_as_terms(source, terms, NULL, error) : NULL;
-    evaluator *f = source->whole && !all
+    const bool multiplies = source->whole && ranks->rank == 0;
+    double *all = multiplies ? entries_as_terms(source, terms, NULL, error) : NULL;
+    evaluator *f = team_sum_bits(ranks, multiplies && !all) > 0
                        ? NULL
                        : evaluator_in_expansions(source->matrix, terms,
                                                  all ? all + source->matrix->size : NULL,
-                                                 instructions, threads, error);
+                                                 instructions, ranks, error);
     free(all);
     return f;
 }

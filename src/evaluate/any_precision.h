@@ -9,10 +9,13 @@
 /* The precision after `bits`: double, double-double, quad-double, then MPFR's, doubling. */
 int next_precision(int bits);
 
-/* In vector lanes for DOUBLE_BITS, DOUBLE_DOUBLE_BITS and QUAD_DOUBLE_BITS, and otherwise in MPFR.
- * NULL on failure, or as exact_entries() is. */
+/* DOUBLE_BITS, DOUBLE_DOUBLE_BITS and QUAD_DOUBLE_BITS are; the others are MPFR's. */
+bool precision_is_in_lanes(int bits);
+
+/* Only rank 0 needs the source's lattice if the precision is in lanes. In MPFR each rank has its
+ * own numbers. NULL on failure, or as exact_entries() is. Collective. */
 evaluator *evaluator_with_bits(const matrix_source *source, int bits, instruction_set instructions,
-                               int threads, gbqd_error *error);
+                               const team *ranks, gbqd_error *error);
 
 /* Its time for one complex point on some rows of a part. */
 double precise_point_seconds(const band *part, gbqd_index rows, int bits);

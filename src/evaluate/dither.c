@@ -12,19 +12,23 @@ double dither_change(int pattern, gbqd_index k)
     return LARGEST_CHANGE * (2 * random_uniform(random_key(0, (uint64_t)pattern), (uint64_t)k) - 1);
 }
 
-dithered dithered_create(double *plain, gbqd_index count, gbqd_error *error)
+dithered dithered_create(const team *ranks, double *plain, gbqd_index count, gbqd_error *error)
 {
-    return (dithered){plain, count, allocate(error, count, sizeof(double)), 0, plain};
+    dithered numbers = {plain, count, .current = plain};
+    node_memory_create(ranks, count, sizeof(double), &numbers.moved, error);
+    return numbers;
 }
 
 void dithered_choose(dithered *numbers, int pattern)
 {
+    double *moved = numbers->moved.data;
     if (pattern != 0 && pattern != numbers->moved_by) {
         const double *plain = numbers->plain;
-        for (gbqd_index k = 0; k < numbers->count; k++) {
-            numbers->moved[k] = plain[k] + plain[k] * (DBL_EPSILON * dither_change(pattern, k));
+        const span mine = node_memory_share(&numbers->moved, numbers->count);
+        for (gbqd_index k = mine.first; k < span_end(mine); k++) {
+            moved[k] = plain[k] + plain[k] * (DBL_EPSILON * dither_change(pattern, k));
         }
         numbers->moved_by = pattern;
     }
-    numbers->current = pattern != 0 ? numbers->moved : numbers->plain;
+    numbers->current = pattern != 0 ? moved : numbers->plain;
 }

@@ -2,21 +2,21 @@
 #ifndef GBQD_EVALUATE_DITHER_H
 #define GBQD_EVALUATE_DITHER_H
 
-#include "base/error.h"
+#include "team/node_memory.h"
 
 /* Numbers, and a copy of them under the pattern that was asked for last. */
 typedef struct {
     double *plain;
     gbqd_index count;
-    double *moved;
+    node_memory moved;
     int moved_by;
     double *current; /* one of the two */
 } dithered;
 
-/* Release `moved` with free(). */
-dithered dithered_create(double *plain, gbqd_index count, gbqd_error *error);
+/* Release `moved` with node_memory_free(). Collective. */
+dithered dithered_create(const team *ranks, double *plain, gbqd_index count, gbqd_error *error);
 
-/* Pattern 0 is the numbers themselves. */
+/* Pattern 0 is the numbers themselves. For another, each rank writes its node_memory_share(). */
 void dithered_choose(dithered *numbers, int pattern);
 
 enum {

@@ -29,7 +29,8 @@ typedef struct {
     /* Sets f at each point. Different threads may be in it at once. */
     void (*evaluate)(const evaluator *f, int thread, const evaluation *points, scaled *values,
                      gbqd_error *error);
-    /* Chooses the pattern for later evaluations; 0 for none. */
+    /* Chooses the pattern for later shared jobs; 0 for none. The ranks share that work, so all that
+     * made the evaluator must make a change together. */
     void (*dither)(evaluator *f, int pattern);
     /* The count of roots of some rows, which is at most the count of rows. */
     gbqd_index (*degree)(const evaluator *f, span rows);

@@ -174,6 +174,24 @@ static front_size size_at(const row_source *source, gbqd_index first)
                         (int)index_min(left, source->step + source->beyond)};
 }
 
+/* With the rows of a leading minor in the front, that minor is the determinant so far times that of
+ * the front's corner. So this sets `determinant` to what the quotient is so far. */
+static void divide_out_minor(const front *f, int order, int *pivots, scaled *determinant,
+                             gbqd_error *error)
+{
+    const size_t bytes = (size_t)order * (size_t)f->components * sizeof(double);
+    const front corner = {f->z, f->components, order, allocate(error, order, bytes)};
+    scaled minor = {1, 0};
+    for (int j = 0; corner.entries && j < order; j++) {
+        memcpy(entry_of(&corner, 0, j), entry_of(f, 0, j), bytes);
+    }
+    if (corner.entries) {
+        advance(&corner, (front_size){order, order, order}, pivots, &minor);
+    }
+    *determinant = scaled_ratio((scaled){1, 0}, minor);
+    free(corner.entries);
+}
+
 /* One step of the elimination, at each point. */
 typedef struct {
     const front *fronts;
@@ -182,13 +200,18 @@ typedef struct {
     int spare_column;
     int *pivots; /* size.pivots for each front */
     scaled *f;
+    bool ends_lead; /* the old rows are the last of the source's leading minor */
 } front_step;
 
 static void step_front(void *context, gbqd_index k, int thread, gbqd_error *error)
 {
-    (void)thread, (void)error;
+    (void)thread;
     const front_step *step = context;
     const front *own = &step->fronts[k];
+    if (step->ends_lead) {
+        divide_out_minor(own, step->old_rows, step->pivots + k * step->size.pivots, &step->f[k],
+                         error);
+    }
     favour_old_rows(own, step->old_rows, step->size, entry_of(own, 0, step->spare_column),
                     &step->f[k]);
     advance(own, step->size, step->pivots + k * step->size.pivots, &step->f[k]);
@@ -228,7 +251,8 @@ gbqd_status frontal_multiply(const team *ranks, const row_source *source, const 
             }
             next += rows.count;
         }
-        front_step step = {fronts, size, old_rows, most.columns, pivots, f};
+        front_step step = {
+            fronts, size, old_rows, most.columns, pivots, f, first + source->step == source->lead};
         const double seconds =
             count * size.pivots * seconds_frontal_row(source->order, source->below, source->beyond);
         threads_run_loop(ranks,
@@ -281,7 +305,7 @@ gbqd_status frontal_multiply_band(const band *matrix, span rows, const double co
                          &part,
                          fill_from_band,
                          matrix->to_imag != 0,
-                         matrix->to_b != 0};
+                         .has_b = matrix->to_b != 0};
     const team alone = team_alone();
     return frontal_multiply(&alone, &source, z, count, f, error);
 }

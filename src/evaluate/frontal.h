@@ -17,6 +17,9 @@ typedef struct {
     gbqd_status (*fill)(void *context, span rows, span columns, double *panel, gbqd_error *error);
     bool is_complex; /* the panel of real parts is followed by one of imaginary parts, */
     bool has_b;      /* and those of A by those of B */
+    /* If not 0, two or more times `step`, which must equal `below`: f[k] is set to the determinant
+     * over its leading minor of this order. */
+    gbqd_index lead;
 } row_source;
 
 /* Multiplies each f[k] by det(A - z[k] B). The source is read once, whatever the count, and

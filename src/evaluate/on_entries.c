@@ -24,6 +24,8 @@ typedef struct {
     dithered entries;
     double *terms; /* of an expansion: all first ones, then the second, ... the last under dither */
     double *last;  /* the last ones as they are */
+    node_memory store; /* of both */
+    int pattern;       /* of `terms` */
     gbqd_index work_size;
     double *work; /* for each thread */
 } entry_evaluator;
@@ -78,11 +80,16 @@ static void dither(evaluator *f, int pattern)
     entry_evaluator *self = (entry_evaluator *)f;
     const gbqd_index size = self->matrix->size;
     const int terms = f->bits / DOUBLE_BITS;
-    const double unit = exp2(COARSE_DITHER_BITS - RELIABLE_BITS[terms]);
+    const double unit = ieee_exp2(COARSE_DITHER_BITS - RELIABLE_BITS[terms]);
     if (!self->terms) {
         dithered_choose(&self->entries, pattern);
     }
-    for (gbqd_index k = 0; self->terms && k < size; k++) {
+    if (!self->terms || pattern == self->pattern) {
+        return;
+    }
+    const span mine = node_memory_share(&self->store, size);
+    self->pattern = pattern;
+    for (gbqd_index k = mine.first; k < span_end(mine); k++) {
         self->terms[(terms - 1) * size + k] =
             self->last[k] + (pattern ? self->terms[k] * (unit * dither_change(pattern, k)) : 0);
     }
@@ -113,8 +120,9 @@ static double seconds(const evaluator *f, span rows)
 static void destroy(evaluator *f)
 {
     entry_evaluator *self = (entry_evaluator *)f;
-    free(self->entries.moved);
-    free(self->terms);
+    node_memory_free(&self->entries.moved);
+    node_array_free(self->terms, &self->store);
+    node_memory_free(&self->store);
     free(self->work);
     free(self);
 }
@@ -126,10 +134,12 @@ static const evaluator_methods METHODS = {.evaluate = evaluate,
                                           .seconds = seconds,
                                           .destroy = destroy};
 
-static entry_evaluator *create(const prepared *matrix, int bits, int threads, gbqd_error *error)
+static entry_evaluator *create(const prepared *matrix, int bits, const team *ranks,
+                               gbqd_error *error)
 {
     entry_evaluator *self = allocate(error, 1, sizeof *self);
-    if (!self) {
+    if (team_agree(ranks, error) != GBQD_OK) {
+        free(self);
         return NULL;
     }
     self->base = (evaluator){&METHODS, "entries", bits, matrix->order, prepared_is_real(matrix)};
@@ -139,26 +149,27 @@ static entry_evaluator *create(const prepared *matrix, int bits, int threads, gb
             self->work_size = index_max(self->work_size, bits / DOUBLE_BITS * band_work_size(part));
         }
     }
-    self->work = allocate(error, threads * self->work_size, sizeof(double));
+    self->work = allocate(error, ranks->threads * self->work_size, sizeof(double));
     return self;
 }
 
-evaluator *evaluator_on_entries(const prepared *matrix, instruction_set instructions, int threads,
-                                gbqd_error *error)
+evaluator *evaluator_on_entries(const prepared *matrix, instruction_set instructions,
+                                const team *ranks, gbqd_error *error)
 {
-    entry_evaluator *self = create(matrix, DOUBLE_BITS, threads, error);
+    entry_evaluator *self = create(matrix, DOUBLE_BITS, ranks, error);
     if (!self) {
         return NULL;
     }
     self->kernel = SIMD_CHOOSE(band_kernel, instructions_available(instructions));
-    self->entries = dithered_create(matrix->entries, matrix->size, error);
+    self->entries = dithered_create(ranks, matrix->entries, matrix->size, error);
     return evaluator_unless_failed(&self->base, error);
 }
 
 evaluator *evaluator_in_expansions(const prepared *matrix, int terms, const double *low,
-                                   instruction_set instructions, int threads, gbqd_error *error)
+                                   instruction_set instructions, const team *ranks,
+                                   gbqd_error *error)
 {
-    entry_evaluator *self = create(matrix, terms * DOUBLE_BITS, threads, error);
+    entry_evaluator *self = create(matrix, terms * DOUBLE_BITS, ranks, error);
     if (!self) {
         return NULL;
     }
@@ -166,13 +177,16 @@ evaluator *evaluator_in_expansions(const prepared *matrix, int terms, const doub
     const gbqd_index size = matrix->size;
     self->kernel =
         terms == 2 ? SIMD_CHOOSE(band_kernel_2_terms, set) : SIMD_CHOOSE(band_kernel_4_terms, set);
-    self->terms = allocate(error, (terms + 1) * size, sizeof(double));
-    if (self->terms) {
+    self->terms = ranks->rank == 0 ? allocate(error, (terms + 1) * size, sizeof(double)) : NULL;
+    for (gbqd_index k = 0; self->terms && k < (terms + 1) * size; k++) {
+        self->terms[k] = k < size            ? matrix->entries[k]
+                         : k >= terms * size ? self->terms[k - size]
+                         : low               ? low[k - size]
+                                             : 0;
+    }
+    const node_array all = {&self->terms, (terms + 1) * size, sizeof(double)};
+    if (node_memory_spread(ranks, &all, 1, &self->store, error) == GBQD_OK) {
         self->last = self->terms + terms * size;
-        for (gbqd_index k = 0; k < terms * size; k++) {
-            self->terms[k] = k < size ? matrix->entries[k] : low ? low[k - size] : 0;
-        }
-        memcpy(self->last, self->last - size, (size_t)size * sizeof(double));
     }
     return evaluator_unless_failed(&self->base, error);
 }

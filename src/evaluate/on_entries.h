@@ -7,14 +7,16 @@
 #include "base/instructions.h"
 #include "evaluate/evaluator.h"
 
-/* Rows count through all parts of the matrix, which must outlive the evaluator. NULL on failure. */
-evaluator *evaluator_on_entries(const prepared *matrix, instruction_set instructions, int threads,
-                                gbqd_error *error);
+/* Rows count through all parts of the matrix, which must outlive the evaluator. NULL on failure.
+ * Collective. */
+evaluator *evaluator_on_entries(const prepared *matrix, instruction_set instructions,
+                                const team *ranks, gbqd_error *error);
 
 /* The same in 2 or 4 doubles a number. `low` has the second terms of all of the matrix's numbers,
- * then the third and so on, or is NULL for zeros; it is copied. */
+ * then the third and so on, or is NULL for zeros; rank 0's is copied. */
 evaluator *evaluator_in_expansions(const prepared *matrix, int terms, const double *low,
-                                   instruction_set instructions, int threads, gbqd_error *error);
+                                   instruction_set instructions, const team *ranks,
+                                   gbqd_error *error);
 
 /* The time for one complex point on some rows of a part; its entries are not needed. */
 double band_point_seconds(const band *part, gbqd_index rows);

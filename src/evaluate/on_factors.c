@@ -9,6 +9,7 @@
 typedef struct {
     evaluator base;
     lattice factors;
+    node_memory store; /* of its numbers */
     const prepared *product;
     const factored_kernel *kernel;
     dithered numbers;
@@ -18,8 +19,7 @@ typedef struct {
 /* The eigenvalues scale with q and with the products of b and e. Each b is brought near 1. */
 static void copy_scaled(lattice *copy, const lattice *factors, int exponent, gbqd_error *error)
 {
-    lattice_shape shape = factors->shape;
-    shape.has_b = true;
+    const lattice_shape shape = copy->shape;
     if (lattice_create(copy, &shape, factors->rows, factors->tiling, error) != GBQD_OK) {
         return;
     }
@@ -77,8 +77,9 @@ static double seconds(const evaluator *f, span rows)
 static void destroy(evaluator *f)
 {
     factor_evaluator *self = (factor_evaluator *)f;
-    lattice_free(&self->factors);
-    free(self->numbers.moved);
+    node_array_free(self->factors.data, &self->store);
+    node_memory_free(&self->store);
+    node_memory_free(&self->numbers.moved);
     free(self->work);
     free(self);
 }
@@ -91,18 +92,26 @@ static const evaluator_methods METHODS = {.evaluate = evaluate,
                                           .destroy = destroy};
 
 evaluator *evaluator_on_factors(const factored_matrix *source, instruction_set instructions,
-                                int threads, gbqd_error *error)
+                                const team *ranks, gbqd_error *error)
 {
     factor_evaluator *self = allocate(error, 1, sizeof *self);
-    if (!self) {
+    if (team_agree(ranks, error) != GBQD_OK) {
+        free(self);
         return NULL;
     }
     self->base = (evaluator){&METHODS, "factors", DBL_MANT_DIG, source->product->order, true};
     self->product = source->product;
     self->kernel = SIMD_CHOOSE(factored_kernel, instructions_available(instructions));
-    copy_scaled(&self->factors, source->whole, -source->exponent, error);
-    self->numbers = dithered_create(self->factors.data, lattice_size(&self->factors), error);
-    self->work =
-        allocate(error, threads * factored_work_size(&source->whole->shape), sizeof(double));
+    lattice *copy = &self->factors;
+    *copy = (lattice){
+        source->whole->shape, {0, source->whole->shape.n}, .tiling = source->whole->tiling};
+    copy->shape.has_b = true;
+    if (ranks->rank == 0) {
+        copy_scaled(copy, source->whole, -source->exponent, error);
+    }
+    node_memory_spread(ranks, &(node_array){&copy->data, lattice_size(copy), sizeof(double)}, 1,
+                       &self->store, error);
+    self->numbers = dithered_create(ranks, self->factors.data, lattice_size(&self->factors), error);
+    self->work = allocate(error, ranks->threads * factored_work_size(&copy->shape), sizeof(double));
     return evaluator_unless_failed(&self->base, error);
 }

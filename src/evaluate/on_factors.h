@@ -8,13 +8,13 @@
 #include "lattice/lattice.h"
 
 typedef struct {
-    const lattice *whole;    /* it is copied */
+    const lattice *whole;    /* rank 0's is copied; the others' give only the shape */
     const prepared *product; /* its product over 2^exponent, which bounds the roots */
     int exponent;
 } factored_matrix;
 
-/* The roots are those of `product`. Rows must be whole block rows. NULL on failure. */
+/* The roots are those of `product`. Rows must be whole block rows. NULL on failure. Collective. */
 evaluator *evaluator_on_factors(const factored_matrix *source, instruction_set instructions,
-                                int threads, gbqd_error *error);
+                                const team *ranks, gbqd_error *error);
 
 #endif

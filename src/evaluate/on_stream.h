@@ -10,7 +10,14 @@ enum {
 };
 
 /* The roots are the lattice's eigenvalues themselves, and the points should reach about as far.
- * `share` must outlive the evaluator. NULL on failure. */
-evaluator *evaluator_on_stream(const lattice *share, gbqd_error *error);
+ * `share` must outlive the evaluator. NULL on failure.
+ *
+ * In several slices the values are only approximate. Each slice's elimination begins some rows
+ * early, as if the lattice began there. That is right to rounding if the couplings are weak enough
+ * for it to forget its beginning, which the caller must find out. */
+evaluator *evaluator_on_stream(const lattice *share, int slices, gbqd_error *error);
+
+/* The slices that make so many points quickest; 1 unless there are more ranks than points. */
+int stream_slices(const team *ranks, const lattice_shape *shape, int points);
 
 #endif

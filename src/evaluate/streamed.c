@@ -21,6 +21,7 @@ typedef struct {
     const team *ranks;
     pace *pacing;
     const lattice *factors;
+    span rows; /* of the request */
     bool idle;
     int exponent; /* each upper factor is divided by 2^exponent */
     double started;
@@ -67,10 +68,12 @@ static gbqd_index slab_rows(const lattice_shape *shape)
     return index_min(shape->n, index_max(shape->theta, SLAB_NUMBERS / numbers));
 }
 
-static gbqd_status fetch_around(stream *source, gbqd_index m, gbqd_error *error)
+/* The slab that begins with block row m, in the order of the elimination. */
+static gbqd_status fetch_from(stream *source, gbqd_index m, gbqd_error *error)
 {
     const lattice_shape *shape = &source->factors->shape;
-    source->served = (span){m - m % slab_rows(shape), slab_rows(shape)};
+    const gbqd_index count = index_min(slab_rows(shape), source->rows.count);
+    source->served = (span){shape->kind == TODA_II ? m + 1 - count : m, count};
     gbqd_index first = index_max(0, source->served.first - lattice_lowers(shape));
     gbqd_index end = index_min(shape->n, source->served.first + source->served.count +
                                              lattice_uppers(shape) - 1);
@@ -127,17 +130,18 @@ static gbqd_status fill_from_stream(void *context, span rows, span columns, doub
     if (rows.count == 0) {
         return team_agree(source->ranks, error);
     }
-    const gbqd_index m = reversed ? shape->n - 1 - rows.first / p : rows.first / p;
+    const gbqd_index place = source->rows.first + rows.first / p;
+    const gbqd_index m = reversed ? shape->n - 1 - place : place;
     source->pacing->now.done = (double)rows.first / (double)p;
     if ((m < source->served.first || m >= source->served.first + source->served.count) &&
-        fetch_around(source, m, error) != GBQD_OK) {
+        fetch_from(source, m, error) != GBQD_OK) {
         return error->status;
     }
     if (!source->idle) {
         const span reached = lattice_row_product(shape, m, take_step, source);
         const gbqd_index origin = (m - lattice_lowers(shape)) * p;
         for (gbqd_index k = 0; k < columns.count; k++) {
-            gbqd_index j = columns.first + k;
+            gbqd_index j = source->rows.first * p + columns.first + k;
             j = (reversed ? shape->n * p - 1 - j : j) - origin;
             for (gbqd_index i = 0;
                  j + origin >= reached.first * p && j + origin < span_end(reached) * p && i < p;
@@ -149,19 +153,20 @@ static gbqd_status fill_from_stream(void *context, span rows, span columns, doub
     return GBQD_OK;
 }
 
-gbqd_status streamed_determinants(const job_runner *runner, const lattice *factors, double radius,
+gbqd_status streamed_determinants(const job_runner *runner, const stream_request *request,
                                   const double complex *z, int count, scaled *f, gbqd_error *error)
 {
-    const lattice_shape *shape = &factors->shape;
+    const lattice_shape *shape = &request->factors->shape;
     const int uppers = lattice_uppers(shape);
     stream source = {runner->ranks,
                      runner->pacing,
-                     factors,
+                     request->factors,
+                     request->rows,
                      count == 0,
-                     radius > 0 ? ilogb(radius) / uppers : 0,
+                     request->radius > 0 ? ilogb(request->radius) / uppers : 0,
                      .started = clock_seconds()};
     const gbqd_index exponent = (gbqd_index)source.exponent * uppers;
-    const gbqd_index order = shape->n * shape->p;
+    const gbqd_index order = request->rows.count * shape->p;
     double complex *points = allocate(error, count, sizeof *points);
     source.links = allocate(error, slab_rows(shape) + shape->theta + 1, sizeof(double));
     source.row = allocate(error, (gbqd_index)(shape->theta + 3) * shape->p * shape->p * (count > 0),
@@ -169,13 +174,20 @@ gbqd_status streamed_determinants(const job_runner *runner, const lattice *facto
     if (team_agree(runner->ranks, error) == GBQD_OK) {
         for (int k = 0; k < count; k++) {
             points[k] = complex_shifted(z[k], -exponent);
-            f[k] = (scaled){1, exponent * order};
+            f[k] = (scaled){1, 0};
         }
-        pace_stage(runner->pacing, (double)shape->n, "probes");
-        row_source rows = {order,    shape->p,
-                           shape->p, (shape->theta + 1) * shape->p,
-                           &source,  .fill = fill_from_stream};
+        pace_stage(runner->pacing, (double)request->rows.count, "probes");
+        row_source rows = {order,
+                           shape->p,
+                           shape->p,
+                           (shape->theta + 1) * shape->p,
+                           &source,
+                           .fill = fill_from_stream,
+                           .lead = request->lead * shape->p};
         frontal_multiply(runner->ranks, &rows, points, count, f, error);
+        for (int k = 0; k < count; k++) {
+            f[k].exponent += exponent * (order - rows.lead);
+        }
     }
     lattice_free(&source.slab);
     free(source.links);

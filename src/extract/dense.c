@@ -28,8 +28,26 @@ typedef struct {
 
 bool dense_is_shared(gbqd_index order, double other_seconds, int ranks)
 {
-    return ranks > 1 && order >= SMALLEST_SHARED_ORDER &&
+    const gbqd_index largest_tile =
+        order * order / ranks + 2 * HESSENBERG_RUN * (order + HESSENBERG_RUN);
+    return ranks > 1 && order >= SMALLEST_SHARED_ORDER && largest_tile <= INT32_MAX &&
            seconds_dense(order, false) * (ranks - 1) > other_seconds;
+}
+
+bool dense_succeeded(int info, const dense_request *request, dense_value *values, gbqd_error *error)
+{
+    const band *matrix = request->matrix;
+    const span rows = request->rows;
+    if (info < 0) {
+        error_record(error, GBQD_ERROR_SYSTEM,
+                     "LAPACK refuses its argument %d; it must be a build with 32-bit integers",
+                     -info);
+    }
+    for (gbqd_index k = 0; info != 0 && k < rows.count; k++) {
+        const double complex diagonal = band_a(matrix, rows.first + k, rows.first + k);
+        values[k] = (dense_value){creal(diagonal), cimag(diagonal), NAN, 1};
+    }
+    return info == 0;
 }
 
 static void measure_matrix(const dense_request *request, dense_work *dense)
@@ -121,19 +139,21 @@ static void collect(const dense_work *dense, span core, dense_value *values)
 }
 
 /* Condition numbers are the same for the Schur form, so its vectors are not transformed back. */
-static void solve_hessenberg(dense_work *dense)
+static int solve_hessenberg(dense_work *dense)
 {
     const int n = dense->order;
     int found = 0;
     for (gbqd_index j = 0; j + 2 < n; j++) {
         memset(dense->matrix + j * n + j + 2, 0, (size_t)(n - j - 2) * sizeof(double));
     }
-    LAPACKE_dhseqr_work(LAPACK_COL_MAJOR, dense->right ? 'S' : 'E', 'N', n, 1, n, dense->matrix, n,
-                        dense->real, dense->imag, NULL, 1, dense->work, dense->work_size);
-    if (dense->right) {
-        LAPACKE_dtrevc_work(LAPACK_COL_MAJOR, 'B', 'A', NULL, n, dense->matrix, n, dense->left, n,
-                            dense->right, n, n, &found, dense->work);
+    const int info =
+        LAPACKE_dhseqr_work(LAPACK_COL_MAJOR, dense->right ? 'S' : 'E', 'N', n, 1, n, dense->matrix,
+                            n, dense->real, dense->imag, NULL, 1, dense->work, dense->work_size);
+    if (info != 0 || !dense->right) {
+        return info;
     }
+    return LAPACKE_dtrevc_work(LAPACK_COL_MAJOR, 'B', 'A', NULL, n, dense->matrix, n, dense->left,
+                               n, dense->right, n, n, &found, dense->work);
 }
 
 static void free_work(dense_work *dense)
@@ -153,16 +173,19 @@ gbqd_status dense_eigenvalues(const dense_request *request, dense_value *values,
     if (dense.matrix &&
         create_work(&dense, request->conditions || request->core.count > 0, error) == GBQD_OK) {
         fill_tile(request, dense.exponent, &whole, dense.matrix);
+        int info = 0;
         if (request->core.count > 0) {
-            LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'V', 'V', n, dense.matrix, n, dense.real,
-                               dense.imag, dense.left, n, dense.right, n, dense.work,
-                               dense.work_size);
+            info = LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'V', 'V', n, dense.matrix, n, dense.real,
+                                      dense.imag, dense.left, n, dense.right, n, dense.work,
+                                      dense.work_size);
         } else {
-            LAPACKE_dgehrd_work(LAPACK_COL_MAJOR, n, 1, n, dense.matrix, n, dense.work,
-                                dense.work + n, dense.work_size - n);
-            solve_hessenberg(&dense);
+            info = LAPACKE_dgehrd_work(LAPACK_COL_MAJOR, n, 1, n, dense.matrix, n, dense.work,
+                                       dense.work + n, dense.work_size - n);
+            info = info != 0 ? info : solve_hessenberg(&dense);
         }
-        collect(&dense, request->core, values);
+        if (dense_succeeded(info, request, values, error)) {
+            collect(&dense, request->core, values);
+        }
     }
     free_work(&dense);
     return error->status;
@@ -213,8 +236,8 @@ gbqd_status dense_eigenvalues_together(const team *ranks, const dense_request *r
     free(local);
     algebra_of(ranks)->close(&grid);
     if (error->status == GBQD_OK && dense.matrix &&
-        create_work(&dense, request->conditions, error) == GBQD_OK) {
-        solve_hessenberg(&dense);
+        create_work(&dense, request->conditions, error) == GBQD_OK &&
+        dense_succeeded(solve_hessenberg(&dense), request, values, error)) {
         collect(&dense, (span){0, 0}, values);
     }
     if (team_agree(ranks, error) == GBQD_OK) {

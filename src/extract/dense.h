@@ -29,7 +29,11 @@ static inline int dense_work_size(gbqd_index order)
     return (int)(96 * order + 65L * 64);
 }
 
-/* The values are starting values or get checked, so a QR iteration that fails is no error. */
+/* Takes LAPACK's `info` for a request's values; true if it is 0. An iteration that has not
+ * converged is no error: the values become guesses, with a sensitivity of NaN. */
+bool dense_succeeded(int info, const dense_request *request, dense_value *values,
+                     gbqd_error *error);
+
 gbqd_status dense_eigenvalues(const dense_request *request, dense_value *values, gbqd_error *error);
 
 /* The same with ScaLAPACK reducing to Hessenberg form, for a request with no core. Every rank has
@@ -37,7 +41,8 @@ gbqd_status dense_eigenvalues(const dense_request *request, dense_value *values,
 gbqd_status dense_eigenvalues_together(const team *ranks, const dense_request *request,
                                        dense_value *values, gbqd_error *error);
 
-/* Whether a matrix is worth all ranks, when there is `other_seconds` of other dense work. */
+/* Whether a matrix is worth all ranks, when there is `other_seconds` of other dense work; and
+ * whether ScaLAPACK can count a rank's part of it. */
 bool dense_is_shared(gbqd_index order, double other_seconds, int ranks);
 
 #endif

@@ -44,6 +44,14 @@ double windows_seconds(gbqd_index n, int p)
     return seconds_window(index_min(n, WINDOW_ROWS) * p) * ceil((double)n / CORE_ROWS);
 }
 
+/* The matrix and its left and right vectors; the rows, their product and its balancing come to
+ * about as much again. */
+double window_bytes(gbqd_index n, int p)
+{
+    const double order = (double)index_min(n, WINDOW_ROWS) * p;
+    return 6 * order * order * sizeof(double);
+}
+
 static void add_pieces(extractor *work, span segment)
 {
     const gbqd_index end = segment.first + segment.count;
@@ -103,14 +111,17 @@ static void solve_piece(const extractor *work, const lattice *slab, const piece 
     const int p = slab->shape.p;
     const team *ranks = work->job->runner->ranks;
     lattice rows = *slab;
-    rows.data = lattice_block(slab, 0, task->rows.first);
+    rows.data = slab->rows.count > 0 ? lattice_block(slab, 0, task->rows.first) : NULL;
     rows.rows = (span){0, rows.shape.n = task->rows.count};
     assembled product = {0};
     prepared balanced = {0};
-    if (lattice_assemble(&rows, &product, error) == GBQD_OK) {
+    if ((!task->shared || ranks->rank == 0) &&
+        lattice_assemble(&rows, &product, error) == GBQD_OK) {
         prepare(&product.matrix, true, &balanced, error);
+        balanced.exponent += product.exponent;
     }
-    if ((task->shared ? team_agree(ranks, error) : error->status) == GBQD_OK) {
+    assembled_free(&product);
+    if ((task->shared ? prepared_broadcast(ranks, &balanced, error) : error->status) == GBQD_OK) {
         dense_request request = {balanced.parts,
                                  {0, balanced.order},
                                  work->job->conditions,
@@ -121,12 +132,11 @@ static void solve_piece(const extractor *work, const lattice *slab, const piece 
             dense_eigenvalues(&request, values, error);
         }
     }
-    const int exponent = product.exponent + balanced.exponent;
+    const int exponent = balanced.exponent;
     for (dense_value *value = values; value < values + balanced.order; value++) {
         *value = (dense_value){ldexp(value->real, exponent), ldexp(value->imag, exponent),
                                ldexp(value->sensitivity, exponent), value->share};
     }
-    assembled_free(&product);
     prepared_free(&balanced);
 }
 
@@ -172,8 +182,8 @@ static void allow_for_split(dense_value *above, gbqd_index above_count, gbqd_ind
         for (dense_value *b = below; size > 0 && b < below + below_count; b++) {
             double gap = (fabs(a->real - b->real) + fabs(a->imag - b->imag)) / size;
             double moved = size * negligible / fmax(gap, sqrt(negligible)) / 4;
-            a->sensitivity = fmax(a->sensitivity, moved);
-            b->sensitivity = fmax(b->sensitivity, moved);
+            a->sensitivity = moved > a->sensitivity ? moved : a->sensitivity; /* NaN stays */
+            b->sensitivity = moved > b->sensitivity ? moved : b->sensitivity;
         }
     }
 }
@@ -219,7 +229,8 @@ static gbqd_status solve_pieces(extractor *work, dense_value *candidates, gbqd_e
     gbqd_status status = shared_job_run(job->runner, &bundles, candidates, error);
     for (const piece *task = work->pieces; task < work->pieces + work->piece_count; task++) {
         if (task->shared && status == GBQD_OK &&
-            fetch_rows(work, task->rows, 0, error) == GBQD_OK) {
+            fetch_rows(work, job->runner->ranks->rank == 0 ? task->rows : (span){0, 0}, 0, error) ==
+                GBQD_OK) {
             solve_piece(work, work->slabs, task, candidates + task->offset, error);
         }
         status = error->status;

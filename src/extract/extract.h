@@ -22,4 +22,7 @@ gbqd_status extract(const extraction *job, dense_value *values, gbqd_error *erro
 /* The model's time on one rank to cover n rows with windows. */
 double windows_seconds(gbqd_index n, int p);
 
+/* That one window takes. */
+double window_bytes(gbqd_index n, int p);
+
 #endif

@@ -34,18 +34,21 @@ static void fill(const dense_request *request, gbqd_index plane, double *to)
     }
 }
 
-static void solve_pencil(const dense_pair *pair, bool is_complex, dense_value *values)
+static int solve_pencil(const dense_pair *pair, bool is_complex, dense_value *values)
 {
     const int n = pair->order;
     double *real = (double *)pair->alpha;
     double *beta = (double *)pair->beta;
+    int info = 0;
     if (is_complex) {
-        LAPACKE_zggev_work(LAPACK_COL_MAJOR, 'N', 'N', n, (void *)pair->a, n, (void *)pair->b, n,
-                           pair->alpha, pair->beta, NULL, 1, NULL, 1, pair->work + 4L * n,
-                           pair->work_size - 4 * n, (double *)pair->work);
+        info =
+            LAPACKE_zggev_work(LAPACK_COL_MAJOR, 'N', 'N', n, (void *)pair->a, n, (void *)pair->b,
+                               n, pair->alpha, pair->beta, NULL, 1, NULL, 1, pair->work + 4L * n,
+                               pair->work_size - 4 * n, (double *)pair->work);
     } else {
-        LAPACKE_dggev_work(LAPACK_COL_MAJOR, 'N', 'N', n, pair->a, n, pair->b, n, real, real + n,
-                           beta, NULL, 1, NULL, 1, (double *)pair->work, pair->work_size);
+        info = LAPACKE_dggev_work(LAPACK_COL_MAJOR, 'N', 'N', n, pair->a, n, pair->b, n, real,
+                                  real + n, beta, NULL, 1, NULL, 1, (double *)pair->work,
+                                  pair->work_size);
     }
     for (int k = 0; k < n; k++) {
         double complex z = is_complex ? pair->alpha[k] / pair->beta[k]
@@ -60,10 +63,11 @@ static void solve_pencil(const dense_pair *pair, bool is_complex, dense_value *v
             values[k] = (dense_value){values[k - 1].real, -values[k - 1].imag, 0, 1};
         }
     }
+    return info;
 }
 
 /* Condition numbers are the same for the Schur form, whose vectors go where B would. */
-static void solve_complex(const dense_pair *pair, bool conditions, dense_value *values)
+static int solve_complex(const dense_pair *pair, bool conditions, dense_value *values)
 {
     const int n = pair->order;
     double complex *a = (double complex *)pair->a;
@@ -71,15 +75,17 @@ static void solve_complex(const dense_pair *pair, bool conditions, dense_value *
     double complex *right = conditions ? left + (gbqd_index)n * n : NULL;
     const double norm = LAPACKE_zlange_work(LAPACK_COL_MAJOR, 'F', n, n, a, n, NULL) / sqrt(n);
     int found = 0;
-    LAPACKE_zgehrd_work(LAPACK_COL_MAJOR, n, 1, n, a, n, pair->beta, pair->work, pair->work_size);
+    int info = LAPACKE_zgehrd_work(LAPACK_COL_MAJOR, n, 1, n, a, n, pair->beta, pair->work,
+                                   pair->work_size);
     for (gbqd_index j = 0; j + 2 < n; j++) {
         memset(a + j * n + j + 2, 0, (size_t)(n - j - 2) * sizeof *a);
     }
-    LAPACKE_zhseqr_work(LAPACK_COL_MAJOR, conditions ? 'S' : 'E', 'N', n, 1, n, a, n, pair->alpha,
-                        NULL, 1, pair->work, pair->work_size);
-    if (conditions) {
-        LAPACKE_ztrevc_work(LAPACK_COL_MAJOR, 'B', 'A', NULL, n, a, n, left, n, right, n, n, &found,
-                            pair->work, (double *)pair->beta);
+    info = info != 0 ? info
+                     : LAPACKE_zhseqr_work(LAPACK_COL_MAJOR, conditions ? 'S' : 'E', 'N', n, 1, n,
+                                           a, n, pair->alpha, NULL, 1, pair->work, pair->work_size);
+    if (conditions && info == 0) {
+        info = LAPACKE_ztrevc_work(LAPACK_COL_MAJOR, 'B', 'A', NULL, n, a, n, left, n, right, n, n,
+                                   &found, pair->work, (double *)pair->beta);
     }
     for (gbqd_index k = 0; k < n; k++) {
         values[k] = (dense_value){creal(pair->alpha[k]), cimag(pair->alpha[k]), 0, 1};
@@ -91,6 +97,7 @@ static void solve_complex(const dense_pair *pair, bool conditions, dense_value *
             values[k].sensitivity = DBL_EPSILON * condition * fmax(norm, cabs(pair->alpha[k]));
         }
     }
+    return info;
 }
 
 gbqd_status general_eigenvalues(const dense_request *request, dense_value *values,
@@ -112,10 +119,10 @@ gbqd_status general_eigenvalues(const dense_request *request, dense_value *value
         fill(request, 0, pair.a);
         if (matrix->to_b) {
             fill(request, matrix->to_b, pair.b);
-            solve_pencil(&pair, matrix->to_imag != 0, values);
-        } else {
-            solve_complex(&pair, request->conditions, values);
         }
+        const int info = matrix->to_b ? solve_pencil(&pair, matrix->to_imag != 0, values)
+                                      : solve_complex(&pair, request->conditions, values);
+        dense_succeeded(info, request, values, error);
     }
     free(pair.a);
     free(pair.b);

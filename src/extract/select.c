@@ -4,6 +4,8 @@
  * sum of shares passes a half, and that is at the copy with the larger share. */
 #include "extract/select.h"
 
+#include "base/elementary.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -11,7 +13,7 @@ static int compare_moduli(const void *left, const void *right)
 {
     const dense_value *a = left;
     const dense_value *b = right;
-    double difference = hypot(b->real, b->imag) - hypot(a->real, a->imag);
+    double difference = ieee_hypot(b->real, b->imag) - ieee_hypot(a->real, a->imag);
     return (difference > 0) - (difference < 0);
 }
 

@@ -46,8 +46,8 @@ gbqd_status symmetric_eigenvalues(const dense_request *request, dense_value *val
             packed[j + k * width] = row[j];
         }
     }
-    LAPACKE_dsbev_work(LAPACK_COL_MAJOR, 'N', 'L', (int)n, (int)width - 1, packed, (int)width,
-                       found, NULL, 1, found + n);
+    const int info = LAPACKE_dsbev_work(LAPACK_COL_MAJOR, 'N', 'L', (int)n, (int)width - 1, packed,
+                                        (int)width, found, NULL, 1, found + n);
     /* Each entry goes through about n rotations. */
     const double rounding =
         DBL_EPSILON * fmax(-found[0], found[n - 1]) * fmax(1, sqrt((double)n) / 8);
@@ -55,5 +55,6 @@ gbqd_status symmetric_eigenvalues(const dense_request *request, dense_value *val
         values[k] = (dense_value){found[k], 0, rounding, 1};
     }
     free(packed);
-    return GBQD_OK;
+    dense_succeeded(info, request, values, error);
+    return error->status;
 }

@@ -343,8 +343,8 @@ void hdf5_read_box(const hdf5_array *array, const array_box *box, number_type ty
     transfer(array, box, type, NULL, numbers, error);
 }
 
-void hdf5_write_box(const hdf5_array *array, const array_box *box, const double *numbers,
-                    gbqd_error *error)
+void hdf5_write_box(const hdf5_array *array, const array_box *box, number_type type,
+                    const void *numbers, gbqd_error *error)
 {
-    transfer(array, box, NUMBER_DOUBLE, numbers, NULL, error);
+    transfer(array, box, type, numbers, NULL, error);
 }

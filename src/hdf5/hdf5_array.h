@@ -73,7 +73,7 @@ hid_t hdf5_select(const hdf5_array *array, const array_box *box);
 /* `numbers` holds the box densely. */
 void hdf5_read_box(const hdf5_array *array, const array_box *box, number_type type, void *numbers,
                    gbqd_error *error);
-void hdf5_write_box(const hdf5_array *array, const array_box *box, const double *numbers,
-                    gbqd_error *error);
+void hdf5_write_box(const hdf5_array *array, const array_box *box, number_type type,
+                    const void *numbers, gbqd_error *error);
 
 #endif

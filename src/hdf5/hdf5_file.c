@@ -12,12 +12,14 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum {
     EMPTY_IMAGE_BYTES = 4096, /* an empty file takes about 200 */
     FIRST_RESERVE = 16384,    /* HDF5 takes space ahead of need: two 2 KB blocks and a 4 KB heap */
-    REASON_SIZE = 256
+    REASON_SIZE = 256,
+    MOST_HOST_FILES = 1024 /* that are looked through; a process may rarely open more */
 };
 
 hdf5_handler hdf5_silence(void)
@@ -108,10 +110,36 @@ static gbqd_status open_existing(hdf5_file *file, const char *path, const team *
     return error->status;
 }
 
+/* The identifier under which this process has a file open already; negative if it has not. */
+static hid_t held_by_host(const char *path)
+{
+    hid_t open_files[MOST_HOST_FILES];
+    const ssize_t count = H5Fget_obj_ids(H5F_OBJ_ALL, H5F_OBJ_FILE, MOST_HOST_FILES, open_files);
+    struct stat wanted;
+    for (ssize_t k = 0; k < count && stat(path, &wanted) == 0; k++) {
+        struct stat held;
+        int *descriptor = NULL;
+        hid_t access = H5Fget_access_plist(open_files[k]);
+        const bool same = H5Pget_driver(access) == H5FD_SEC2 &&
+                          H5Fget_vfd_handle(open_files[k], access, (void **)&descriptor) >= 0 &&
+                          fstat(*descriptor, &held) == 0 && held.st_dev == wanted.st_dev &&
+                          held.st_ino == wanted.st_ino;
+        hdf5_release(access);
+        if (same) {
+            return open_files[k];
+        }
+    }
+    return H5I_INVALID_HID;
+}
+
+/* HDF5 refuses to open a file a second time with other flags for locking or closing. */
 gbqd_status hdf5_open(hdf5_file *file, const char *path, gbqd_error *error)
 {
     *file = (hdf5_file){H5I_INVALID_HID, path, .handler = hdf5_silence()};
-    return error->status == GBQD_OK ? open_existing(file, path, NULL, error) : error->status;
+    const hid_t held = error->status == GBQD_OK ? held_by_host(path) : H5I_INVALID_HID;
+    file->id = held >= 0 ? H5Freopen(held) : H5I_INVALID_HID;
+    return error->status == GBQD_OK && file->id < 0 ? open_existing(file, path, NULL, error)
+                                                    : error->status;
 }
 
 /* H5Fcreate() on disk would give up reserved space, so the empty file is made in memory. We take
@@ -218,7 +246,7 @@ gbqd_status hdf5_check_available(const char *path, gbqd_error *error)
 }
 
 /* We read without locks, which some file systems lack, but we do heed a writer's lock: what it has
- * not flushed yet would be read as zeros. */
+ * not flushed yet would be read as zeros. This process's own writer shares its cache with us. */
 void hdf5_check_readable(const char *path, gbqd_error *error)
 {
     int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
@@ -226,7 +254,8 @@ void hdf5_check_readable(const char *path, gbqd_error *error)
         error_record(error, GBQD_ERROR_INPUT, "%s: cannot open: %s", path, strerror(errno));
         return;
     }
-    if (flock(descriptor, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    if (flock(descriptor, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK &&
+        held_by_host(path) < 0) {
         error_record(error, GBQD_ERROR_INPUT,
                      "%s: another program has it open for writing; close it there first", path);
     }

@@ -11,6 +11,10 @@
 
 #include <hdf5.h>
 
+#ifndef H5_HAVE_PARALLEL
+#error "gbqd needs parallel HDF5, built with its MPI; set HDF5_CFLAGS and HDF5_LIBS"
+#endif
+
 /* The error handler of whoever called us. */
 typedef struct {
     H5E_auto2_t function;

@@ -86,44 +86,56 @@ static void read_block_row(row_reader *reader, gbqd_index m, gbqd_index p, doubl
     }
 }
 
-/* The recurrence runs down the rows, so each rank repeats it as far as its own: the cost of one
- * sweep. */
+/* `work` has three blocks for a row, and then q and b of the row before. */
 static void factor_rows(row_reader *reader, const block_space *space, lattice *result, double *work)
 {
     const gbqd_index size = space->size;
     double *row = work; /* below, on and above the diagonal */
     double *q = work + 3 * size;
     double *b = work + 4 * size;
-    double *e = work + 5 * size;
-    const gbqd_index end = result->rows.count > 0 ? result->rows.first + result->rows.count : 0;
-    for (gbqd_index m = 0; m <= end && m < result->shape.n; m++) {
+    const span rows = result->rows;
+    for (gbqd_index m = rows.first; m <= span_end(rows) && m < result->shape.n; m++) {
         read_block_row(reader, m, space->p, row);
-        if (m > 0) {
+        if (m > rows.first) {
+            double *e = lattice_e(result, 0, m - 1);
             space->ops.divide(space, e, row, q);
             space->ops.multiply(space, row, e, b);
         }
-        space->ops.add(space, q, row + size, -1, row);
-        block_copy(space, b, row + 2 * size);
-        if (m > result->rows.first) {
-            block_copy(space, lattice_e(result, 0, m - 1), e);
+        if (m > rows.first || m == 0) {
+            space->ops.add(space, q, row + size, -1, row);
         }
-        if (m >= result->rows.first && m < end) {
+        block_copy(space, b, row + 2 * size);
+        if (m < span_end(rows)) {
             block_copy(space, lattice_q(result, 0, m), q);
             block_copy(space, lattice_b(result, m), b);
         }
     }
 }
 
-gbqd_status lattice_from_band(const prepared *matrix, const lattice_shape *shape, band_origin place,
-                              const team *ranks, lattice *result, gbqd_error *error)
+/* The recurrence runs down the rows, so each rank gets its first q from the one above. */
+gbqd_status lattice_from_band(const band_factoring *request, const team *ranks, lattice *result,
+                              gbqd_error *error)
 {
     const team alone = team_alone();
+    const prepared *matrix = request->matrix;
+    block_request blocks = request->blocks;
+    blocks.p = request->shape.p;
     block_space space;
-    block_space_create(&space, &alone, &(block_request){.p = shape->p}, error);
-    double *work = allocate(error, 6 * space.size, sizeof(double));
-    lattice_create_share(result, shape, ranks, error);
-    if (work && error->status == GBQD_OK) {
-        factor_rows(&(row_reader){matrix, place, matrix->parts}, &space, result, work);
+    block_space_create(&space, &alone, &blocks, error);
+    double *work = allocate(error, 5 * space.size, sizeof(double));
+    lattice_create_share(result, &request->shape, ranks, error);
+    if (team_agree(ranks, error) == GBQD_OK && result->rows.count > 0) {
+        const span rows = result->rows;
+        double *q = work + 3 * space.size;
+        team_exchange(ranks, (message){0},
+                      message_of(q, rows.first > 0 ? space.size : 0, ranks->rank - 1));
+        factor_rows(
+            &(row_reader){matrix, request->place, part_of_row(matrix, rows.first * blocks.p)},
+            &space, result, work);
+        team_exchange(
+            ranks,
+            message_of(q, span_end(rows) < request->shape.n ? space.size : 0, ranks->rank + 1),
+            (message){0});
     }
     free(work);
     block_space_free(&space);

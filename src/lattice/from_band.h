@@ -22,8 +22,15 @@ lattice_shape band_lattice_shape(const prepared *matrix, gbqd_index unit);
 /* An origin left of every Gershgorin disc, so that the factors exist and do not grow. */
 band_origin band_safe_origin(const prepared *matrix);
 
-/* This rank's even share of the lattice, which has b. Not collective. */
-gbqd_status lattice_from_band(const prepared *matrix, const lattice_shape *shape, band_origin place,
-                              const team *ranks, lattice *result, gbqd_error *error);
+typedef struct {
+    const prepared *matrix;
+    lattice_shape shape;
+    band_origin place;
+    block_request blocks; /* all but its p */
+} band_factoring;
+
+/* This rank's even share of the lattice, which has b. Collective. */
+gbqd_status lattice_from_band(const band_factoring *request, const team *ranks, lattice *result,
+                              gbqd_error *error);
 
 #endif

@@ -226,17 +226,19 @@ static void make_lattice(const team *ranks, const family *kind, const generator_
     }
 }
 
-static void make_matrix(const family *kind, const generator_request *request, sparse *matrix,
-                        gbqd_error *error)
+/* On one rank, since another's logarithms and cosines may differ in their last bit. */
+static void make_matrix(const team *ranks, const family *kind, const generator_request *request,
+                        sparse *matrix, gbqd_error *error)
 {
-    gbqd_index order = request->n * request->p;
-    if (sparse_create(matrix, order, STENCIL_POINTS * order, error) != GBQD_OK) {
-        return;
+    const gbqd_index order = request->n * request->p;
+    if (ranks->rank == 0 &&
+        sparse_create(matrix, order, STENCIL_POINTS * order, error) == GBQD_OK) {
+        for (gbqd_index i = 0; i < order; i++) {
+            matrix->start[i + 1] = matrix->start[i];
+            kind->matrix_row(matrix, (uint64_t)request->seed, i, request->p);
+        }
     }
-    for (gbqd_index i = 0; i < order; i++) {
-        matrix->start[i + 1] = matrix->start[i];
-        kind->matrix_row(matrix, (uint64_t)request->seed, i, request->p);
-    }
+    sparse_broadcast(ranks, matrix, error);
 }
 
 gbqd_status problem_generate(const team *ranks, const generator_request *request, problem *result,
@@ -244,11 +246,14 @@ gbqd_status problem_generate(const team *ranks, const generator_request *request
 {
     *result = (problem){0};
     const family *kind = find_family(request->name, error);
-    if (kind && check_request(kind, request, ranks->size, error) == GBQD_OK) {
+    if (kind) {
+        check_request(kind, request, ranks->size, error);
+    }
+    if (team_agree(ranks, error) == GBQD_OK && kind) {
         if (kind->lattice_row) {
             make_lattice(ranks, kind, request, &result->factors, error);
         } else {
-            make_matrix(kind, request, &result->matrix, error);
+            make_matrix(ranks, kind, request, &result->matrix, error);
         }
     }
     if (team_agree(ranks, error) != GBQD_OK) {

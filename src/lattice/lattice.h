@@ -117,4 +117,12 @@ gbqd_status lattice_redistribute(const team *ranks, const lattice *from, lattice
 gbqd_status lattice_fetch(const team *ranks, const lattice *from, span rows, lattice *slab,
                           gbqd_error *error);
 
+/* The same, with all rows for rank 0 and none for the others. */
+static inline gbqd_status lattice_gather(const team *ranks, const lattice *from, lattice *whole,
+                                         gbqd_error *error)
+{
+    return lattice_fetch(ranks, from, (span){0, ranks->rank == 0 ? from->shape.n : 0}, whole,
+                         error);
+}
+
 #endif

@@ -9,7 +9,7 @@
  * then use the entries. */
 typedef struct {
     lattice factors; /* as from lattice_create_share() */
-    sparse matrix;   /* whole, on every rank */
+    sparse matrix;   /* whole, on every node */
 } problem;
 
 static inline bool problem_has_lattice(const problem *input)
@@ -37,6 +37,9 @@ static inline gbqd_index problem_order(const problem *input)
     return problem_has_matrix(input) ? input->matrix.order
                                      : input->factors.shape.n * input->factors.shape.p;
 }
+
+/* Whether another machine's generator may have made `other`. Collective. */
+bool problems_agree_to_rounding(const team *ranks, const problem *generated, const problem *other);
 
 static inline void problem_free(problem *input)
 {

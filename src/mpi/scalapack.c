@@ -80,9 +80,9 @@ static bool factor(const block_space *space, double *q)
         space->pivots[k] = i >= 0 && space->tiling.columns.mine == 0 ? local[i] - 1 : 0;
     }
     space->pivots[p] = info != 0;
-    MPI_Allreduce(MPI_IN_PLACE, space->pivots, p + 1, MPI_INT, MPI_MAX,
-                  team_communicator(&space->group));
-    return space->pivots[p] == 0;
+    const int code = MPI_Allreduce(MPI_IN_PLACE, space->pivots, p + 1, MPI_INT, MPI_MAX,
+                                   team_communicator(&space->group));
+    return mpi_succeeds(&space->group, code) && space->pivots[p] == 0;
 }
 
 static void swap_rows(const block_space *space, double *a, int i, int j)
@@ -138,6 +138,10 @@ static void reduce_to_hessenberg(const team *ranks, const process_grid *grid, in
     if (team_agree(ranks, error) == GBQD_OK) {
         pdgehrd_(&n, &one, &n, local, &one, &one, grid->descriptor, tau, tau + n, &work_size,
                  &info);
+    }
+    if (info != 0) {
+        error_record(error, GBQD_ERROR_SYSTEM, "ScaLAPACK's pdgehrd refuses its argument %d",
+                     -info);
     }
     free(tau);
 }

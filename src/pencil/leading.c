@@ -88,10 +88,11 @@ static bool find_leading(const evaluator *f, int bits, pencil_piece *piece, gbqd
 static void find_all_leading(const prepared *pencil, instruction_set instructions,
                              pencil_piece *pieces, gbqd_error *error)
 {
+    const team alone = team_alone();
     bool done = false;
     for (int bits = DOUBLE_BITS; !done && error->status == GBQD_OK; bits = next_precision(bits)) {
-        evaluator *f =
-            evaluator_with_bits(&(matrix_source){.matrix = pencil}, bits, instructions, 1, error);
+        evaluator *f = evaluator_with_bits(&(matrix_source){.matrix = pencil}, bits, instructions,
+                                           &alone, error);
         done = true;
         for (pencil_piece *piece = pieces; f && piece < pieces + pencil->count; piece++) {
             done &= piece->rows.count == 1 || piece->degree == 0 || piece->bound > 0 ||

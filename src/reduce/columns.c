@@ -128,19 +128,20 @@ void columns_balance(const team *ranks, const column_shape *shape, gbqd_index fi
     }
 }
 
-exact_trace columns_trace(const team *ranks, const column_shape *shape, const slice *store,
-                          double *work)
+exact_trace columns_trace(const team *ranks, const column_shape *shape, gbqd_index first,
+                          const slice *store, double *work)
 {
-    const span columns = columns_held(shape, store);
+    const gbqd_index count = shape->order - first;
+    const span columns = span_overlap(columns_held(shape, store), (span){first, count});
     exact_trace trace = {{0}};
     for (gbqd_index high = 0; high < number_words(shape); high += 2) {
         double *sum = trace.terms + high;
-        memset(work, 0, 2 * (size_t)shape->order * sizeof *work);
+        memset(work, 0, 2 * (size_t)count * sizeof *work);
         for (gbqd_index c = columns.first; c < span_end(columns); c++) {
-            memcpy(work + 2 * c, column_at(shape, store, c) + high, 2 * sizeof *work);
+            memcpy(work + 2 * (c - first), column_at(shape, store, c) + high, 2 * sizeof *work);
         }
-        team_merge(ranks, work, 2 * shape->order);
-        for (const double *term = work; term < work + 2 * shape->order; term += 2) {
+        team_merge(ranks, work, 2 * count);
+        for (const double *term = work; term < work + 2 * count; term += 2) {
             const double next = sum[0] + term[0];
             const double kept = next - sum[0];
             const double low = (sum[0] - (next - kept)) + (term[0] - kept) + term[1] + sum[1];

@@ -70,9 +70,9 @@ typedef struct {
     double terms[4];
 } exact_trace;
 
-/* Collective. `work` as above. */
-exact_trace columns_trace(const team *ranks, const column_shape *shape, const slice *store,
-                          double *work);
+/* Of the columns from `first` on. Collective. `work` as above. */
+exact_trace columns_trace(const team *ranks, const column_shape *shape, gbqd_index first,
+                          const slice *store, double *work);
 
 /* The first two entries of each column, balanced, as a band of three diagonals on every rank. Its
  * second terms lie at to_low. Collective. */

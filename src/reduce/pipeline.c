@@ -233,7 +233,8 @@ static void find_room(worker *self, gbqd_error *error)
     }
 }
 
-gbqd_status pipeline_run(const pipeline *line, pipeline_stage stage, gbqd_error *error)
+gbqd_status pipeline_run(const pipeline *line, pipeline_stage stage, slice *result,
+                         gbqd_error *error)
 {
     const column_shape *shape = &line->shape;
     const int lanes = line->kernel->lanes;
@@ -253,5 +254,6 @@ gbqd_status pipeline_run(const pipeline *line, pipeline_stage stage, gbqd_error 
     if (slice_copy(line->ranks, line->store, &self.plain, error) == GBQD_OK && self.window) {
         run_steps(&self);
     }
-    return slice_copy(line->ranks, &self.plain, line->store, error);
+    *result = self.plain;
+    return error->status;
 }

@@ -45,7 +45,9 @@ static inline gbqd_index pipeline_steps(pipeline_stage stage, pipeline_layout la
     return stage.sweeps + (gbqd_index)layout.workers * lanes - 1;
 }
 
-/* Collective. */
-gbqd_status pipeline_run(const pipeline *line, pipeline_stage stage, gbqd_error *error);
+/* Leaves the store as it is. The columns from the one before `stage.first` on come out in `result`,
+ * which lies in the work space. Collective. */
+gbqd_status pipeline_run(const pipeline *line, pipeline_stage stage, slice *result,
+                         gbqd_error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "reduce/reduce.h"
 
 #include "base/batch.h"
+#include "base/random.h"
 #include "base/timings.h"
 #include "reduce/pipeline.h"
 #include "team/thread_ranks.h"
@@ -11,14 +12,23 @@
  * Only dropping depends on them. A stirred band needs that, and so has short stages. */
 enum {
     PLAIN_SWEEPS = 128,
-    STIRRED_SWEEPS = 16,
-    COPIES = 3 /* of the columns: the store, those on their way, and those in lanes */
+    STIRRED_SWEEPS = 16
 };
 static const double NEGLIGIBLE = 1e-28; /* beside the largest entry, which is about 1 */
 
 /* A transform that makes the entries grow by g moves the trace by g roundings, and the eigenvalues
  * by up to g^2. So nothing is left to save beyond this. */
 static const double LARGEST_TRACE_ERROR = 1e-17;
+
+/* The few worst of all transforms make most of the error. A stage whose trace jumps by more than
+ * this, and than is usual, is made again after a stir of its first block, which gives it other
+ * transforms. Smaller jumps leave the eigenvalues right to rounding. */
+static const double HARMLESS_JUMP = 2e-24;
+static const double USUAL_FALL = 0.9; /* after a stage that is kept */
+static const double USUAL_RISE = 2;   /* after one that is not */
+enum {
+    MOST_REPEATS = 3
+};
 
 static const double LEAST_SHARED_SECONDS = 0.005; /* that make up for starting threads */
 
@@ -83,27 +93,66 @@ double reduce_seconds(const band *part, bool stirred, int workers, instruction_s
     return seconds;
 }
 
-double reduce_bytes(const band *part)
+/* Its share of the store; and its slices, once plainly and once in lanes, with the room that they
+ * move on into. */
+double reduce_bytes(const band *part, int workers, instruction_set instructions)
 {
     const column_shape shape = shape_of(part, false);
-    return COPIES * (double)shape.order * (double)column_words(&shape) * sizeof(double);
+    const int lanes = SIMD_CHOOSE(chase_kernel, instructions)->lanes;
+    const pipeline_stage stage = {1, PLAIN_SWEEPS, 0};
+    const pipeline_layout layout = pipeline_lay_out(&shape, stage, workers, lanes);
+    const gbqd_index columns = shape.order / workers + 2 * layout.blocks * shape.width * lanes +
+                               (pipeline_steps(stage, layout, lanes) + shape.width) * (lanes + 1);
+    return (double)columns * (double)column_words(&shape) * sizeof(double);
 }
 
-static bool has_lost_its_trace(const exact_trace *start, const exact_trace *now)
+static double trace_distance(const exact_trace *start, const exact_trace *now)
 {
     const double *a = start->terms;
     const double *b = now->terms;
-    return !(fabs((a[0] - b[0]) + (a[1] - b[1])) + fabs((a[2] - b[2]) + (a[3] - b[3])) <=
-             LARGEST_TRACE_ERROR);
+    return fabs((a[0] - b[0]) + (a[1] - b[1])) + fabs((a[2] - b[2]) + (a[3] - b[3]));
+}
+
+static gbqd_status run_and_keep(const pipeline *line, pipeline_stage stage, gbqd_error *error)
+{
+    slice result = {0};
+    pipeline_run(line, stage, &result, error);
+    return slice_copy(line->ranks, &result, line->store, error);
+}
+
+static gbqd_status run_with_care(const pipeline *line, pipeline_stage stage, double *usual_jump,
+                                 double *work, gbqd_error *error)
+{
+    const column_shape *shape = &line->shape;
+    slice result = {0};
+    for (int repeat = 1;; repeat++) {
+        const exact_trace before =
+            columns_trace(line->ranks, shape, stage.first, line->store, work);
+        if (pipeline_run(line, stage, &result, error) != GBQD_OK) {
+            return error->status;
+        }
+        const exact_trace after = columns_trace(line->ranks, shape, stage.first, &result, work);
+        const double jump = trace_distance(&before, &after);
+        const double bound = fmax(HARMLESS_JUMP, *usual_jump);
+        const bool repeats = jump > bound && jump <= LARGEST_TRACE_ERROR;
+        *usual_jump = bound * (repeats ? USUAL_RISE : USUAL_FALL);
+        if (!repeats || repeat > MOST_REPEATS) {
+            return slice_copy(line->ranks, &result, line->store, error);
+        }
+        run_and_keep(line, (pipeline_stage){stage.first, 1, random_key(1, (uint64_t)repeat)},
+                     error);
+    }
 }
 
 /* The threads of a process wait while the calling one polls, which may write a checkpoint. */
-static void end_stage(const reduction_job *job, const team *ranks, int number, gbqd_error *error)
+static void end_stage(const reduction_job *job, const team *ranks, int number, double usual_jump,
+                      gbqd_error *error)
 {
     const reduce_request *request = job->request;
     const job_runner *runner = request->runner;
     if (error == job->error) {
         job->so_far->stages_done = number + 1;
+        job->so_far->usual_jump = usual_jump;
         runner->pacing->now.done = number + 1;
         runner->pacing->now.total = count_stages(&job->shape, request->stir);
         if (runner->work) {
@@ -122,25 +171,27 @@ static bool run_stages(const reduction_job *job, const pipeline *line, double *w
     const reduce_request *request = job->request;
     const column_shape *shape = &job->shape;
     const int first = job->so_far->stages_done;
+    double usual_jump = first > 0 ? job->so_far->usual_jump : 0;
     if (first == 0) {
         columns_load(shape, &request->source, line->store);
-        const exact_trace trace = columns_trace(line->ranks, shape, line->store, work);
+        const exact_trace trace = columns_trace(line->ranks, shape, 0, line->store, work);
         if (error == job->error) {
             job->so_far->trace = trace;
         }
     }
     for (int number = first; number < count_stages(shape, request->stir); number++) {
         const pipeline_stage stage = stage_of(shape, request->stir, number);
-        if (pipeline_run(line, stage, error) != GBQD_OK) {
+        if ((stage.stir ? run_and_keep(line, stage, error)
+                        : run_with_care(line, stage, &usual_jump, work, error)) != GBQD_OK) {
             return false;
         }
         columns_balance(line->ranks, shape, stage.first + (stage.stir ? 0 : stage.sweeps - 1),
                         line->store, work);
-        const exact_trace trace = columns_trace(line->ranks, shape, line->store, work);
-        if (has_lost_its_trace(&job->so_far->trace, &trace)) {
+        const exact_trace trace = columns_trace(line->ranks, shape, 0, line->store, work);
+        if (!(trace_distance(&job->so_far->trace, &trace) <= LARGEST_TRACE_ERROR)) {
             return false;
         }
-        end_stage(job, line->ranks, number, error);
+        end_stage(job, line->ranks, number, usual_jump, error);
     }
     return error->status == GBQD_OK;
 }

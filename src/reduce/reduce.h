@@ -11,6 +11,7 @@
 typedef struct {
     int stages_done;
     exact_trace trace; /* at the start */
+    double usual_jump; /* of the trace in a stage: about one in ten is larger */
     slice columns;
 } reduce_progress;
 
@@ -33,7 +34,7 @@ void reduce_progress_free(reduce_progress *so_far);
 /* By the model, on so many ranks or threads. */
 double reduce_seconds(const band *part, bool stirred, int workers, instruction_set instructions);
 
-/* That all ranks together hold. */
-double reduce_bytes(const band *part);
+/* The most that one of them holds. */
+double reduce_bytes(const band *part, int workers, instruction_set instructions);
 
 #endif

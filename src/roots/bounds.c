@@ -14,7 +14,7 @@ void update_sizes(round_state *round, const segment *piece, bool may_reopen)
     for (gbqd_index k = piece->slots.first; k < piece->slots.first + piece->count; k++) {
         estimate *item = &round->items[k];
         if (item->state == SLOT_SETTLED) {
-            double size = exp2(item->log_bound - scaled_log2(round->measures[k].product));
+            double size = ieee_exp2(item->log_bound - scaled_log2(round->measures[k].product));
             size = isnan(size) ? INFINITY : size;
             double scale = scale_at(round, piece, item->value);
             const double before = item->correction_bound;

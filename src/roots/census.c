@@ -32,7 +32,7 @@ static double log_of_members(const round_state *round, const disc *area, double 
         for (int copy = 0; copy < (area->on_axis && item->paired ? 2 : 1); copy++) {
             const double complex gap = estimate_root(item, copy) - x;
             if (item->multiplicity > 1) {
-                multiple += item->multiplicity * log(complex_modulus(gap));
+                multiple += item->multiplicity * ieee_log(complex_modulus(gap));
             } else {
                 simple = scaled_times(simple, gap);
             }
@@ -65,7 +65,7 @@ static reading read_circles(const round_state *round, const disc *area, const sh
         excess[k] = k >= points
                         ? excess[k - points]
                         : M_LN2 * scaled_log2(corrections[k]) + log_of_members(round, area, x[k]) -
-                              (double)at->roots * log(complex_modulus(x[k] - at->centre));
+                              (double)at->roots * ieee_log(complex_modulus(x[k] - at->centre));
         means[k % 2] += excess[k] / ANGLES;
     }
     for (int k = 0; k < BATCH; k++) {
@@ -73,8 +73,8 @@ static reading read_circles(const round_state *round, const disc *area, const sh
     }
     /* Each is gradient r - conj(moment) / r. */
     const double determinant = ratios[0] * ratios[0] - ratios[1] * ratios[1];
-    return (reading){(means[0] + means[1]) / 2 + (double)at->roots * log(at->radius),
-                     (double)at->roots + (means[0] - means[1]) / (2 * log(CIRCLE_RATIO)),
+    return (reading){(means[0] + means[1]) / 2 + (double)at->roots * ieee_log(at->radius),
+                     (double)at->roots + (means[0] - means[1]) / (2 * ieee_log(CIRCLE_RATIO)),
                      conj(first[0] * ratios[1] - first[1] * ratios[0]) / determinant * at->radius,
                      (first[0] * ratios[0] - first[1] * ratios[1]) / determinant / at->radius};
 }
@@ -99,7 +99,7 @@ static void recentre(descent *now, bool on_axis)
 static void pass_roots(descent *now, double radius, const reading *next, gbqd_index most,
                        census *found)
 {
-    const double width = log(now->radius / radius);
+    const double width = ieee_log(now->radius / radius);
     const double chord = (now->last.level - next->level) / width;
     gbqd_index inside = whole_count(fmin(next->count, chord), now->roots);
     if (fmin(next->count - 1, chord) > (double)now->roots + 0.5) {
@@ -108,7 +108,7 @@ static void pass_roots(descent *now, double radius, const reading *next, gbqd_in
     } else if (inside < now->roots) {
         const double share = (chord - (double)inside) / (double)(now->roots - inside);
         found->shells[found->count++] = (shell){
-            now->centre, radius * exp(width * fmax(0, fmin(share, 1))), now->roots - inside};
+            now->centre, radius * ieee_exp(width * fmax(0, fmin(share, 1))), now->roots - inside};
     }
     *now = (descent){now->centre, radius, inside, *next, 1};
 }
@@ -134,7 +134,7 @@ void census_take(const round_state *round, const disc *start, int thread, census
         }
         const reading next =
             read_circles(round, start, &(shell){now.centre, radius, now.roots}, thread, error);
-        const double expected = now.last.level - (double)now.roots * log(now.radius / radius);
+        const double expected = now.last.level - (double)now.roots * ieee_log(now.radius / radius);
         if (fabs(next.count - (double)now.roots) < COUNT_SLACK &&
             fabs(next.level - expected) < 2 * LEVEL_SLACK) {
             now = (descent){now.centre, radius, now.roots, next, now.clear * now.radius / radius};
@@ -162,5 +162,5 @@ bool census_confirms(const round_state *round, const disc *claimed, int thread, 
     const reading seen = read_circles(
         round, claimed, &(shell){claimed->centre, claimed->radius, claimed->roots}, thread, error);
     return fabs(seen.count - (double)claimed->roots) < COUNT_SLACK &&
-           fabs(seen.level - (double)claimed->roots * log(claimed->radius)) < LEVEL_SLACK;
+           fabs(seen.level - (double)claimed->roots * ieee_log(claimed->radius)) < LEVEL_SLACK;
 }

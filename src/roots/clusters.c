@@ -64,17 +64,20 @@ static void describe(const estimate *items, gbqd_index count, const double *reac
         const double lowest = group->on_axis ? -cimag(z) : cimag(z);
         group->roots += roots;
         group->sum += group->on_axis ? roots * creal(z) : roots * z;
-        group->low = complex_of(fmin(creal(group->low), creal(z)), fmin(cimag(group->low), lowest));
-        group->high =
-            complex_of(fmax(creal(group->high), creal(z)), fmax(cimag(group->high), cimag(z)));
+        if (k != group->head || lowest != cimag(z)) { /* the box begins as the head's value */
+            group->low =
+                complex_of(fmin(creal(group->low), creal(z)), fmin(cimag(group->low), lowest));
+            group->high =
+                complex_of(fmax(creal(group->high), creal(z)), fmax(cimag(group->high), cimag(z)));
+        }
     }
 }
 
 cluster *clusters_find(const estimate *items, gbqd_index count, const double *reach, bool symmetric,
                        gbqd_error *error)
 {
-    cluster *all = allocate(error, count, sizeof *all);
-    keyed_index *sorted = allocate(error, count, sizeof *sorted);
+    cluster *all = reallocate(error, NULL, count, sizeof *all);
+    keyed_index *sorted = reallocate(error, NULL, count, sizeof *sorted);
     if (!all || !sorted) {
         free(all);
         free(sorted);

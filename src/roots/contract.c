@@ -85,12 +85,12 @@ static bool is_a_gain(const round_state *round, const disc *area, const census *
         const double distance =
             fmax(complex_modulus(item->value - area->centre), DBL_EPSILON * area->radius);
         gain += (area->on_axis ? estimate_roots(item) : item->multiplicity) *
-                log(distance / area->radius);
+                ieee_log(distance / area->radius);
     }
     for (gbqd_index k = found->count - 1; k >= 0; k--) {
         const gbqd_index roots = index_min(found->shells[k].roots, left);
         const double least = smallest_ring(round, area->piece, area->centre, roots);
-        gain -= (double)roots * log(fmax(found->shells[k].radius, least) / area->radius);
+        gain -= (double)roots * ieee_log(fmax(found->shells[k].radius, least) / area->radius);
         left -= roots;
     }
     const double demand = LEAST_CONTRACTION * (1 + (double)round->number / PATIENT_ROUNDS);

@@ -1,5 +1,6 @@
 #include "roots/estimates.h"
 
+#include "base/keyed.h"
 #include "roots/tuning.h"
 
 #include <stdlib.h>
@@ -54,8 +55,9 @@ double estimates_digits_lost(const estimate_set *set, accuracy_goal goal)
     double digits = 0;
     for (const estimate *item = set->items; item < set->items + set->slots; item++) {
         const double limit = fmax(goal_limit(goal, item->value), DBL_MIN);
-        digits +=
-            item->error > limit ? estimate_roots(item) * (log10(item->error) - log10(limit)) : 0;
+        digits += item->error > limit
+                      ? estimate_roots(item) * (ieee_log10(item->error) - ieee_log10(limit))
+                      : 0;
     }
     return digits;
 }
@@ -82,11 +84,11 @@ static double median_modulus(const estimate *items, gbqd_index slots, double rad
 {
     const int relative_bits = 12; /* beyond the exponent: more than a scale needs */
     const gbqd_index half = (estimates_roots(items, slots) + 1) / 2;
-    double low = log2(SMALLEST_RESOLVED);
+    double low = ieee_log2(SMALLEST_RESOLVED);
     double high = 0;
     while (high - low > ldexp(1, -relative_bits)) {
         const double middle = (low + high) / 2;
-        const double unit = 1 / (radius * exp2(middle));
+        const double unit = 1 / (radius * ieee_exp2(middle));
         gbqd_index within = 0;
         for (const estimate *item = items; item < items + slots; item++) {
             const double complex z = unit * item->value;
@@ -94,7 +96,7 @@ static double median_modulus(const estimate *items, gbqd_index slots, double rad
         }
         *(within >= half ? &high : &low) = middle;
     }
-    return radius * exp2(low);
+    return radius * ieee_exp2(low);
 }
 
 double estimates_floor(const estimate *items, gbqd_index slots, error_scale scale)
@@ -123,7 +125,25 @@ static int compare_moduli(const void *left, const void *right)
 gbqd_index estimates_sort(estimate *items, gbqd_index slots)
 {
     const gbqd_index count = estimates_compact(items, slots);
-    qsort(items, (size_t)count, sizeof *items, compare_moduli);
+    /* By modulus first, if there is room for that, which leaves little to compare. */
+    keyed_index *order = malloc((size_t)count * (sizeof *order + sizeof *items) + 1);
+    if (!order) {
+        qsort(items, (size_t)count, sizeof *items, compare_moduli);
+        return count;
+    }
+    const estimate *before = memcpy(order + count, items, (size_t)count * sizeof *items);
+    for (gbqd_index k = 0; k < count; k++) {
+        order[k] = (keyed_index){-complex_modulus(items[k].value), k};
+    }
+    keyed_sort(order, count);
+    for (gbqd_index first = 0, k = 0; k < count; k++) {
+        items[k] = before[order[k].index];
+        if (k + 1 == count || order[k + 1].key != order[k].key) {
+            qsort(items + first, (size_t)(k + 1 - first), sizeof *items, compare_moduli);
+            first = k + 1;
+        }
+    }
+    free(order);
     return count;
 }
 

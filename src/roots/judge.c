@@ -10,18 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef bool slot_test(const round_state *round, const segment *piece, gbqd_index slot);
-
-static void want(round_state *round, slot_test *test)
-{
-    for (gbqd_index s = 0; s < round->job->segment_count; s++) {
-        const segment *piece = &round->segments[s];
-        for (gbqd_index k = piece->slots.first; k < piece->slots.first + piece->count; k++) {
-            round->measures[k].wanted = estimate_is_open(&round->items[k]) && test(round, piece, k);
-        }
-    }
-}
-
 static double rounding_level(const round_state *round, const segment *piece, gbqd_index slot)
 {
     return rounding_level_at(round, piece, &round->items[slot]);
@@ -39,19 +27,19 @@ static double correction_of(const measure *found)
 }
 
 /* The farthest that a sample lies from `centre`; infinite if one is not a number. */
-static double spread_about(const measure *found, double complex centre)
+static double spread_about(const round_state *round, gbqd_index slot, double complex centre)
 {
     double spread = 0;
-    for (int k = 0; k < found->sample_count; k++) {
-        double distance = complex_modulus(found->samples[k] - centre);
-        spread = isnan(distance) ? INFINITY : fmax(spread, distance);
+    for (int k = 0; k < round->measures[slot].sample_count; k++) {
+        double distance = complex_modulus(samples_of(round, slot)[k] - centre);
+        spread = isnan(distance) ? INFINITY : distance > spread ? distance : spread;
     }
     return spread;
 }
 
-static double noise_of(const measure *found)
+static double noise_of(const round_state *round, gbqd_index slot)
 {
-    return spread_about(found, scaled_value(found->correction));
+    return spread_about(round, slot, scaled_value(round->measures[slot].correction));
 }
 
 /* The noise, or 0 while too few patterns have been tried. Fewer will do, with a margin, for noise
@@ -59,12 +47,12 @@ static double noise_of(const measure *found)
 static double known_noise(const round_state *round, const segment *piece, gbqd_index slot)
 {
     const measure *found = &round->measures[slot];
-    if (found->sample_count < FEW_SAMPLES || !isfinite(noise_of(found))) {
+    if (found->sample_count < FEW_SAMPLES || !isfinite(noise_of(round, slot))) {
         return 0;
     }
-    const double padded = FEW_SAMPLES_MARGIN * noise_of(found);
+    const double padded = FEW_SAMPLES_MARGIN * noise_of(round, slot);
     const double limit = round->job->tolerance * scale_at(round, piece, round->items[slot].value);
-    return found->sample_count == most_samples(round) ? noise_of(found)
+    return found->sample_count == most_samples(round) ? noise_of(round, slot)
            : 2 * padded <= limit                      ? padded
                                                       : 0;
 }
@@ -72,7 +60,7 @@ static double known_noise(const round_state *round, const segment *piece, gbqd_i
 static bool is_at_rounding_level(const round_state *round, const segment *piece, gbqd_index slot)
 {
     return round->items[slot].state == SLOT_CANDIDATE &&
-           spread_about(&round->measures[slot], 0) <= rounding_level(round, piece, slot);
+           spread_about(round, slot, 0) <= rounding_level(round, piece, slot);
 }
 
 /* Few entries fix the roots of a small matrix or of a near-defective group. The computed f then
@@ -80,7 +68,7 @@ static bool is_at_rounding_level(const round_state *round, const segment *piece,
 static bool needs_all_samples(const round_state *round, const segment *piece, gbqd_index slot)
 {
     const estimate *item = &round->items[slot];
-    const double complex *samples = round->measures[slot].samples;
+    const double complex *samples = samples_of(round, slot);
     const double least = fmin(complex_size(samples[0] - samples[1]),
                               fmin(complex_size(samples[0]), complex_size(samples[1])));
     const bool unmoved = item->gap < HARDLY_MOVED * scale_at(round, piece, item->value) &&
@@ -100,7 +88,8 @@ static bool may_be_noise(const round_state *round, const segment *piece, gbqd_in
     double correction = correction_of(found);
     return round->items[slot].state == SLOT_CANDIDATE && is_above_rounding(round, piece, slot) &&
            isfinite(correction) && known_noise(round, piece, slot) == 0 &&
-           correction <= fmax(PLAIN_SIGNAL * noise_of(found), rounding_level(round, piece, slot));
+           correction <=
+               fmax(PLAIN_SIGNAL * noise_of(round, slot), rounding_level(round, piece, slot));
 }
 
 /* A bound on the correction, rounding included. */
@@ -112,8 +101,8 @@ static double size_of(const round_state *round, const segment *piece, gbqd_index
     }
     double size =
         is_above_rounding(round, piece, slot)
-            ? correction_of(found) + fmax(noise_of(found), known_noise(round, piece, slot))
-            : spread_about(found, 0);
+            ? correction_of(found) + fmax(noise_of(round, slot), known_noise(round, piece, slot))
+            : spread_about(round, slot, 0);
     return isnan(size) ? INFINITY : size;
 }
 
@@ -130,17 +119,18 @@ static bool is_ready(const round_state *round, const segment *piece, gbqd_index 
     /* Large corrections would make a loose bound, and may mean an estimate too many. */
     const bool is_far_below_dither =
         most_samples(round) < SAMPLES && PLAIN_SIGNAL * correction < noise;
-    const bool crowded = correction > exp2(late) * round->items[slot].gap && !is_far_below_dither;
+    const bool crowded =
+        correction > ieee_exp2(late) * round->items[slot].gap && !is_far_below_dither;
     return round->items[slot].state == SLOT_CANDIDATE && !crowded &&
-           correction <=
-               fmin(exp2(late / 2), MOST_RELAXED) * fmax(noise, rounding_level(round, piece, slot));
+           correction <= fmin(ieee_exp2(late / 2), MOST_RELAXED) *
+                             fmax(noise, rounding_level(round, piece, slot));
 }
 
 void settle_at(round_state *round, const segment *piece, gbqd_index slot, double size)
 {
     estimate *item = &round->items[slot];
     item->correction_bound = size;
-    item->log_bound = log2(size) + scaled_log2(round->measures[slot].product);
+    item->log_bound = ieee_log2(size) + scaled_log2(round->measures[slot].product);
     item->scale = scale_at(round, piece, item->value);
     item->state = SLOT_SETTLED;
 }
@@ -212,47 +202,89 @@ static void hold_back_enclosed(round_state *round, const segment *piece, gbqd_er
 
 static bool lacks_product(const round_state *round, const segment *piece, gbqd_index slot)
 {
-    (void)piece;
-    return round->measures[slot].product.mantissa == 0;
+    return is_open(round, piece, slot) && round->measures[slot].product.mantissa == 0;
 }
 
-/* Takes a pattern of dither at those that pass a test, unless they have had it. */
-static gbqd_status sample(round_state *round, int dither, slot_test *test, gbqd_error *error)
+static bool is_candidate(const round_state *round, const segment *piece, gbqd_index slot)
 {
-    want(round, test);
-    for (gbqd_index k = 0; k < round->order; k++) {
-        round->measures[k].wanted &= round->measures[k].sample_count == dither - 1;
+    (void)piece;
+    return round->items[slot].state == SLOT_CANDIDATE;
+}
+
+/* Patterns of dither at the candidates, for as long as they stay at the rounding level. */
+static gbqd_status sample_still(round_state *round, const slot_list *open, gbqd_error *error)
+{
+    want_among(round, open, is_candidate);
+    for (int dither = 1; dither <= most_samples(round) && error->status == GBQD_OK; dither++) {
+        want_among(round, &round->wanted,
+                   dither <= STILL_SAMPLES ? is_at_rounding_level : needs_all_samples);
+        measure_corrections(round, dither, error);
     }
-    return measure_corrections(round, dither, error);
+    return error->status;
+}
+
+/* The further patterns, at those whose correction may be noise and that have not had them. */
+static gbqd_status sample_noise(round_state *round, const slot_list *above, gbqd_error *error)
+{
+    for (int dither = 2; dither <= most_samples(round) && error->status == GBQD_OK; dither++) {
+        round->wanted.count = 0;
+        for (const gbqd_index *slot = above->slots; slot < above->slots + above->count; slot++) {
+            round->wanted.slots[round->wanted.count] = *slot;
+            round->wanted.count += round->measures[*slot].sample_count == dither - 1;
+        }
+        want_among(round, &round->wanted, may_be_noise);
+        measure_corrections(round, dither, error);
+    }
+    return error->status;
+}
+
+static void note_wanted(const round_state *round, slot_list *copy)
+{
+    copy->count = round->wanted.count;
+    memcpy(copy->slots, round->wanted.slots, (size_t)copy->count * sizeof *copy->slots);
+}
+
+/* `list` has room for all slots. */
+static gbqd_status test_open(round_state *round, slot_list *list, gbqd_error *error)
+{
+    want(round, is_open);
+    note_wanted(round, list);
+    want_among(round, list, lacks_product);
+    if (measure_products(round, error) != GBQD_OK || sample_still(round, list, error) != GBQD_OK) {
+        return error->status;
+    }
+    want_among(round, list, is_above_rounding);
+    note_wanted(round, list);
+    return measure_corrections(round, 0, error) == GBQD_OK ? sample_noise(round, list, error)
+                                                           : error->status;
 }
 
 gbqd_status judge(round_state *round, bool last, bool *all_settled, gbqd_error *error)
 {
-    const bool testing = !round->job->tentative;
-    for (gbqd_index s = 0; testing && !last && s < round->job->segment_count; s++) {
+    if (round->job->tentative) {
+        want(round, is_open);
+        return measure_products(round, error) == GBQD_OK ? measure_corrections(round, 0, error)
+                                                         : error->status;
+    }
+    for (gbqd_index s = 0; !last && s < round->job->segment_count; s++) {
         hold_back_enclosed(round, &round->segments[s], error);
     }
-    want(round, lacks_product);
-    gbqd_status status = measure_products(round, error);
-    for (int dither = 1; testing && dither <= most_samples(round) && status == GBQD_OK; dither++) {
-        slot_test *test = dither <= STILL_SAMPLES ? is_at_rounding_level : needs_all_samples;
-        status = sample(round, dither, test, error);
+    slot_list list = {0, allocate(error, round->order, sizeof *list.slots)};
+    if (team_agree(round->job->runner->ranks, error) == GBQD_OK &&
+        test_open(round, &list, error) == GBQD_OK) {
+        for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {
+            *all_settled &= settle_segment(round, &round->segments[s], last, error) || !last;
+        }
+        /* Those that stay open for a neighbour's sake have had no plain evaluation yet. */
+        want(round, is_open);
+        note_wanted(round, &list);
+        want_among(round, &list, lacks_product);
+        if (team_agree(round->job->runner->ranks, error) == GBQD_OK &&
+            (round->wanted.count == 0 || measure_products(round, error) == GBQD_OK)) {
+            want_among(round, &list, is_at_rounding_level);
+            measure_corrections(round, 0, error);
+        }
     }
-    want(round, is_above_rounding);
-    if (status != GBQD_OK || measure_corrections(round, 0, error) != GBQD_OK || !testing) {
-        return error->status;
-    }
-    for (int dither = 2; dither <= most_samples(round) && status == GBQD_OK; dither++) {
-        status = sample(round, dither, may_be_noise, error);
-    }
-    for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {
-        *all_settled &= settle_segment(round, &round->segments[s], last, error) || !last;
-    }
-    /* Those that stay open for a neighbour's sake have had no plain evaluation yet. */
-    want(round, lacks_product);
-    if (measure_products(round, error) == GBQD_OK) {
-        want(round, is_at_rounding_level);
-        measure_corrections(round, 0, error);
-    }
+    free(list.slots);
     return error->status;
 }

@@ -11,21 +11,54 @@ typedef struct {
     int dither;
 } measuring;
 
+void want(round_state *round, slot_test *test)
+{
+    round->wanted.count = 0;
+    for (const segment *piece = round->segments;
+         piece < round->segments + round->job->segment_count; piece++) {
+        for (gbqd_index k = piece->slots.first; k < piece->slots.first + piece->count; k++) {
+            round->wanted.slots[round->wanted.count] = k;
+            round->wanted.count += test(round, piece, k);
+        }
+    }
+}
+
+void want_among(round_state *round, const slot_list *list, slot_test *test)
+{
+    const segment *piece = round->segments;
+    gbqd_index count = 0;
+    for (gbqd_index k = 0; k < list->count; k++) {
+        const gbqd_index slot = list->slots[k];
+        while (slot >= span_end(piece->slots)) {
+            piece++;
+        }
+        round->wanted.slots[count] = slot;
+        count += test(round, piece, slot);
+    }
+    round->wanted.count = count;
+}
+
 /* Real estimates get batches of their own, because they cost a quarter. */
 static batch_list wanted_batches(const round_state *round, gbqd_error *error)
 {
     batch_list list = batch_list_create(round, error);
-    for (gbqd_index s = 0; list.items && s < round->job->segment_count; s++) {
-        const segment *piece = &round->segments[s];
-        for (int paired = 1; paired >= 0; paired--) {
-            bool first = true;
-            for (gbqd_index k = piece->slots.first; k < piece->slots.first + piece->count; k++) {
-                if (round->measures[k].wanted && round->items[k].paired == paired) {
-                    batch_add(&list, piece, k, first);
-                    first = false;
+    const gbqd_index *first = round->wanted.slots;
+    const gbqd_index *last = first + round->wanted.count;
+    for (const segment *piece = round->segments; list.items && first < last; piece++) {
+        const gbqd_index *end = first;
+        while (end < last && *end < span_end(piece->slots)) {
+            end++;
+        }
+        for (int paired = is_symmetric_round(round); paired >= 0; paired--) {
+            bool apart = true;
+            for (const gbqd_index *slot = first; slot < end; slot++) {
+                if (round->items[*slot].paired == paired) {
+                    batch_add(&list, piece, *slot, apart);
+                    apart = false;
                 }
             }
         }
+        first = end;
     }
     return list;
 }
@@ -181,7 +214,8 @@ static void take_corrections(const measuring *work, const batch *group, const sc
             found->correction = correction;
             found->evaluated = true;
         } else {
-            found->samples[found->sample_count++] = scaled_value(correction);
+            samples_of(work->round, group->places[lane])[found->sample_count++] =
+                scaled_value(correction);
         }
     }
 }

@@ -9,6 +9,9 @@ static gbqd_status open_rounds(round_state *round, gbqd_error *error)
     const refinement *job = round->job;
     round->segments = allocate(error, job->segment_count, sizeof *round->segments);
     round->measures = allocate(error, round->order, sizeof *round->measures);
+    round->samples = reallocate(error, NULL, round->job->tentative ? 0 : SAMPLES * round->order,
+                                sizeof *round->samples);
+    round->wanted.slots = allocate(error, round->order, sizeof *round->wanted.slots);
     round->nodes.real = allocate(error, 2 * round->order, sizeof(double));
     if (team_agree(job->runner->ranks, error) != GBQD_OK) {
         return error->status;
@@ -24,7 +27,18 @@ static gbqd_status open_rounds(round_state *round, gbqd_error *error)
     return GBQD_OK;
 }
 
-/* Makes the start of the round a safe point, and the estimates distinct. */
+static gbqd_index count_open_in(const round_state *round, const segment *piece)
+{
+    const estimate *items = segment_items(round, piece);
+    gbqd_index count = 0;
+    for (const estimate *item = items; item < items + piece->slots.count; item++) {
+        count += estimate_is_open(item) ? estimate_roots(item) : 0;
+    }
+    return count;
+}
+
+/* Makes the start of the round a safe point, and the estimates distinct. Starting values that are
+ * finished stay, however long the other segments take. */
 static gbqd_status begin_round(round_state *round, gbqd_error *error)
 {
     if (round->job->at_safe_point) {
@@ -44,7 +58,9 @@ static gbqd_status begin_round(round_state *round, gbqd_error *error)
             error_record(error, GBQD_ERROR_SYSTEM,
                          "internal error: an estimate was lost or gained");
         }
-        separate(round, piece, error);
+        if (!round->job->tentative || count_open_in(round, piece) > 0) {
+            separate(round, piece, error);
+        }
     }
     contract_rings(round, error);
     return error->status;
@@ -54,21 +70,28 @@ static gbqd_index count_open(const round_state *round)
 {
     gbqd_index count = 0;
     for (gbqd_index s = 0; s < round->job->segment_count; s++) {
-        const span slots = round->segments[s].slots;
-        for (const estimate *item = round->items + slots.first;
-             item < round->items + slots.first + slots.count; item++) {
-            count += estimate_is_open(item) ? estimate_roots(item) : 0;
-        }
+        count += count_open_in(round, &round->segments[s]);
     }
     return count;
+}
+
+static bool is_settled(const round_state *round, const segment *piece, gbqd_index slot)
+{
+    (void)piece;
+    return round->items[slot].state == SLOT_SETTLED;
+}
+
+static bool lacks_value(const round_state *round, const segment *piece, gbqd_index slot)
+{
+    (void)piece;
+    return !round->measures[slot].evaluated;
 }
 
 /* A correction depends on where the other estimates are, and they have moved since. */
 static gbqd_status verify(round_state *round, bool may_reopen, gbqd_error *error)
 {
-    for (gbqd_index k = 0; k < round->order; k++) {
-        round->measures[k] = (measure){.wanted = round->items[k].state == SLOT_SETTLED};
-    }
+    memset(round->measures, 0, (size_t)round->order * sizeof *round->measures);
+    want(round, is_settled);
     if (measure_products(round, error) != GBQD_OK) {
         return error->status;
     }
@@ -101,13 +124,9 @@ static gbqd_status repair_starts(round_state *round, gbqd_error *error)
         if (error->status != GBQD_OK || !changed) {
             break;
         }
-        for (gbqd_index k = 0; k < round->order; k++) {
-            round->measures[k].wanted = estimate_is_open(&round->items[k]);
-        }
+        want(round, is_open);
         measure_products(round, error);
-        for (gbqd_index k = 0; k < round->order; k++) {
-            round->measures[k].wanted &= !round->measures[k].evaluated;
-        }
+        want_among(round, &round->wanted, lacks_value);
         measure_corrections(round, 0, error);
     }
     return error->status;
@@ -151,7 +170,8 @@ static void note_progress(round_state *round)
 static gbqd_status run_round(round_state *round, bool *settled, gbqd_error *error)
 {
     const refinement *job = round->job;
-    const bool slow = job->borrowed_starts && STALLED_SHARE * count_open(round) > round->order;
+    const bool slow =
+        !job->tentative && job->borrowed_starts && STALLED_SHARE * count_open(round) > round->order;
     const bool lost = round->number >= STALLED_ROUNDS &&
                       (slow || round->number > round->best.round + FRUITLESS_ROUNDS);
     const bool spent = job->work_limit > 0 && *job->runner->work >= job->work_limit;
@@ -163,7 +183,9 @@ static gbqd_status run_round(round_state *round, bool *settled, gbqd_error *erro
     if (begin_round(round, error) != GBQD_OK || judge(round, last, settled, error) != GBQD_OK) {
         return error->status;
     }
-    note_progress(round);
+    if (!job->tentative) {
+        note_progress(round);
+    }
     if (count_open(round) > 0 && move_estimates(round, error) != GBQD_OK) {
         return error->status;
     }
@@ -212,6 +234,8 @@ gbqd_status refine(const refinement *job, estimate *items, refinement_report *re
     report->evaluations = (double)rows_evaluated / (double)round.order;
     free(round.segments);
     free(round.measures);
+    free(round.samples);
+    free(round.wanted.slots);
     free(round.nodes.real);
     return status;
 }

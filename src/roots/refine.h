@@ -33,6 +33,7 @@ typedef struct {
 
 typedef struct {
     bool settled;       /* all came as near to a root as rounding allows */
+    bool parted;        /* refine_in_groups() has made groups */
     double evaluations; /* by this rank, each weighted by its share of the rows */
 } refinement_report;
 
@@ -44,5 +45,10 @@ gbqd_status measure_sensitivities(const refinement *job, estimate *items, gbqd_e
  * Collective. */
 gbqd_status refine(const refinement *job, estimate *items, refinement_report *report,
                    gbqd_error *error);
+
+/* The same for a tentative job, whose segments must ascend. Where that is quicker, groups of ranks
+ * take a share of the segments each, and keep the books of only those. */
+gbqd_status refine_in_groups(const refinement *job, estimate *items, refinement_report *report,
+                             gbqd_error *error);
 
 #endif

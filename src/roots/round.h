@@ -18,14 +18,18 @@ typedef struct {
 
 /* What a round learns about one estimate. */
 typedef struct {
-    bool wanted; /* by the next evaluation */
     gbqd_index node;
-    scaled product; /* of z_j - z_i */
+    scaled product;    /* of z_j - z_i */
+    scaled correction; /* W */
     bool evaluated;
-    scaled correction;               /* W */
-    double complex samples[SAMPLES]; /* W under dither */
-    int sample_count;
+    int sample_count; /* see samples_of() */
 } measure;
+
+/* In ascending order. */
+typedef struct {
+    gbqd_index count;
+    gbqd_index *slots;
+} slot_list;
 
 /* Estimates spread evenly over a circle, in place of a cluster. */
 typedef struct {
@@ -49,7 +53,9 @@ typedef struct {
     gbqd_index order;
     segment *segments;
     measure *measures;
-    point_arrays nodes; /* the estimates with their conjugates, segment by segment */
+    double complex *samples; /* apart from the measures, which are gone through far more often */
+    slot_list wanted;        /* by the next evaluation */
+    point_arrays nodes;      /* the estimates with their conjugates, segment by segment */
     int number;
     milestone best;
     double floor;                       /* of the scale, where that is the median modulus */
@@ -90,7 +96,7 @@ static inline gbqd_index batch_place(const batch *group, int lane)
 static inline batch_list batch_list_create(const round_state *round, gbqd_error *error)
 {
     gbqd_index most = round->order / BATCH + 2 * round->job->segment_count + 1;
-    return (batch_list){0, allocate(error, most, sizeof(batch))};
+    return (batch_list){0, reallocate(error, NULL, most, sizeof(batch))};
 }
 
 /* What errors of an eigenvalue near z are measured against. */
@@ -127,6 +133,12 @@ static inline double widest_error(const segment *piece, const estimate *item)
 static inline estimate *segment_items(const round_state *round, const segment *piece)
 {
     return round->items + piece->slots.first;
+}
+
+/* W under each pattern of dither so far. */
+static inline double complex *samples_of(const round_state *round, gbqd_index slot)
+{
+    return round->samples + slot * SAMPLES;
 }
 
 static inline bool is_symmetric_round(const round_state *round)
@@ -199,6 +211,19 @@ bool spread_crowds(round_state *round, segment *piece, gbqd_error *error);
 /* Gives new starting values, with no measures, to the segments whose own are hopeless, and then
  * sets `changed`. Collective. */
 gbqd_status reseed(round_state *round, bool *changed, gbqd_error *error);
+
+typedef bool slot_test(const round_state *round, const segment *piece, gbqd_index slot);
+
+static inline bool is_open(const round_state *round, const segment *piece, gbqd_index slot)
+{
+    (void)piece;
+    return estimate_is_open(&round->items[slot]);
+}
+
+/* Makes those estimates the wanted ones that pass a test: of all, or of a list, which may be the
+ * wanted ones themselves. */
+void want(round_state *round, slot_test *test);
+void want_among(round_state *round, const slot_list *list, slot_test *test);
 
 /* For the wanted estimates: sets `product` and `gap`, and brings `correction` up to date.
  * Collective.

@@ -52,9 +52,9 @@ static double radius_of_noise(const survey *work, span rows, double complex z, d
         }
         const double before = radius;
         radius = outside.mantissa != 0
-                     ? fmin(before, exp2((log_noise - scaled_log2(outside)) / inside))
+                     ? fmin(before, ieee_exp2((log_noise - scaled_log2(outside)) / inside))
                      : before;
-        if (log2(before / radius) < CLOSE_ENOUGH && inside > 1) {
+        if (ieee_log2(before / radius) < CLOSE_ENOUGH && inside > 1) {
             break;
         }
     }

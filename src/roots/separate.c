@@ -33,8 +33,7 @@ estimate ring_estimate(const round_state *round, const ring *circle, gbqd_index 
     const double radius = circle->on_axis || !symmetric
                               ? circle->radius
                               : fmin(circle->radius, RING_HEIGHT * fabs(cimag(centre)));
-    const double angle = 2 * M_PI * (double)j / (double)k;
-    const double complex turn = complex_of(cos(angle), 2 * j == k ? 0 : sin(angle));
+    const double complex turn = ieee_turn((double)j / (double)k);
     estimate item = estimate_at(
         centre + (circle->turned ? -radius : radius) * turn,
         round->number == 0 || round->job->tentative ? SLOT_MOVING : SLOT_CANDIDATE, symmetric);

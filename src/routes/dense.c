@@ -35,16 +35,26 @@ static route_cost cost(const solve_run *run)
         const span rows = {0, part->order};
         const double alone = piece_of_band_seconds(part, rows, false);
         longest = fmax(longest, alone);
-        total += plan_dense_fits(costs, part->order * (band_is_plain(part) ? 1 : 2)) ||
-                         is_symmetric(part, rows)
-                     ? alone
-                     : INFINITY;
+        total += alone;
     }
     const double seconds = plan_dense_seconds(costs, longest, total);
     const bool each = plan_checks_each(costs, run->options, seconds) || run->positive ||
                       problem_is_pencil(run->task->input);
     return (route_cost){seconds + (each ? costs->each : CONDITIONS_SHARE * seconds + costs->probes),
                         each, run->hermitian ? INFINITY : penalty_for_lapack(run, seconds)};
+}
+
+static memory_peak memory(const solve_run *run)
+{
+    const plan *costs = &run->costs;
+    const bool conditions = !cost(run).checks_each;
+    double largest = 0;
+    double total = 0;
+    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
+        largest = fmax(largest, leaf_bytes(part, part->order, conditions));
+        total += leaf_bytes(part, part->order, conditions);
+    }
+    return leaves_peak(run, largest, total);
 }
 
 static gbqd_status start(solve_run *run, gbqd_error *error)
@@ -74,4 +84,5 @@ const route DENSE_ROUTE = {.id = ROUTE_DENSE,
                            .by_parts = true,
                            .backward_stable = true,
                            .cost = cost,
+                           .memory = memory,
                            .start = start};

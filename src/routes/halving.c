@@ -2,6 +2,7 @@
 #include "base/timings.h"
 #include "check/check.h"
 #include "extract/symmetric.h"
+#include "routes/leaves.h"
 #include "routes/levels.h"
 
 #include <stdlib.h>
@@ -29,6 +30,20 @@ static route_cost cost(const solve_run *run)
                         true, 1};
 }
 
+static memory_peak memory(const solve_run *run)
+{
+    const plan *costs = &run->costs;
+    double largest = 0;
+    double total = 0;
+    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
+        const int halvings = halvings_of(part);
+        const double bytes = leaf_bytes(part, ((part->order - 1) >> halvings) + 1, false);
+        largest = fmax(largest, bytes);
+        total += ldexp(bytes, halvings);
+    }
+    return leaves_peak(run, largest, total);
+}
+
 static bool borrows_starts(const solve_run *run)
 {
     return count_levels(run, &run->matrix) > 0;
@@ -41,10 +56,11 @@ static gbqd_status start(solve_run *run, gbqd_error *error)
         return error->status;
     }
     prepared regular = {0};
-    if (run->pencil) {
+    if (run->pencil && run->ranks->rank == 0) {
         pencil_regularise(&run->matrix, &regular, error);
     }
-    if (starts_by_halving(run, run->pencil ? &regular : NULL, error) == GBQD_OK) {
+    if ((!run->pencil || prepared_broadcast(run->ranks, &regular, error) == GBQD_OK) &&
+        starts_by_halving(run, run->pencil ? &regular : NULL, error) == GBQD_OK) {
         check_begin(run, true, error);
     }
     prepared_free(&regular);
@@ -56,5 +72,6 @@ const route HALVING_ROUTE = {.id = ROUTE_HALVING,
                              .by_parts = true,
                              .keeps_small_values = true,
                              .cost = cost,
+                             .memory = memory,
                              .start = start,
                              .borrows_starts = borrows_starts};

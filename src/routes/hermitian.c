@@ -52,6 +52,20 @@ static route_cost cost(const solve_run *run)
                         preference * penalty_for_lapack(run, seconds)};
 }
 
+/* The form, LAPACK's copy of it, and the work space of the reflections. */
+static memory_peak memory(const solve_run *run)
+{
+    const plan *costs = &run->costs;
+    double largest = 0;
+    double total = 0;
+    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
+        const double bytes = 3.0 * (double)part->order * (part->upper + 2) * sizeof(double complex);
+        largest = fmax(largest, bytes);
+        total += bytes;
+    }
+    return leaves_peak(run, largest, total);
+}
+
 static const char *refuses(const solve_run *run)
 {
     return run->hermitian ? NULL : "a problem that is not a Hermitian matrix, even after balancing";
@@ -125,7 +139,7 @@ static void solve_form(const hermitian_band *form, double *values, gbqd_error *e
     if (diagonal && work) {
         reduce(form, diagonal, diagonal + n, work, error);
         memcpy(values, diagonal, 2 * (size_t)n * sizeof *values);
-        LAPACKE_dsterf_work((int)n, values, values + n);
+        const bool converged = LAPACKE_dsterf_work((int)n, values, values + n) == 0;
         const double rounding = DBL_EPSILON * fmax(-values[0], values[n - 1]);
         for (gbqd_index k = 0; k < n; k++) {
             errors[k] = FIRST_BRACKET * rounding + DBL_MIN;
@@ -135,7 +149,7 @@ static void solve_form(const hermitian_band *form, double *values, gbqd_error *e
             errors[k] +=
                 form->residual + (form->width > 1) * REDUCTION_ERROR * sqrt((double)n) * rounding;
         }
-        if (form->width > 1 && !band_confirms(form, values, errors, error)) {
+        if (!converged || (form->width > 1 && !band_confirms(form, values, errors, error))) {
             errors[0] = INFINITY;
         }
     }
@@ -208,4 +222,5 @@ const route HERMITIAN_ROUTE = {.id = ROUTE_HERMITIAN,
                                .by_parts = true,
                                .backward_stable = true,
                                .cost = cost,
+                               .memory = memory,
                                .start = start};

@@ -18,6 +18,25 @@ double penalty_for_lapack(const solve_run *run, double seconds)
     return run->runner.pacing->save && seconds > LONGEST_UNINTERRUPTED ? UNINTERRUPTED_PENALTY : 1;
 }
 
+double leaf_bytes(const band *part, gbqd_index rows, bool conditions)
+{
+    const double squares = (part->to_imag ? 2 : 1) * (part->to_b ? 2 : conditions ? 3 : 1);
+    const bool packed = rows == part->order && is_symmetric(part, (span){0, rows});
+    return (double)rows * (packed ? (double)band_width(part) : squares * (double)rows) *
+               sizeof(double) +
+           (double)dense_work_size(rows) * sizeof(double complex);
+}
+
+/* ScaLAPACK's parts of the largest are there while one rank gathers them. */
+memory_peak leaves_peak(const solve_run *run, double largest, double total)
+{
+    const memory_room *room = &run->costs.room;
+    const int ranks = run->ranks->size;
+    const double others = fmin(run->ranks->threads * largest, (total - largest) / room->node_ranks);
+    const footprint own = {0, fmax(others, ranks > 1 ? largest / ranks : 0), largest};
+    return peak_with(room, run_peak_to_refine(run, 1), run_footprint_with_band(run, own));
+}
+
 typedef struct {
     const solve_run *run;
     const prepared *matrix;
@@ -56,7 +75,7 @@ static void run_leaf(void *context, gbqd_index leaf, int thread, void *result, g
         general_eigenvalues(&request, result, error);
     } else if (request.rows.count == 1) {
         const solve_run *run = job->run;
-        double value = run->positive ? ldexp(*lattice_q(&run->whole, 0, leaf), -run->exponent)
+        double value = run->positive ? ldexp(run->positive_q[leaf], -run->exponent)
                                      : *band_at(request.matrix, 0, 0);
         *(dense_value *)result = (dense_value){value, 0, DBL_EPSILON * fabs(value), 1};
     } else if (is_symmetric(request.matrix, request.rows)) {

@@ -13,4 +13,10 @@ gbqd_status estimates_from_leaves(solve_run *run, const prepared *matrix, const 
 /* For the cost of a route that spends this long in one call. */
 double penalty_for_lapack(const solve_run *run, double seconds);
 
+/* What LAPACK needs for so many rows of a part. */
+double leaf_bytes(const band *part, gbqd_index rows, bool conditions);
+
+/* Of a route whose pieces need `total` between them, with its check. */
+memory_peak leaves_peak(const solve_run *run, double largest, double total);
+
 #endif

@@ -39,7 +39,7 @@ static int depth_of(const solve_run *run, const band *part)
 {
     /* Dense leaves would lose the small eigenvalues, so those of a positive lattice are single
      * rows. */
-    return run->positive ? (int)ceil(log2((double)part->order)) : halvings_of(part);
+    return run->positive ? (int)ceil(ieee_log2((double)part->order)) : halvings_of(part);
 }
 
 int count_levels(const solve_run *run, const prepared *matrix)

@@ -28,6 +28,9 @@ static const double FINE_DITHER = 0x1p-100;
 
 static const double ROOT_EVALUATIONS = 5; /* of a tridiagonal's f, for each eigenvalue */
 
+static const double BYTES_A_ROOT =
+    450; /* its row of the tridiagonal, and earlier attempts' roots */
+
 static double attempt_seconds(const solve_run *run, bool stirred)
 {
     const plan *costs = &run->costs;
@@ -49,14 +52,26 @@ static route_cost cost(const solve_run *run)
 {
     const plan *costs = &run->costs;
     const bool each = run->options->check == CHECK_EACH;
-    double seconds = 2 * attempt_seconds(run, false) +
-                     (each ? costs->each : costs->probes * INNER_PROBES / PROBES);
+    const double seconds = 2 * attempt_seconds(run, false) +
+                           (each ? costs->each : costs->probes * INNER_PROBES / PROBES);
     int widest = 0;
     for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
         widest = (int)index_max(widest, index_max(part->lower, part->upper));
-        seconds = reduce_bytes(part) / costs->ranks > costs->memory ? INFINITY : seconds;
     }
     return (route_cost){seconds, each, widest < NARROWEST_CHOSEN ? INFINITY : 1};
+}
+
+static memory_peak memory(const solve_run *run)
+{
+    const plan *costs = &run->costs;
+    const int workers = costs->ranks > 1 ? costs->ranks : costs->workers;
+    footprint own = {problem_has_matrix(run->task->input) ? 0 : run_band_bytes(run), 0, 0};
+    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
+        own.each = fmax(own.each,
+                        reduce_bytes(part, workers, costs->instructions) * workers / costs->ranks);
+    }
+    own.each += BYTES_A_ROOT * (double)run->order;
+    return peak_with(&costs->room, run_peak_to_refine(run, 2), run_footprint_with_band(run, own));
 }
 
 static const char *refuses(const solve_run *run)
@@ -259,5 +274,6 @@ const route REDUCTION_ROUTE = {.id = ROUTE_REDUCTION,
                                .wants_low_parts = true,
                                .refuses = refuses,
                                .cost = cost,
+                               .memory = memory,
                                .start = start,
                                .conclude = conclude};

@@ -19,6 +19,9 @@ struct route {
 
     route_cost (*cost)(const solve_run *run);
 
+    /* Of `start`, and of the check if that needs the prepared matrix. */
+    memory_peak (*memory)(const solve_run *run);
+
     /* Makes the estimates, going on from the state, and ends with check_begin() or run_fails(). */
     gbqd_status (*start)(solve_run *run, gbqd_error *error);
 
@@ -45,7 +48,8 @@ extern const route QD_ROUTE, SPLIT_ROUTE, WINDOWS_ROUTE, HALVING_ROUTE, DENSE_RO
 /* NULL for ROUTE_AUTO. */
 const route *route_of(route_id id);
 
-/* Completes the plan with the cost of each route and the best one. */
+/* Completes the plan with the cost of each route, and the best one. One that does not fit in the
+ * memory costs infinitely much. */
 void routes_price(solve_run *run);
 
 /* NULL, with bad input recorded, if the settings name one that cannot take the problem. */

@@ -41,8 +41,13 @@ void routes_price(solve_run *run)
     costs->best = ROUTE_HALVING;
     costs->sweep = run->positive ? INFINITY : costs->sweep;
     for (int k = 0; k < LISTED; k++) {
-        const route_cost cost = costs->routes[ROUTES[k]->id] =
-            supports(ROUTES[k], run) ? ROUTES[k]->cost(run) : (route_cost){.seconds = INFINITY};
+        route_cost cost = {.seconds = INFINITY};
+        if (supports(ROUTES[k], run)) {
+            cost = ROUTES[k]->cost(run);
+            cost.seconds =
+                peak_fits(&costs->room, ROUTES[k]->memory(run)) ? cost.seconds : INFINITY;
+        }
+        costs->routes[ROUTES[k]->id] = cost;
         const double weighed = cost.seconds * cost.penalty;
         if (isfinite(weighed) && weighed <= least &&
             (!run->positive || ROUTES[k]->keeps_small_values)) {

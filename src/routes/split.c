@@ -53,8 +53,8 @@ static double sweeps_to_split(const decay *seen, gbqd_index m)
     if (seen->now[m] == 0) {
         return 0;
     }
-    double rate = log(seen->before[m] / seen->now[m]) / (double)seen->sweeps_between;
-    return rate > 0 ? fmax(1, log(seen->now[m] / seen->negligible) / rate) : INFINITY;
+    double rate = ieee_log(seen->before[m] / seen->now[m]) / (double)seen->sweeps_between;
+    return rate > 0 ? fmax(1, ieee_log(seen->now[m] / seen->negligible) / rate) : INFINITY;
 }
 
 static double seconds_after(const plan *costs, const decay *seen, double sweeps)
@@ -161,6 +161,7 @@ const route SPLIT_ROUTE = {.id = ROUTE_SPLIT,
                            .refuses = sweeps_refuse,
                            .sweeps_input = true,
                            .cost = cost,
+                           .memory = sweeps_memory,
                            .start = start,
                            .is_worth_a_trial = is_worth_a_trial,
                            .describe = describe};

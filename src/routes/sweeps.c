@@ -15,6 +15,10 @@ enum {
     DEFAULT_SWEEPS_A_ROW = 32
 };
 
+/* For the sweep, and then for dense QR on a few rows and for a probe's front. */
+static const double WORK_BLOCKS_A_THREAD = 160;
+static const double BYTES_A_VALUE = 400; /* while they are extracted and probed */
+
 gbqd_index sweeps_limit(const solve_run *run, gbqd_index n)
 {
     return run->options->max_sweeps >= 0 ? run->options->max_sweeps
@@ -27,6 +31,55 @@ static double negligible_coupling(const solve_options *options)
     return fmax(DBL_EPSILON, fmin(options->tolerance / 1000, 1e-10));
 }
 
+/* In `copies` of an even share of the lattice. */
+static footprint footprint_in_copies(const solve_run *run, const lattice_shape *shape,
+                                     double copies)
+{
+    const group_layout layout = layout_choose(shape, run->ranks->size, run->options->group_size);
+    const double block = (double)shape->p * shape->p * sizeof(double);
+    const double rows = (double)even_share(shape->n, layout.groups, 0).count;
+    return (footprint){.each = (copies * rows * lattice_slots(shape) / layout.group_size +
+                                WORK_BLOCKS_A_THREAD * run->ranks->threads) *
+                                   block +
+                               BYTES_A_VALUE * (double)run->order};
+}
+
+/* While they move, a rank holds its old rows and its new ones. */
+static bool may_move_rows(const solve_run *run, const lattice_shape *shape)
+{
+    return run->ranks->size > 1 &&
+           footprint_fits(&run->costs.room, footprint_in_copies(run, shape, 2 * MOST_ROW_SHARES));
+}
+
+lattice_shape sweeps_shape(const solve_run *run, bool windows)
+{
+    const problem *input = run->task->input;
+    const lattice_shape *given = &input->factors.shape;
+    if (!problem_has_lattice(input)) {
+        return band_lattice_shape(&run->matrix, index_max(1, run->options->block_size));
+    }
+    return windows ? (lattice_shape){TODA_II, 1, given->theta * given->p, true,
+                                     (given->n + given->theta - 1) / given->theta}
+                   : *given;
+}
+
+memory_peak sweeps_peak(const solve_run *run, bool windows)
+{
+    const lattice_shape shape = sweeps_shape(run, windows);
+    const bool from_band = windows || !problem_has_lattice(run->task->input);
+    footprint own = footprint_in_copies(
+        run, &shape, may_move_rows(run, &shape) ? 2 * MOST_ROW_SHARES : 1 + from_band);
+    own.each += windows ? run->ranks->threads * window_bytes(shape.n, shape.p) : 0;
+    return from_band ? peak_with(&run->costs.room, run_peak_to_refine(run, 1),
+                                 run_footprint_with_band(run, own))
+                     : peak_with(&run->costs.room, (memory_peak){0}, own);
+}
+
+memory_peak sweeps_memory(const solve_run *run)
+{
+    return sweeps_peak(run, false);
+}
+
 static gbqd_status factor_matrix(solve_run *run, lattice *factored, gbqd_error *error)
 {
     if (run_prepare(run, error) != GBQD_OK) {
@@ -37,7 +90,9 @@ static gbqd_status factor_matrix(solve_run *run, lattice *factored, gbqd_error *
     sweeps->from_band = true;
     sweeps->place = band_safe_origin(&run->matrix);
     sweeps->exponent = run->exponent;
-    lattice_from_band(&run->matrix, &shape, sweeps->place, run->ranks, factored, error);
+    const band_factoring request = {
+        &run->matrix, shape, sweeps->place, {.instructions = run->options->instructions}};
+    lattice_from_band(&request, run->ranks, factored, error);
     return team_agree(run->ranks, error);
 }
 
@@ -113,11 +168,16 @@ gbqd_status sweep_to(solve_run *run, gbqd_index goal, gbqd_error *error)
 {
     wavefront *front = &run->front;
     const gbqd_index every = run->runner.pacing->save ? run->options->every_sweeps : 0;
+    const bool may_move = front->layout.groups > 1 && may_move_rows(run, &front->factors.shape);
     pace_stage(run->runner.pacing, (double)goal, "sweeps");
     while (error->status == GBQD_OK && can_sweep(front, goal)) {
         const double started = clock_seconds();
         gbqd_index next = every > 0 ? index_min(goal, (front->sweep / every + 1) * every) : goal;
+        next = index_min(next, front->sweep + wavefront_stint(front, run->ranks->threads));
         unsigned wishes = wavefront_run_threaded(front, next, run->runner.pacing, error);
+        if (may_move && can_sweep(front, goal) && wavefront_rebalance(front, error)) {
+            run->counters->row_moves++;
+        }
         run_time(run, TIMER_SWEEPS, started);
         run->state->sweeps.done = front->broken.sweep > 0 ? front->broken.sweep - 1 : front->sweep;
         if (front->broken.sweep == 0 && error->status == GBQD_OK) {

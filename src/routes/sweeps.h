@@ -29,4 +29,13 @@ gbqd_status sweeps_hand_over(solve_run *run, bool each, gbqd_error *error);
 /* The `refuses` of the routes that sweep. */
 const char *sweeps_refuse(const solve_run *run);
 
+/* Of the lattice that is swept: the user's own, unless there is none or it is for windows. */
+lattice_shape sweeps_shape(const solve_run *run, bool windows);
+
+/* To sweep it, and to check by probes. */
+memory_peak sweeps_peak(const solve_run *run, bool windows);
+
+/* The same without windows, as a route's `memory`. */
+memory_peak sweeps_memory(const solve_run *run);
+
 #endif

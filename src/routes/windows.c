@@ -10,13 +10,7 @@ enum {
 
 static route_cost cost(const solve_run *run)
 {
-    const problem *input = run->task->input;
-    const lattice_shape *given = &input->factors.shape;
-    const lattice_shape shape =
-        problem_has_lattice(input)
-            ? (lattice_shape){TODA_II, 1, given->theta * given->p, true,
-                              (given->n + given->theta - 1) / given->theta}
-            : band_lattice_shape(&run->matrix, index_max(1, run->options->block_size));
+    const lattice_shape shape = sweeps_shape(run, true);
     const double seconds =
         BASIS_CHANGE_COST * SWEEPS_A_ROW * (double)shape.n *
             plan_sweep_seconds(run->ranks, &shape, run->options) +
@@ -25,6 +19,11 @@ static route_cost cost(const solve_run *run)
     return (route_cost){seconds + run->costs.each,
                         plan_checks_each(&run->costs, run->options, seconds),
                         run->options->max_sweeps < 0 ? 1 : INFINITY};
+}
+
+static memory_peak memory(const solve_run *run)
+{
+    return sweeps_peak(run, true);
 }
 
 static gbqd_status start(solve_run *run, gbqd_error *error)
@@ -41,4 +40,5 @@ const route WINDOWS_ROUTE = {.id = ROUTE_WINDOWS,
                              .last_resort = true,
                              .refuses = sweeps_refuse,
                              .cost = cost,
+                             .memory = memory,
                              .start = start};

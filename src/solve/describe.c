@@ -1,16 +1,51 @@
 /* The plan in words, for a dry run. */
 #include "base/timings.h"
-#include "routes/route.h"
+#include "routes/sweeps.h"
 
-/* Bytes that the refinement holds for each eigenvalue, beside the band. */
-static const double BYTES_AN_ESTIMATE = 500;
+#include <stdio.h>
 
-static lattice_shape shape_to_sweep(const solve_run *run)
+/* Of the BLAS's work space and the libraries' code, that a thread comes to touch. */
+static const double BYTES_TOUCHED = 12e6;
+
+static memory_peak larger_peak(memory_peak a, memory_peak b)
 {
-    const problem *input = run->task->input;
-    return problem_has_lattice(input)
-               ? input->factors.shape
-               : band_lattice_shape(&run->matrix, index_max(1, run->options->block_size));
+    return (memory_peak){fmax(a.of_rank, b.of_rank), fmax(a.of_node, b.of_node)};
+}
+
+/* A route that is only tried may give way to the best one, and Algorithm 1 may be checked on the
+ * band; neither happens if that does not fit. */
+static memory_peak peak_of_solve(const solve_run *run, const route *first)
+{
+    const plan *costs = &run->costs;
+    const memory_peak peak = larger_peak(first->memory(run), run_peak_for_vectors(run));
+    const memory_peak sequel = run->options->method == METHOD_QD
+                                   ? run_peak_to_refine(run, 1)
+                                   : route_of(costs->best)->memory(run);
+    return first->sweeps_input && peak_fits(&costs->room, sequel) ? larger_peak(peak, sequel)
+                                                                  : peak;
+}
+
+void warn_of_memory(const solve_run *run, const route *first)
+{
+    const memory_room *room = &run->costs.room;
+    const memory_peak peak = peak_of_solve(run, first);
+    if (peak_fits(room, peak) || !run->task->warn) {
+        return;
+    }
+    char text[GBQD_MESSAGE_SIZE];
+    const double of_rank = peak.of_rank + footprint_of_rank(room->input);
+    if (of_rank > room->of_rank) {
+        snprintf(text, sizeof text,
+                 "the memory may not suffice: a rank needs about %.3g GB, and has %.3g GB",
+                 of_rank / 1e9, room->of_rank / 1e9);
+    } else {
+        snprintf(text, sizeof text,
+                 "the memory may not suffice: the %d ranks on a node need about %.3g GB, and have "
+                 "%.3g GB. Use fewer ranks a node, with threads",
+                 room->node_ranks, (peak.of_node + footprint_of_node(room, room->input)) / 1e9,
+                 room->of_node / 1e9);
+    }
+    run->task->warn(run->task->context, text);
 }
 
 static void describe_layout(const solve_run *run, const lattice_shape *shape, text_buffer *out,
@@ -35,36 +70,39 @@ static void describe_layout(const solve_run *run, const lattice_shape *shape, te
                 2 * p * p * shape->theta * (layout.groups - 1) * sizeof(double));
 }
 
-static void describe_memory(const solve_run *run, const lattice_shape *shape, text_buffer *out,
+/* What the process has held so far is the program, the input and, for a matrix, its preparation. */
+static void describe_memory(const solve_run *run, const route *first, text_buffer *out,
                             gbqd_error *error)
 {
-    const group_layout layout = layout_choose(shape, run->ranks->size, run->options->group_size);
-    const double order = (double)run->order;
-    const double block = (double)shape->p * shape->p * sizeof(double);
-    const double rows = (double)even_share(shape->n, layout.groups, 0).count;
-    const double input = (double)lattice_size(&run->task->input->factors) * sizeof(double);
-    const double width = fmin((shape->theta + 3.0) * shape->p, 2 * order);
-    const int planes =
-        (2 - problem_is_real(run->task->input)) * (1 + problem_is_pencil(run->task->input));
-    const double entries =
-        run->matrix.order > 0 ? (double)run->matrix.size : order * width * planes;
-    const double refining = 3.5 * entries * sizeof(double) + BYTES_AN_ESTIMATE * order;
+    const memory_room *room = &run->costs.room;
+    const double touched = BYTES_TOUCHED * run->ranks->threads;
+    const double before = -team_least(run->ranks, -memory_used());
+    const double base = touched - team_least(run->ranks, -memory_held()) -
+                        (run->matrix.order > 0) * run_band_bytes(run);
+    const memory_peak peak = peak_of_solve(run, first);
     text_append(
         out, error,
         "estimated memory a rank, in MB: %.3g to sweep, %.3g to refine, %.3g for dense QR\n",
-        (input + (rows * lattice_slots(shape) + 10) * block / layout.group_size) / 1e6,
-        (input + refining) / 1e6, (input + refining + order * order * 8 * planes) / 1e6);
+        fmax(before, base + sweeps_memory(run).of_rank) / 1e6,
+        fmax(before, base + run_peak_to_refine(run, 1).of_rank) / 1e6,
+        fmax(before, base + DENSE_ROUTE.memory(run).of_rank) / 1e6);
+    const double others = (room->node_ranks - 1) * (base - room->input.shared);
+    text_append(out, error,
+                "estimated peak memory, in MB: %.0f on the largest rank, %.0f on its node, which "
+                "has %.0f\n",
+                fmax(before, base + peak.of_rank) / 1e6,
+                (others + fmax(before, base + peak.of_node)) / 1e6, room->of_node / 1e6);
 }
 
 void describe_plan(const solve_run *run, const route *first, text_buffer *out, gbqd_error *error)
 {
     const plan *costs = &run->costs;
-    const lattice_shape shape = shape_to_sweep(run);
+    const lattice_shape shape = sweeps_shape(run, false);
     if (isfinite(costs->routes[ROUTE_WINDOWS].seconds)) {
         describe_layout(run, &shape, out, error);
     }
     text_append(out, error, "threads: %d a rank\n", run->ranks->threads);
-    describe_memory(run, &shape, out, error);
+    describe_memory(run, first, out, error);
     text_append(out, error,
                 "estimated work, in seconds: %.2g by halving, %.2g by windows, %.2g by dense QR\n",
                 costs->routes[ROUTE_HALVING].seconds, costs->routes[ROUTE_WINDOWS].seconds,
@@ -77,7 +115,7 @@ void describe_plan(const solve_run *run, const route *first, text_buffer *out, g
     if (isfinite(costs->routes[ROUTE_REDUCTION].seconds)) {
         double bytes = 0;
         for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
-            bytes = fmax(bytes, reduce_bytes(part) / costs->ranks);
+            bytes = fmax(bytes, reduce_bytes(part, costs->ranks, costs->instructions));
         }
         text_append(
             out, error,

@@ -25,7 +25,7 @@ static void snap_to_axis(estimate *items, gbqd_index count, accuracy_goal goal)
 static void project_on_axis(estimate *items, gbqd_index count, double residual)
 {
     for (estimate *item = items; item < items + count; item++) {
-        item->error = cimag(item->value) != 0 ? hypot(item->error, residual) : item->error;
+        item->error = cimag(item->value) != 0 ? ieee_hypot(item->error, residual) : item->error;
         item->value = creal(item->value);
         item->multiplicity = estimate_roots(item);
         item->paired = false;

@@ -38,7 +38,8 @@ double plan_check_seconds(const band *part)
 
 bool plan_dense_fits(const plan *costs, gbqd_index order)
 {
-    return DENSE_COPIES * (double)order * (double)order * sizeof(double) <= costs->memory;
+    return footprint_fits(&costs->room, (footprint){.each = DENSE_COPIES * (double)order *
+                                                            (double)order * sizeof(double)});
 }
 
 double plan_dense_seconds(const plan *costs, double longest, double total)
@@ -67,13 +68,22 @@ static band outline_of(const lattice *factors)
                       (int)index_min((shape->theta + 1) * (gbqd_index)shape->p - 1, order - 1)};
 }
 
-void plan_checks(plan *costs, const team *ranks, const lattice *given, const prepared *matrix,
+static footprint footprint_of_input(const problem *input)
+{
+    const int planes = (1 + !problem_is_real(input)) * (1 + problem_is_pencil(input));
+    const gbqd_index entries =
+        problem_has_matrix(input) ? input->matrix.start[input->matrix.order] : 0;
+    return (footprint){(double)entries * (double)(planes * sizeof(double) + sizeof(int32_t)),
+                       (double)lattice_size(&input->factors) * planes * sizeof(double), 0};
+}
+
+void plan_checks(plan *costs, const team *ranks, const problem *input, const prepared *matrix,
                  const solve_options *options)
 {
-    /* All ranks must make the same plan, so the smallest memory counts. */
+    const lattice *given = problem_has_lattice(input) ? &input->factors : NULL;
     *costs = (plan){.ranks = ranks->size,
                     .workers = team_workers(ranks),
-                    .memory = team_least(ranks, memory_limit()),
+                    .room = memory_room_of(ranks, footprint_of_input(input)),
                     .parts = given ? &costs->outline : matrix->parts,
                     .part_count = given ? 1 : matrix->count,
                     .outline = given ? outline_of(given) : (band){0},

@@ -4,7 +4,8 @@
 #define GBQD_SOLVE_PLAN_H
 
 #include "band/prepare.h"
-#include "lattice/lattice.h"
+#include "lattice/problem.h"
+#include "solve/footprint.h"
 #include "solve/options.h"
 
 /* Below this, the user would not notice a choice between two ways. */
@@ -22,7 +23,7 @@ typedef struct {
     instruction_set instructions;
     double vector_speed; /* of all workers in our own kernels, over that of the model's core */
     bool slow_blas;
-    double memory; /* bytes, on the rank that has least */
+    memory_room room;
     /* The matrix's parts; of a lattice, one band of its shape, without entries. */
     const band *parts;
     gbqd_index part_count;
@@ -36,7 +37,7 @@ typedef struct {
 
 /* All but the routes, from the shape of the user's lattice alone, or if there is none from the
  * prepared matrix. `costs` points into itself. Collective. */
-void plan_checks(plan *costs, const team *ranks, const lattice *given, const prepared *matrix,
+void plan_checks(plan *costs, const team *ranks, const problem *input, const prepared *matrix,
                  const solve_options *options);
 
 double plan_sweep_seconds(const team *ranks, const lattice_shape *shape,
@@ -48,6 +49,7 @@ double plan_evaluation_seconds(const band *part, double evaluations);
 /* On one thread, to check every eigenvalue of a part. */
 double plan_check_seconds(const band *part);
 
+/* Whether each rank could solve a dense piece of this order. */
 bool plan_dense_fits(const plan *costs, gbqd_index order);
 
 /* Of dense problems that take `total` on one thread, the largest of them `longest`. */

@@ -20,13 +20,26 @@ static evaluator *evaluator_for_entries(const solve_run *run, const prepared *ma
 {
     const problem *input = run->task->input;
     const bool multiplies = bits > DOUBLE_BITS && !problem_has_matrix(input);
+    const bool needs_rows = run->ranks->rank == 0 || !precision_is_in_lanes(bits);
     lattice whole = {0};
     evaluator *f = NULL;
-    if (!multiplies || lattice_fetch(run->ranks, &input->factors, (span){0, input->factors.shape.n},
-                                     &whole, error) == GBQD_OK) {
+    if (!multiplies || lattice_fetch(run->ranks, &input->factors,
+                                     (span){0, needs_rows ? input->factors.shape.n : 0}, &whole,
+                                     error) == GBQD_OK) {
         f = evaluator_with_bits(&(matrix_source){matrix, multiplies ? &whole : NULL, run->exponent},
-                                bits, run->options->instructions, run->ranks->threads, error);
+                                bits, run->options->instructions, run->ranks, error);
     }
+    lattice_free(&whole);
+    team_agree(run->ranks, error);
+    return f;
+}
+
+static evaluator *evaluator_for_factors(const solve_run *run, gbqd_error *error)
+{
+    lattice whole = {0};
+    lattice_gather(run->ranks, &run->task->input->factors, &whole, error);
+    evaluator *f = evaluator_on_factors(&(factored_matrix){&whole, &run->matrix, run->exponent},
+                                        run->options->instructions, run->ranks, error);
     lattice_free(&whole);
     return f;
 }
@@ -35,13 +48,12 @@ static evaluator *create_evaluator(const solve_run *run, const refinement_reques
                                    gbqd_error *error)
 {
     if (request->on_factors) {
-        return evaluator_on_factors(&(factored_matrix){&run->whole, &run->matrix, run->exponent},
-                                    run->options->instructions, run->ranks->threads, error);
+        return evaluator_for_factors(run, error);
     }
     if (request->stand_in && !run->pencil) {
         const prepared *similar = request->stand_in;
         return evaluator_in_expansions(similar, 2, similar->entries + similar->size,
-                                       run->options->instructions, run->ranks->threads, error);
+                                       run->options->instructions, run->ranks, error);
     }
     evaluator *f = evaluator_for_entries(run, request->stand_in ? request->stand_in : &run->matrix,
                                          request->bits, error);
@@ -116,7 +128,7 @@ gbqd_status run_refine(solve_run *run, const refinement_request *request, bool *
     const refinement job = open_job(run, request, error);
     refinement_report report = {0};
     if (error->status == GBQD_OK && job.f) {
-        refine(&job, run->estimates.items, &report, error);
+        (job.tentative ? refine_in_groups : refine)(&job, run->estimates.items, &report, error);
     }
     *settled = report.settled;
     run->counters->evaluations += report.evaluations;

@@ -35,17 +35,19 @@ typedef struct {
     solve_counters *counters;
     gbqd_index order;
     estimate_set estimates;
+    bool has_guesses; /* among those, until their check begins; see dense_succeeded() */
     plan costs;
     const route *way; /* the route in hand */
     route_failure failure;
     wavefront front;
 
-    /* Made on first use, by run_prepare(): every rank then has the whole matrix. */
+    /* Made on first use, by run_prepare(): every node then has the whole matrix. */
     prepared matrix;
     int exponent; /* the eigenvalues are those of `matrix` times 2^exponent */
     double *low;  /* what rounding has left out of a lattice's product, if the route wants that */
     pencil_piece *pencil;      /* for each part; NULL unless it is a pencil */
-    lattice whole;             /* the user's factors, while f may be evaluated on them */
+    double *positive_q;        /* NULL unless the lattice is `positive` */
+    node_memory store;         /* of those three */
     bool hermitian;            /* given as a matrix, and Hermitian after a diagonal similarity, */
     double hermitian_residual; /* but for a matrix of this norm */
     bool positive; /* a scalar lattice that fixes each eigenvalue to its own last digit */
@@ -55,7 +57,12 @@ typedef struct {
 gbqd_status run_open(solve_run *run, solve_task *task, solve_counters *counters, gbqd_error *error);
 void run_close(solve_run *run);
 
+/* preparation.c. Rank 0 prepares, so no rank depends on its own BLAS for the scales. */
 gbqd_status run_prepare(solve_run *run, gbqd_error *error);
+void run_forget_matrix(solve_run *run);
+
+/* Whether f can be evaluated on the user's factors. */
+bool run_has_small_factors(const solve_run *run);
 
 void run_note(const solve_run *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void run_time(solve_run *run, solve_timer timer, double started);
@@ -107,8 +114,23 @@ gbqd_status run_test_noise(solve_run *run, const refinement_request *request, bo
 
 gbqd_status run_measure_sensitivities(solve_run *run, gbqd_error *error);
 
+/* needs.c. These go by the plan's parts, so they need no prepared matrix. */
+double run_band_bytes(const solve_run *run);
+
+/* `own`, the prepared matrix and the estimates. */
+footprint run_footprint_with_band(const solve_run *run, footprint own);
+
+/* To prepare the matrix, and to refine or probe with so many doubles a number. */
+memory_peak run_peak_to_refine(const solve_run *run, int terms);
+memory_peak run_peak_for_vectors(const solve_run *run);
+
+bool run_can_hold_band(const solve_run *run);
+
 /* describe.c */
 void describe_plan(const solve_run *run, const route *first, text_buffer *out, gbqd_error *error);
+
+/* Tells the task's `warn`, if what the route and the eigenvectors need does not fit. */
+void warn_of_memory(const solve_run *run, const route *first);
 
 /* finish.c. The outcome, and the spectrum if the route came to its end. */
 gbqd_status run_finish(solve_run *run, solution *result, gbqd_error *error);

@@ -51,6 +51,7 @@ static gbqd_status resume_or_begin(solve_run *run, gbqd_error *error)
     }
     const route *first = heir ? heir : route_first(run, error);
     if (first) {
+        warn_of_memory(run, first);
         begin_route(run, first);
     }
     return first ? GBQD_OK : GBQD_ERROR_INPUT;
@@ -163,6 +164,7 @@ gbqd_status solve_describe(const solve_task *task, text_buffer *out, gbqd_error 
     const route *first =
         run_open(&run, &copy, &unused, error) == GBQD_OK ? route_first(&run, error) : NULL;
     if (first) {
+        warn_of_memory(&run, first);
         describe_plan(&run, first, out, error);
     }
     run_close(&run);

@@ -33,6 +33,7 @@ typedef enum {
 typedef struct {
     double seconds[TIMER_COUNT];
     double row_steps;
+    double row_moves; /* times that the wavefront was dealt out anew; the same on all ranks */
     double messages;
     double bytes;
     double evaluations; /* of f at one point, weighted by the share of the rows */
@@ -63,7 +64,10 @@ typedef struct {
     lattice *resumed;     /* a checkpoint's lattice, freed once it has been copied; or NULL */
     const lattice *swept; /* set by the solve while there is one for checkpoints to hold */
     void (*note)(void *context, const char *text); /* lines for the log; may be NULL */
+    void (*warn)(void *context, const char *text); /* may be NULL */
     void *context;
+    gbqd_index vectors;   /* eigenvectors that will follow, left and right; only for the memory */
+    bool gathers_vectors; /* on rank 0, as there is no file for them */
 } solve_task;
 
 /* Goes on from the task's state. Not converging is an outcome, and no failure. Release the

@@ -18,6 +18,8 @@ void state_forget_route(solve_state *state)
     state->sweeps.decay = (decay_watch){0};
     estimates_free(&state->estimates);
     estimates_free(&state->kept);
+    eigenvectors_free(&state->vectors[0]);
+    eigenvectors_free(&state->vectors[1]);
     state->step = STEP_START;
     state->levels_left = state->round = state->bits = 0;
 }

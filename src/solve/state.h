@@ -1,6 +1,7 @@
 /* How far a solve has come: all that a restart needs beside the problem, the lattice being swept
  * and the journal. checkpoint/state.c turns it into a file's fields and back. It starts as {0},
- * and is the same on every rank, but for the columns of a band that is being reduced. */
+ * and is the same on every rank, but for the columns of a band that is being reduced, and the
+ * eigenvectors. */
 #ifndef GBQD_SOLVE_STATE_H
 #define GBQD_SOLVE_STATE_H
 
@@ -9,6 +10,7 @@
 #include "roots/estimates.h"
 #include "solve/options.h"
 #include "sweep/history.h"
+#include "vectors/vectors.h"
 
 /* What the route in hand does next. Checkpoints store these numbers. */
 typedef enum {
@@ -77,6 +79,7 @@ typedef struct {
     route_id best_route;
     sweep_state sweeps;
     reduction_state reduction;
+    eigenvectors vectors[2]; /* right and left; a checkpoint has their `numbers` and `key` */
 } solve_state;
 
 void reduction_state_free(reduction_state *reduction);

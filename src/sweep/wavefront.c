@@ -4,12 +4,17 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     WORK_BLOCKS = 9, /* five in row_work and two for each neighbour */
     /* Flops between two reductions, which hides their cost on small lattices. */
-    FLOPS_A_VOTE = 1 << 22
+    FLOPS_A_VOTE = 1 << 22,
+    LAGS_A_STINT = 16, /* draining the pipeline costs about one */
+    SHORTEST_STINT = 32
 };
+
+static const double LEAST_RELIEF = 1.15; /* of the busiest group, for rows to be moved */
 
 /* What the ranks agree on while the pipeline runs. */
 enum {
@@ -124,7 +129,8 @@ gbqd_status wavefront_borrow(wavefront *front, const team *ranks, const wavefron
                          .factors = whole->factors,
                          .sweep = whole->sweep,
                          .last_busy = whole->last_busy};
-    front->factors.rows = even_share(whole->factors.shape.n, ranks->size, ranks->rank);
+    front->factors.rows =
+        layout_rows(whole->joined, whole->factors.shape.n, ranks->size, ranks->rank);
     front->factors.data = lattice_block(&whole->factors, 0, front->factors.rows.first);
     block_space_create(&front->space, &alone, &front->options.blocks, error);
     create_work(front, error);
@@ -132,6 +138,49 @@ gbqd_status wavefront_borrow(wavefront *front, const team *ranks, const wavefron
         find_joined_rows(front);
     }
     return error->status;
+}
+
+/* Sets the `rows` that this rank's group would get. `all` has room for a flag of each row. */
+static bool moving_pays(const wavefront *front, bool *all, span *rows)
+{
+    const group_layout layout = front->layout;
+    const gbqd_index n = front->factors.shape.n;
+    memcpy(all + front->factors.rows.first, front->joined,
+           (size_t)front->factors.rows.count * sizeof *all);
+    team_merge(&front->ranks, all, n / (gbqd_index)sizeof(uint64_t) + 1);
+    *rows = is_active(front)
+                ? layout_rows(all, n, layout.groups, front->ranks.rank / layout.group_size)
+                : (span){0, 0};
+    double busiest[] = {(double)joined_rows(front), 0};
+    for (gbqd_index m = rows->first; m < span_end(*rows); m++) {
+        busiest[1] += all[m];
+    }
+    team_max(&front->ranks, busiest, 2);
+    return busiest[0] > LEAST_RELIEF * fmax(busiest[1], FEWEST_ROWS);
+}
+
+bool wavefront_rebalance(wavefront *front, gbqd_error *error)
+{
+    const lattice_shape *shape = &front->factors.shape;
+    bool *all = allocate(error, shape->n + (gbqd_index)sizeof(uint64_t), sizeof *all);
+    span rows = {0, 0};
+    const bool moves =
+        team_agree(&front->ranks, error) == GBQD_OK && moving_pays(front, all, &rows);
+    lattice moved = {0};
+    if (moves) {
+        lattice_create(&moved, shape, rows, front->space.tiling, error);
+    }
+    if (!moves || lattice_redistribute(&front->ranks, &front->factors, &moved, error) != GBQD_OK) {
+        lattice_free(&moved);
+        free(all);
+        return false;
+    }
+    lattice_free(&front->factors);
+    free(front->joined);
+    front->factors = moved;
+    front->joined = memset(all, 0, (size_t)moved.shape.n * sizeof *all);
+    find_joined_rows(front);
+    return true;
 }
 
 /* Group 0 is up to one pass ahead for each other group, so a vote cast this many sweeps ago has
@@ -143,6 +192,12 @@ static gbqd_index sweeps_between_votes(const wavefront *front)
     double flops = 5 * p * p * p * shape->theta * (double)shape->n / front->layout.groups;
     gbqd_index lag = (front->layout.groups + shape->theta - 1) / shape->theta;
     return index_max(lag, (gbqd_index)fmin(FLOPS_A_VOTE / flops, 64));
+}
+
+gbqd_index wavefront_stint(const wavefront *front, int threads)
+{
+    return index_max(SHORTEST_STINT,
+                     LAGS_A_STINT * index_max(threads, sweeps_between_votes(front)));
 }
 
 static void cast_vote(wavefront *front, vote *ballot, pace *pacing)

@@ -48,6 +48,13 @@ gbqd_status wavefront_create(wavefront *front, const team *ranks, const lattice 
  * wish, and drains the pipeline. Returns the wishes, for pace_act(). */
 unsigned wavefront_run(wavefront *front, gbqd_index goal, pace *pacing);
 
+/* The sweeps that make it worth draining the pipeline, to look at the groups' shares. */
+gbqd_index wavefront_stint(const wavefront *front, int threads);
+
+/* Moves rows between the groups, if so many have finished that this pays. Returns whether it did.
+ */
+bool wavefront_rebalance(wavefront *front, gbqd_error *error);
+
 /* A wavefront on `ranks` that sweeps the rows of a whole one in place. Its rows are borrowed, so
  * set `factors` to {0} before freeing it. */
 gbqd_status wavefront_borrow(wavefront *front, const team *ranks, const wavefront *whole,

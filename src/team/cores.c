@@ -1,7 +1,5 @@
 #include "team/cores.h"
 
-#include "team/transport.h"
-
 #include <math.h>
 #include <sched.h>
 #include <stdlib.h>
@@ -22,15 +20,15 @@ static long count_in(const char *name)
 static double cores_of_rank(const team *ranks)
 {
     cpu_set_t mine;
-    int users[CPU_SETSIZE];
+    double users[CPU_SETSIZE];
     const long online = sysconf(_SC_NPROCESSORS_ONLN);
     const bool known = sched_getaffinity(0, sizeof mine, &mine) == 0;
     for (int core = 0; core < CPU_SETSIZE; core++) {
         users[core] = known ? CPU_ISSET(core, &mine) != 0 : core < online;
     }
-    if (ranks->size > 1) {
-        ranks->network->sum_on_node(ranks, users, CPU_SETSIZE);
-    }
+    team node = team_of_node(ranks);
+    team_sum(&node, users, CPU_SETSIZE);
+    team_release(&node);
     /* A launcher's other ranks count even if they are in no team with this one. */
     const long launched =
         index_max(count_in("OMPI_COMM_WORLD_LOCAL_SIZE"), count_in("MPI_LOCALNRANKS"));
@@ -38,7 +36,7 @@ static double cores_of_rank(const team *ranks)
     double cores = 0;
     for (int core = 0; core < CPU_SETSIZE; core++) {
         if (known ? CPU_ISSET(core, &mine) : core < online) {
-            cores += 1 / (double)index_max(users[core], unbound);
+            cores += 1 / fmax(users[core], (double)unbound);
         }
     }
     return cores;

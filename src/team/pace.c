@@ -42,7 +42,8 @@ gbqd_status pace_act(pace *pacing, const team *ranks, unsigned agreed, gbqd_erro
 
 gbqd_status pace_poll(pace *pacing, const team *ranks, gbqd_error *error)
 {
-    uint64_t wishes = pace_wishes(pacing) | (error->status != GBQD_OK ? WISH_FAIL : 0);
+    const bool failed = error->status != GBQD_OK || team_has_fault(ranks);
+    uint64_t wishes = pace_wishes(pacing) | (failed ? WISH_FAIL : 0);
     team_merge(ranks, &wishes, 1);
     return pace_act(pacing, ranks, (unsigned)wishes, error);
 }

@@ -70,11 +70,31 @@ static gbqd_index replay(const journal *log, const shared_job *job, uint64_t key
     return entry.items;
 }
 
+/* team_agree(); and ranks that have come to different jobs stop here, before their messages differ
+ * in length. */
+static gbqd_status agree_on_job(const team *ranks, const shared_job *job, gbqd_error *error)
+{
+    const double words = error->status == GBQD_OK ? (double)offset_of(job, job->count) : -1;
+    double extremes[] = {words, -words, (double)job->count, -(double)job->count};
+    team_max(ranks, extremes, 4);
+    if (extremes[1] == 1) {
+        return team_agree(ranks, error);
+    }
+    if (extremes[0] != -extremes[1] || extremes[2] != -extremes[3]) {
+        error_record(
+            error, GBQD_ERROR_SYSTEM,
+            "the ranks disagree about their work (%s); all must run the same build of gbqd",
+            job->name);
+        team_agree(ranks, error);
+    }
+    return error->status;
+}
+
 gbqd_status shared_job_run(const job_runner *runner, const shared_job *job, void *results,
                            gbqd_error *error)
 {
     const team *ranks = runner->ranks;
-    if (team_agree(ranks, error) != GBQD_OK || job->count == 0) {
+    if (agree_on_job(ranks, job, error) != GBQD_OK || job->count == 0) {
         return error->status;
     }
     if (runner->work) {

@@ -15,6 +15,11 @@ team team_split(const team *ranks, int group)
     return ranks->size > 1 ? ranks->network->split(ranks, group) : team_alone();
 }
 
+team team_of_node(const team *ranks)
+{
+    return ranks->size > 1 ? ranks->network->node(ranks) : team_alone();
+}
+
 void team_release(team *ranks)
 {
     if (ranks->network) {
@@ -25,6 +30,9 @@ void team_release(team *ranks)
 
 void team_spread_error(const team *ranks, gbqd_error *error)
 {
+    if (team_has_fault(ranks)) {
+        *error = *ranks->fault; /* any other failure may follow from it */
+    }
     if (ranks->size == 1) {
         return;
     }

@@ -16,6 +16,7 @@ typedef struct {
     int size;
     int threads;       /* of each rank */
     thread_pool *pool; /* NULL for one thread */
+    gbqd_error *fault; /* where the transport keeps its first failure, for team_agree(); or NULL */
 } team;
 
 /* Bytes on their way between two ranks. Starts as {0}. */
@@ -48,11 +49,20 @@ static inline int team_workers(const team *ranks)
     return ranks->size * ranks->threads;
 }
 
+static inline bool team_has_fault(const team *ranks)
+{
+    return ranks->fault && ranks->fault->status != GBQD_OK;
+}
+
 /* The ranks that give the same `group`, in their order; team_alone() for a negative one. */
 team team_split(const team *ranks, int group);
 void team_release(team *ranks);
 
-/* Makes the failure of the lowest failed rank the failure of all. */
+/* The ranks on this rank's machine, in their order. Release it. */
+team team_of_node(const team *ranks);
+
+/* Makes the failure of the lowest failed rank the failure of all. A fault of the transport is one.
+ */
 void team_spread_error(const team *ranks, gbqd_error *error);
 
 /* The same, yielding the agreed status. Call it before a rank could leave the others waiting. */

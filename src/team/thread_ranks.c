@@ -149,7 +149,8 @@ static const transport BETWEEN_THREADS = {.reduce = reduce,
 static void take_part(void *context, int thread)
 {
     meeting *all = context;
-    all->run(all->context, &(team){&BETWEEN_THREADS, (intptr_t)all, thread, all->size, 1, NULL});
+    all->run(all->context,
+             &(team){&BETWEEN_THREADS, (intptr_t)all, thread, all->size, .threads = 1});
 }
 
 static void for_each_counter(const meeting *all, void (*action)(counter *count))

@@ -25,8 +25,7 @@ struct transport {
     void (*progress)(const team *ranks);
     team (*split)(const team *ranks, int group);
     void (*release)(const team *ranks);
-    /* Sums over the ranks on this rank's machine. */
-    void (*sum_on_node)(const team *ranks, int *counts, int length);
+    team (*node)(const team *ranks);
     const struct grid_algebra *algebra; /* see block/grid.h */
 };
 

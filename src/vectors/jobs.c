@@ -24,11 +24,11 @@ static double key_of(const vector_choice *choice, double complex value)
 {
     switch (choice->rule) {
     case VECTORS_SMALLEST:
-        return cabs(value);
+        return complex_modulus(value);
     case VECTORS_RIGHTMOST:
         return isinf(creal(value)) ? INFINITY : -creal(value);
     case VECTORS_NEAREST:
-        return cabs(value - choice->target);
+        return complex_modulus(value - choice->target);
     default:
         return 0; /* the spectrum has the largest first */
     }
@@ -98,7 +98,7 @@ static gbqd_index find_cluster(const job_source *source, const gbqd_index *index
     return NO_JOB;
 }
 
-vector_job *plan_jobs(const job_source *source, const eigenvectors *chosen, int workers,
+vector_job *plan_jobs(const job_source *source, const eigenvectors *chosen, int threads,
                       gbqd_error *error)
 {
     const spectrum *found = source->found;
@@ -115,7 +115,7 @@ vector_job *plan_jobs(const job_source *source, const eigenvectors *chosen, int 
         }
         gbqd_index previous = find_cluster(source, index, jobs, k);
         jobs[k].previous = previous;
-        jobs[k].owner = previous == NO_JOB ? (int)(clusters++ % workers) : jobs[previous].owner;
+        jobs[k].owner = previous == NO_JOB ? (int)(clusters++ % threads) : jobs[previous].owner;
         if (previous != NO_JOB) {
             jobs[previous].next = k;
             jobs[previous].offset = offset_of(found, index[previous], norm);
@@ -127,4 +127,24 @@ vector_job *plan_jobs(const job_source *source, const eigenvectors *chosen, int 
         }
     }
     return jobs;
+}
+
+/* The first place from `wanted` on that nothing reaches across. */
+static gbqd_index cut_from(const vector_job *jobs, gbqd_index count, gbqd_index wanted)
+{
+    gbqd_index reach = 0;
+    for (gbqd_index k = 0; k < count; k++) {
+        if (k >= wanted && k >= reach && jobs[k].owner != NO_OWNER) {
+            return k;
+        }
+        reach = index_max(reach, jobs[k].next + 1);
+    }
+    return count;
+}
+
+span jobs_of_rank(const vector_job *jobs, gbqd_index count, const team *ranks)
+{
+    const span even = even_share(count, ranks->size, ranks->rank);
+    const gbqd_index first = cut_from(jobs, count, even.first);
+    return (span){first, cut_from(jobs, count, span_end(even)) - first};
 }

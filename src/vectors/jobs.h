@@ -10,7 +10,7 @@ enum {
 };
 
 typedef struct {
-    int owner;           /* the same throughout a cluster */
+    int owner;           /* a thread; the same throughout a cluster */
     gbqd_index previous; /* the job before it in its cluster */
     gbqd_index next;
     double offset; /* as in vector_request */
@@ -27,7 +27,10 @@ typedef struct {
 } job_source;
 
 /* One job for each chosen eigenvalue; release them with free(). */
-vector_job *plan_jobs(const job_source *source, const eigenvectors *chosen, int workers,
+vector_job *plan_jobs(const job_source *source, const eigenvectors *chosen, int threads,
                       gbqd_error *error);
+
+/* The jobs of a rank. No cluster and no pair is cut. */
+span jobs_of_rank(const vector_job *jobs, gbqd_index count, const team *ranks);
 
 #endif

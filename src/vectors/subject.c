@@ -6,17 +6,6 @@
 
 #include <stdlib.h>
 
-static gbqd_status assemble_input(const team *ranks, const lattice *share, assembled *product,
-                                  gbqd_error *error)
-{
-    lattice whole = {0};
-    if (lattice_fetch(ranks, share, (span){0, share->shape.n}, &whole, error) == GBQD_OK) {
-        lattice_assemble(&whole, product, error);
-    }
-    lattice_free(&whole);
-    return error->status;
-}
-
 static gbqd_status split_into_bands(subject *source, gbqd_error *error)
 {
     partition *groups = &source->groups;
@@ -94,16 +83,18 @@ static void find_user_matrix(const subject *source, bool of_b, user_matrix *user
     user->norm = sqrt(squares);
 }
 
-gbqd_status subject_create(const team *ranks, const problem *input, bool left, subject *result,
-                           gbqd_error *error)
+/* Rank 0's part. */
+static void create_alone(subject *result, lattice *whole, const problem *input, bool left,
+                         gbqd_error *error)
 {
-    *result = (subject){.matrix = &input->matrix};
     if (!problem_has_matrix(input)) {
         result->matrix = &result->product.matrix;
-        assemble_input(ranks, &input->factors, &result->product, error);
+        lattice_assemble(whole, &result->product, error);
+        lattice_free(whole);
     }
     if (left && error->status == GBQD_OK) {
         sparse_adjoint(result->matrix, &result->adjoint, error);
+        sparse_free(&result->product.matrix);
         result->matrix = &result->adjoint;
     }
     if (error->status == GBQD_OK && split_into_bands(result, error) == GBQD_OK &&
@@ -113,7 +104,60 @@ gbqd_status subject_create(const team *ranks, const problem *input, bool left, s
             find_user_matrix(result, true, &result->b, error);
         }
     }
-    return team_agree(ranks, error);
+}
+
+static void broadcast_scalars(const team *ranks, subject *result)
+{
+    team_broadcast(ranks, &result->product.exponent, sizeof result->product.exponent, 0);
+    team_broadcast(ranks, &result->groups.count, sizeof result->groups.count, 0);
+    for (int of_b = 0; of_b < 2; of_b++) {
+        user_matrix *user = of_b ? &result->b : &result->a;
+        team_broadcast(ranks, &user->exponent, sizeof user->exponent, 0);
+        team_broadcast(ranks, &user->norm, sizeof user->norm, 0);
+    }
+}
+
+static gbqd_status tell_others(const team *ranks, subject *result, sparse *own, gbqd_error *error)
+{
+    if (own) {
+        sparse_broadcast(ranks, own, error);
+        result->matrix = own;
+    }
+    if (prepared_broadcast(ranks, &result->bands, error) != GBQD_OK) {
+        return error->status;
+    }
+    broadcast_scalars(ranks, result);
+    partition *groups = &result->groups;
+    const gbqd_index order = result->matrix->order;
+    const gbqd_index entries = result->matrix->start[order];
+    const node_array arrays[MOST_NODE_ARRAYS] = {
+        {&groups->start, groups->count + 1, sizeof(int32_t)},
+        {&groups->rows, order, sizeof(int32_t)},
+        {&groups->place, order, sizeof(int32_t)},
+        {&groups->part, order, sizeof(int32_t)},
+        {&result->frames[BALANCED_FRAME], order, sizeof(gbqd_index)},
+        {&result->frames[USER_FRAME], order, sizeof(gbqd_index)},
+        {&result->a.values, entries, sizeof(double complex)},
+        {&result->b.values, entries, sizeof(double complex)}};
+    return node_memory_spread(ranks, arrays, MOST_NODE_ARRAYS, &result->store, error);
+}
+
+gbqd_status subject_create(const team *ranks, const problem *input, bool left, subject *result,
+                           gbqd_error *error)
+{
+    *result = (subject){.matrix = &input->matrix};
+    lattice whole = {0};
+    if (!problem_has_matrix(input)) {
+        lattice_gather(ranks, &input->factors, &whole, error);
+    }
+    if (ranks->rank == 0 && error->status == GBQD_OK) {
+        create_alone(result, &whole, input, left, error);
+    }
+    lattice_free(&whole);
+    sparse *own = left                        ? &result->adjoint
+                  : problem_has_matrix(input) ? NULL
+                                              : &result->product.matrix;
+    return tell_others(ranks, result, own, error);
 }
 
 static double complex row_times(const sparse *matrix, const user_matrix *user, gbqd_index i,
@@ -151,13 +195,16 @@ double subject_residual(const subject *source, double complex lambda, const doub
 void subject_free(subject *source)
 {
     assembled_free(&source->product);
-    partition_free(&source->groups);
     prepared_free(&source->bands);
-    for (int kind = 0; kind < FRAMES; kind++) {
-        free(source->frames[kind]);
-    }
     sparse_free(&source->adjoint);
-    free(source->a.values);
-    free(source->b.values);
+    if (!source->store.data) {
+        partition_free(&source->groups);
+        for (int kind = 0; kind < FRAMES; kind++) {
+            free(source->frames[kind]);
+        }
+        free(source->a.values);
+        free(source->b.values);
+    }
+    node_memory_free(&source->store);
     *source = (subject){0};
 }

@@ -32,7 +32,8 @@ typedef struct {
     prepared bands; /* M's parts, neither scaled nor transposed */
     gbqd_index *frames[FRAMES];
     user_matrix a;
-    user_matrix b; /* without values, unless it is a pencil */
+    user_matrix b;     /* without values, unless it is a pencil */
+    node_memory store; /* of the groups, the frames and those values */
 } subject;
 
 /* `result` points into itself and into `input`, so neither may move. Free it also after a failure.

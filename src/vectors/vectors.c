@@ -14,50 +14,73 @@ static const double PIECE_SECONDS = 0.5;
 
 typedef struct {
     const team *ranks;
+    const subject *source;
     const spectrum *found;
     eigenvectors *result;
     bool real;
     bool left;
     vector_job *jobs;
-    double complex **homes; /* of each vector that this rank holds */
-    double complex *store;  /* all vectors on rank 0; its own on any other */
-    int lanes;              /* threads that have jobs */
-    inverse_work *work;     /* for each thread */
-    gbqd_index *pending;    /* for each thread of this rank, the next job to look at */
+    span mine;           /* of the jobs */
+    int lanes;           /* threads that have jobs */
+    inverse_work *work;  /* for each thread */
+    gbqd_index *pending; /* for each thread, the next job to look at */
     double deadline;
     double seconds;              /* roughly, for all jobs */
     _Atomic gbqd_index finished; /* by this rank */
 } campaign;
 
-/* Jobs belong to workers, which are counted through the ranks first and then their threads. */
-static int rank_of(const campaign *run, gbqd_index k)
+static double complex *vector_of(const campaign *run, gbqd_index k)
 {
-    return run->jobs[k].owner == NO_OWNER ? NO_OWNER : run->jobs[k].owner % run->ranks->size;
+    return eigenvector_at(run->result, k, run->found->order);
+}
+
+static double complex value_of(const campaign *run, gbqd_index k)
+{
+    const double complex value = run->found->values[run->result->index[k]];
+    return run->left ? conj(value) : value;
+}
+
+/* As a number that a double holds exactly. */
+static double key_of_values(const campaign *run)
+{
+    uint64_t key = (uint64_t)run->result->count;
+    for (gbqd_index k = 0; k < run->result->count; k++) {
+        key = random_key(key, (uint64_t)run->result->index[k]);
+        key = random_key_of(random_key_of(key, creal(value_of(run, k))), cimag(value_of(run, k)));
+    }
+    return (double)(key >> (64 - FRACTION_BITS));
+}
+
+/* Gives this rank a share of the vectors, with what any rank has of them. */
+static gbqd_status take_share(const team *ranks, eigenvectors *all, slice share, bool keeps,
+                              gbqd_error *error)
+{
+    share.numbers = allocate(error, share.held.count, sizeof(double));
+    if (slice_copy(ranks, keeps ? &all->numbers : &(slice){0}, &share, error) != GBQD_OK) {
+        free(share.numbers);
+        return error->status;
+    }
+    free(all->numbers.numbers);
+    all->numbers = share;
+    return GBQD_OK;
 }
 
 static gbqd_status make_room(campaign *run, gbqd_error *error)
 {
     eigenvectors *result = run->result;
-    int rank = run->ranks->rank;
-    gbqd_index held = 0;
-    for (gbqd_index k = 0; k < result->count; k++) {
-        held += rank == 0 || rank_of(run, k) == rank;
-    }
+    const gbqd_index size = 2 * run->found->order;
+    const slice share = {
+        result->count * size, {run->mine.first * size, run->mine.count * size}, NULL};
+    const double key = key_of_values(run);
+    const bool keeps = result->key == key && result->numbers.total == share.total;
+    result->key = key;
     result->residual = allocate(error, result->count, sizeof *result->residual);
-    run->homes = allocate(error, result->count, sizeof(double complex *));
-    run->store = allocate(error, held * run->found->order, sizeof *run->store);
-    held = 0;
-    for (gbqd_index k = 0; k < result->count && error->status == GBQD_OK; k++) {
-        if (rank == 0 || rank_of(run, k) == rank) {
-            run->homes[k] = run->store + held++ * run->found->order;
-        }
-    }
-    return error->status;
+    return take_share(run->ranks, result, share, keeps, error);
 }
 
-static gbqd_status plan_campaign(campaign *run, const subject *source, const vector_choice *choice,
-                                 gbqd_error *error)
+static gbqd_status plan_campaign(campaign *run, const vector_choice *choice, gbqd_error *error)
 {
+    const subject *source = run->source;
     gbqd_status status = choose_eigenvalues(run->found, choice, run->result, error);
     if (status != GBQD_OK) {
         return status;
@@ -67,13 +90,16 @@ static gbqd_status plan_campaign(campaign *run, const subject *source, const vec
         times_power_of_two(source->a.norm / (source->b.norm > 0 ? source->b.norm : 1),
                            source->a.exponent - source->b.exponent);
     run->jobs = plan_jobs(&(job_source){run->found, fmin(norm, DBL_MAX), run->real}, run->result,
-                          run->ranks->size * run->lanes, error);
-    if (!run->jobs || make_room(run, error) != GBQD_OK) {
+                          run->lanes, error);
+    if (!run->jobs) {
         return GBQD_ERROR_SYSTEM;
     }
+    run->mine = jobs_of_rank(run->jobs, run->result->count, run->ranks);
+    run->lanes = run->mine.count > 0 ? run->lanes : 0;
     run->work = allocate(error, run->lanes, sizeof *run->work);
     run->pending = allocate(error, run->lanes, sizeof *run->pending);
     for (int lane = 0; lane < run->lanes && error->status == GBQD_OK; lane++) {
+        run->pending[lane] = run->mine.first;
         inverse_create(source, &run->work[lane], error);
     }
     for (const band *part = source->bands.parts; part < source->bands.parts + source->bands.count;
@@ -84,32 +110,60 @@ static gbqd_status plan_campaign(campaign *run, const subject *source, const vec
     return error->status;
 }
 
-static void do_job(campaign *run, inverse_work *work, gbqd_index k)
+static bool is_found(const double complex *vector, gbqd_index order)
 {
-    gbqd_index index = run->result->index[k];
-    const double complex value = run->found->values[index];
-    vector_request request = {.value = run->left ? conj(value) : value,
-                              .real = run->real && cimag(value) == 0,
-                              .key = random_key(0, (uint64_t)index),
+    for (gbqd_index i = 0; i < order; i++) {
+        if (vector[i] != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static double find_vector(campaign *run, inverse_work *work, gbqd_index k)
+{
+    vector_request request = {.value = value_of(run, k),
+                              .real = run->real && cimag(value_of(run, k)) == 0,
+                              .key = random_key(0, (uint64_t)run->result->index[k]),
                               .offset = run->jobs[k].offset};
     for (gbqd_index j = run->jobs[k].previous; j != NO_JOB && request.earlier_count < MAX_EARLIER;
          j = run->jobs[j].previous) {
-        request.earlier[request.earlier_count++] = run->homes[j];
+        request.earlier[request.earlier_count++] = vector_of(run, j);
     }
-    run->result->residual[k] = inverse_iterate(work, &request, run->homes[k]);
+    return inverse_iterate(work, &request, vector_of(run, k));
 }
 
+/* Returns whether there was anything to do: an earlier run may have found the vector. */
+static bool do_job(campaign *run, inverse_work *work, gbqd_index k)
+{
+    const gbqd_index order = run->found->order;
+    double *residual = run->result->residual;
+    const double complex *vector = vector_of(run, k);
+    const bool known = is_found(vector, order);
+    residual[k] =
+        known ? subject_residual(run->source, value_of(run, k), vector) : find_vector(run, work, k);
+    run->finished++;
+    if (k + 1 < run->result->count && run->jobs[k + 1].owner == NO_OWNER) {
+        double complex *conjugate = vector_of(run, k + 1);
+        for (gbqd_index i = 0; i < order; i++) {
+            conjugate[i] = conj(vector[i]);
+        }
+        residual[k + 1] = residual[k];
+        run->finished++;
+    }
+    return !known;
+}
+
+/* It finds at least one new vector, so that every run gets further. */
 static void work_until_deadline(void *context, gbqd_index lane, int thread, gbqd_error *error)
 {
     (void)thread, (void)error;
     campaign *run = context;
-    const gbqd_index count = run->result->count;
-    const gbqd_index worker = run->ranks->rank + lane * run->ranks->size;
-    for (gbqd_index *next = &run->pending[lane]; *next < count && clock_seconds() < run->deadline;
-         ++*next) {
-        if (run->jobs[*next].owner == worker) {
-            do_job(run, &run->work[lane], *next);
-            run->finished += 1 + (*next + 1 < count && run->jobs[*next + 1].owner == NO_OWNER);
+    bool has_worked = false;
+    for (gbqd_index *next = &run->pending[lane];
+         *next < span_end(run->mine) && (!has_worked || clock_seconds() < run->deadline); ++*next) {
+        if (run->jobs[*next].owner == lane) {
+            has_worked |= do_job(run, &run->work[lane], *next);
         }
     }
 }
@@ -130,33 +184,17 @@ static bool do_all_jobs(campaign *run, const vector_watch *watch)
         done = (double)run->finished;
         team_sum(run->ranks, &done, 1);
     }
+    team_merge(run->ranks, run->result->residual, count);
     return true;
 }
 
-static void collect(campaign *run)
+gbqd_status eigenvectors_gather(const team *ranks, eigenvectors *all, gbqd_error *error)
 {
-    eigenvectors *result = run->result;
-    const team *ranks = run->ranks;
-    int order = (int)run->found->order;
-    team_merge(ranks, result->residual, result->count);
-    for (gbqd_index k = 0; k < result->count; k++) {
-        const int owner = rank_of(run, k);
-        if (owner == NO_OWNER) {
-            result->residual[k] = result->residual[k - 1];
-            for (int i = 0; ranks->rank == 0 && i < order; i++) {
-                run->homes[k][i] = conj(run->homes[k - 1][i]);
-            }
-        } else if (owner != 0 && ranks->rank == owner) {
-            team_exchange(ranks, message_of((double *)run->homes[k], 2L * order, 0), (message){0});
-        } else if (owner != 0 && ranks->rank == 0) {
-            team_exchange(ranks, (message){0},
-                          message_of((double *)run->homes[k], 2L * order, owner));
-        }
-    }
-    if (ranks->rank == 0) {
-        result->vectors = run->store;
-        run->store = NULL;
-    }
+    const gbqd_index total = all->numbers.total;
+    return ranks->size == 1
+               ? error->status
+               : take_share(ranks, all, (slice){total, {0, ranks->rank == 0 ? total : 0}, NULL},
+                            true, error);
 }
 
 static bool is_hermitian(const problem *input, const spectrum *found)
@@ -168,21 +206,21 @@ static bool is_hermitian(const problem *input, const spectrum *found)
     return real && !problem_has_lattice(input) && sparse_is_hermitian(&input->matrix);
 }
 
-/* Rank 0 has the vectors by now. */
-static gbqd_status make_orthonormal(campaign *run, const subject *source, const sparse *matrix,
-                                    gbqd_error *error)
+/* Any two vectors may overlap, so rank 0 takes all. */
+static gbqd_status make_orthonormal(campaign *run, const sparse *matrix, gbqd_error *error)
 {
     eigenvectors *result = run->result;
-    const bool holds = run->ranks->rank == 0;
-    if (holds) {
-        orthonormalise(matrix, result->vectors, result->count, error);
+    if (eigenvectors_gather(run->ranks, result, error) != GBQD_OK) {
+        return error->status;
     }
-    for (gbqd_index k = 0; k < result->count; k++) {
-        result->residual[k] =
-            holds ? subject_residual(source, run->found->values[result->index[k]], run->homes[k])
-                  : 0;
+    if (run->ranks->rank == 0) {
+        orthonormalise(matrix, vector_of(run, 0), result->count, error);
+        for (gbqd_index k = 0; k < result->count; k++) {
+            result->residual[k] =
+                subject_residual(run->source, value_of(run, k), vector_of(run, k));
+        }
     }
-    team_merge(run->ranks, result->residual, result->count);
+    team_broadcast(run->ranks, result->residual, (size_t)result->count * sizeof(double), 0);
     return team_agree(run->ranks, error);
 }
 
@@ -190,42 +228,36 @@ gbqd_status eigenvectors_compute(const team *ranks, const problem *input, const 
                                  const vector_choice *choice, const vector_watch *watch,
                                  eigenvectors *result, gbqd_error *error)
 {
-    *result = (eigenvectors){0};
     if (choice->rule == VECTORS_NONE) {
+        eigenvectors_free(result);
         return GBQD_OK;
     }
+    subject source;
     campaign run = {.ranks = ranks,
+                    .source = &source,
                     .found = found,
                     .result = result,
                     .real = problem_is_real(input),
                     .left = choice->left};
-    subject source;
-    gbqd_status status = subject_create(ranks, input, choice->left, &source, error);
-    if (status == GBQD_OK) {
-        gbqd_status mine = plan_campaign(&run, &source, choice, error);
-        gbqd_status agreed = team_agree(ranks, error);
-        status = agreed != GBQD_OK ? agreed : mine;
+    if (subject_create(ranks, input, choice->left, &source, error) == GBQD_OK) {
+        plan_campaign(&run, choice, error);
     }
-    if (status == GBQD_OK && !do_all_jobs(&run, watch)) {
-        status = GBQD_UNFINISHED;
-    }
-    if (status == GBQD_OK) {
-        collect(&run);
-        if (is_hermitian(input, found)) {
-            status = make_orthonormal(&run, &source, &input->matrix, error);
-        }
-    }
-    if (status != GBQD_OK) {
-        eigenvectors_free(result);
+    gbqd_status status = team_agree(ranks, error);
+    if (status == GBQD_OK && (status = make_room(&run, error)) == GBQD_OK) {
+        status = do_all_jobs(&run, watch) ? GBQD_OK : GBQD_UNFINISHED;
     }
     for (int lane = 0; run.work && lane < run.lanes; lane++) {
         inverse_free(&run.work[lane]);
     }
+    if (status == GBQD_OK && is_hermitian(input, found)) {
+        status = make_orthonormal(&run, &input->matrix, error);
+    }
+    if (status != GBQD_OK) {
+        eigenvectors_free(result);
+    }
     free(run.work);
     free(run.pending);
     free(run.jobs);
-    free(run.homes);
-    free(run.store);
     subject_free(&source);
     return status;
 }
@@ -234,6 +266,6 @@ void eigenvectors_free(eigenvectors *result)
 {
     free(result->index);
     free(result->residual);
-    free(result->vectors);
+    free(result->numbers.numbers);
     *result = (eigenvectors){0};
 }

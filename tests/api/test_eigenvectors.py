@@ -1,4 +1,7 @@
 """Eigenvectors from gbqd_mpi, judged on the matrix as Python reads it."""
+import itertools
+from pathlib import Path
+
 import h5py
 import numpy as np
 import pytest
@@ -6,7 +9,8 @@ import scipy.io
 import scipy.sparse
 import scipy.sparse.linalg
 
-from program import CASES, MATRICES, gbqd, matched, reference
+from program import CASES, MATRICES, gbqd, generated, matched, reference
+from stops import CHECKPOINT, RESUMING, STOPPED, stop_early
 
 LARGEST_RESIDUAL = 1e-10
 
@@ -76,3 +80,29 @@ def test_multiple_eigenvalues_get_independent_vectors(ranks):
     for value in exact:
         copies = vectors[np.isclose(exact, value)]
         assert len(copies) == 3 and np.linalg.svd(copies, compute_uv=False).min() > 0.5
+
+
+@pytest.mark.slow
+def test_eigenvectors_survive_restarts_on_other_rank_counts():
+    keys = dict(generated("disordered", 64, 24), output__eigenvectors="all",
+                output__left_eigenvectors="true", output__hdf5="result.h5")
+    gbqd(ranks=2, **keys, checkpoint__file="first.h5", checkpoint__every_seconds=1e-3)
+    with h5py.File("result.h5") as result:
+        expected = result["eigenvectors"][:], result["left_eigenvectors"][:]
+    found = []
+    Path("first.h5").rename(CHECKPOINT)
+    with h5py.File(CHECKPOINT) as saved:
+        assert saved["band/eigenvectors"].shape == (2 * 1536 ** 2,)
+    gbqd(**{**keys, "output__eigenvectors": "largest:1"}, **RESUMING)
+    for ranks in itertools.cycle([1, 3, 2]):
+        if stop_early(ranks=ranks, code=None, parallel__threads=1, **keys).code != STOPPED:
+            break
+        with h5py.File(CHECKPOINT) as saved:
+            found.append(sum(np.any(numbers[:].reshape(1536, -1), axis=1).sum()
+                             for numbers in saved["band"].values()))
+        assert found == sorted(set(found))
+    assert found
+    with h5py.File("result.h5") as result:
+        assert np.array_equal(result["eigenvectors"], expected[0])
+        assert np.array_equal(result["left_eigenvectors"], expected[1])
+        assert result["residual"][:].max() < 1e-13

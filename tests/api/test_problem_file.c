@@ -131,7 +131,35 @@ static void settings_and_their_refusal_reach_every_rank(void)
     settings_free(&config);
 }
 
+static void a_file_that_the_host_has_open_is_read(void)
+{
+    const char *path = scratch_path("held.h5");
+    const double rows[] = {1, 2, 3, 4};
+    for (int writing = 1; writing >= 0; writing--) {
+        hid_t file = H5I_INVALID_HID;
+        if (test_world().rank == 0 && writing) {
+            file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
+            hid_t space = H5Screate_simple(2, (hsize_t[]){2, 2}, NULL);
+            hid_t set = H5Dcreate2(file, "a", H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, H5P_DEFAULT,
+                                   H5P_DEFAULT);
+            H5Dwrite(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, rows);
+            H5Dclose(set);
+            H5Sclose(space);
+            H5Fflush(file, H5F_SCOPE_LOCAL);
+        } else if (!writing) {
+            file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+        }
+        reading result = read_together(path);
+        REQUIRE_OK(result.error.status, &result.error);
+        CU_ASSERT(matrix_equals(&result.input.matrix, 2, rows));
+        CU_ASSERT(file < 0 || H5Fclose(file) >= 0);
+        MPI_Barrier(MPI_COMM_WORLD);
+        release(&result);
+    }
+}
+
 TESTS(TEST(each_rank_gets_its_rows_even_when_some_get_none), TEST(every_rank_gets_the_whole_matrix),
       TEST(moments_stay_on_rank_0_and_their_size_reaches_all),
       TEST(hdf5_is_recognised_also_after_a_user_block), TEST(a_refusal_reaches_every_rank),
-      TEST(settings_and_their_refusal_reach_every_rank))
+      TEST(settings_and_their_refusal_reach_every_rank),
+      TEST(a_file_that_the_host_has_open_is_read))

@@ -161,7 +161,7 @@ static void two_sub_communicators_solve_different_problems_at_once(void)
     const int half = test_world().rank % 2;
     MPI_Comm comm;
     MPI_Comm_split(MPI_COMM_WORLD, half, 0, &comm);
-    const team ranks = team_of(comm);
+    const team ranks = team_of(comm, NULL);
     gbqd_solver *solver = solver_on(comm);
     MPI_Comm_free(&comm);
     for (int round = 0; round < 2; round++) {

@@ -133,7 +133,7 @@ static int by_dsterf(const problem *input, double *real, double *imag)
 /* pdgehrd, a gather and dhseqr: faster than ScaLAPACK's own pdhseqr, which is also unsafe. */
 static int by_scalapack(const problem *input, double *real, double *imag)
 {
-    const team world = team_of(MPI_COMM_WORLD);
+    const team world = team_of(MPI_COMM_WORLD, NULL);
     const sparse matrix = entries_of(input);
     band whole = {.order = matrix.order};
     for (gbqd_index i = 0; i < matrix.order; i++) {
@@ -245,7 +245,8 @@ int main(int argc, char **argv)
     const double started = clock_seconds();
     const int info = solve(inputs, real, imag);
     fprintf(stderr, "peer: seconds: total %.4f\n", clock_seconds() - started);
-    for (gbqd_index k = 0; k < order && (!parallel || team_of(MPI_COMM_WORLD).rank == 0); k++) {
+    for (gbqd_index k = 0; k < order && (!parallel || team_of(MPI_COMM_WORLD, NULL).rank == 0);
+         k++) {
         printf("%.17g %.17g\n", real[k], imag[k]);
     }
     free(real);

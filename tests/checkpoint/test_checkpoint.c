@@ -66,7 +66,7 @@ static void round_trip(const char *path, lattice_shape shape, int group_size, in
     gbqd_error error = {0};
     problem input = known_problem(&world, INPUT, INPUT_SEED);
     lattice current = grouped_lattice(&shape, group_size, run);
-    checkpoint_view view = {&input, &current, SWEEP, &(record){0}, .columns = {0}};
+    checkpoint_view view = {&input, &current, SWEEP, &(record){0}, .slices = {{0}}};
     REQUIRE_OK(checkpoint_write(&world, path, &view, &error), &error);
     read_back(&world, path, &shape);
     if (world.rank == 0) {
@@ -129,7 +129,7 @@ static void a_checkpoint_is_an_hdf5_lattice(void)
     problem input = known_problem(&world, INPUT, INPUT_SEED);
     checkpoint found;
     checkpoint_write(&world, path,
-                     &(checkpoint_view){&input, NULL, 0, &(record){0}, .columns = {0}}, &error);
+                     &(checkpoint_view){&input, NULL, 0, &(record){0}, .slices = {{0}}}, &error);
     REQUIRE_OK(lattice_read_hdf5(&world, path, &factors, &error), &error);
     assert_is_share(&world, &factors, &INPUT, INPUT_SEED);
     REQUIRE_OK(checkpoint_read(&world, path, &input, &found, &error), &error);
@@ -162,7 +162,7 @@ static void a_matrix_and_a_record_come_back_bit_for_bit(void)
         record_put(&state, (char[]){(char)('a' + k), 0}, value, k % 4, &error);
     }
     checkpoint found;
-    checkpoint_write(&world, path, &(checkpoint_view){&input, NULL, 0, &state, .columns = {0}},
+    checkpoint_write(&world, path, &(checkpoint_view){&input, NULL, 0, &state, .slices = {{0}}},
                      &error);
     REQUIRE_OK(checkpoint_read(&world, path, &input, &found, &error), &error);
     CU_ASSERT_FALSE(problem_has_lattice(&found.input));
@@ -189,7 +189,7 @@ static void a_lattice_and_a_matrix_without_entries_are_both_kept(void)
     sparse_create(&input.matrix, INPUT.n * INPUT.p, 0, &error);
     checkpoint found;
     checkpoint_write(&world, path,
-                     &(checkpoint_view){&input, NULL, 0, &(record){0}, .columns = {0}}, &error);
+                     &(checkpoint_view){&input, NULL, 0, &(record){0}, .slices = {{0}}}, &error);
     REQUIRE_OK(checkpoint_read(&world, path, &input, &found, &error), &error);
     assert_is_share(&world, &found.input.factors, &INPUT, INPUT_SEED);
     CU_ASSERT_EQUAL(found.input.matrix.order, INPUT.n * INPUT.p);

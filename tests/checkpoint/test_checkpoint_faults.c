@@ -25,7 +25,7 @@ static gbqd_status write_sweep(const char *target, int seed, int sweep)
     problem input = known_problem(&world, SHAPE, seed);
     problem current = known_problem(&world, SHAPE, sweep);
     record_field field = {"counter", 1, (double[]){sweep}};
-    checkpoint_view view = {&input, &current.factors, sweep, &(record){1, &field}, .columns = {0}};
+    checkpoint_view view = {&input, &current.factors, sweep, &(record){1, &field}, .slices = {{0}}};
     gbqd_status status = checkpoint_write(&world, target, &view, &error);
     problem_free(&input);
     problem_free(&current);

@@ -25,7 +25,7 @@ static gbqd_status write_sweeps(const char *path, const problem *input, span swe
     for (gbqd_index k = 0; k < sweeps.count && error.status == GBQD_OK; k++) {
         known_fill(&current.factors, (int)(sweeps.first + k));
         checkpoint_view view = {input, &current.factors, sweeps.first + k, &(record){0},
-                                .columns = {0}};
+                                .slices = {{0}}};
         checkpoint_write(&alone, path, &view, &error);
     }
     problem_free(&current);

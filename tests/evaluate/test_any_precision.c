@@ -42,7 +42,9 @@ static void check_precision(const prepared *matrix, precise_pencil *judge, int b
                             instruction_set set)
 {
     gbqd_error error = {0};
-    evaluator *f = evaluator_with_bits(&(matrix_source){matrix, NULL, 0}, bits, set, 1, &error);
+    const team alone = team_alone();
+    evaluator *f =
+        evaluator_with_bits(&(matrix_source){matrix, NULL, 0}, bits, set, &alone, &error);
     REQUIRE_OK(error.status, &error);
     for (int is_real = 0; is_real < 2; is_real++) {
         const double complex z = ldexp(1, 36 - bits) * (is_real ? 1.3 : 0.7 + 0.9 * I);

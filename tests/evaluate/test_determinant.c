@@ -63,8 +63,9 @@ static void evaluate_at(const specimen *made, bool factors, instruction_set set,
 {
     gbqd_error error = {0};
     const factored_matrix source = {&made->whole, &made->matrix, made->exponent};
-    evaluator *f = factors ? evaluator_on_factors(&source, set, 1, &error)
-                           : evaluator_on_entries(&made->matrix, set, 1, &error);
+    const team alone = team_alone();
+    evaluator *f = factors ? evaluator_on_factors(&source, set, &alone, &error)
+                           : evaluator_on_entries(&made->matrix, set, &alone, &error);
     REQUIRE_OK(error.status, &error);
     double complex z[BATCH];
     for (int lane = 0; lane < BATCH; lane++) {
@@ -113,7 +114,8 @@ static void the_frontal_and_the_streamed_lu_agree_with_long_double(void)
         share.data = lattice_block(&made.whole, 0, share.rows.first);
         scaled f[2];
         REQUIRE_OK(streamed_determinants(&(job_runner){&world, &(pace){0}, &(journal){0}, NULL},
-                                         &share, 20, z, count, f, &error),
+                                         &(stream_request){&share, 20, {0, share.shape.n}, 0}, z,
+                                         count, f, &error),
                    &error);
         for (int j = 0; j < count; j++) {
             expect_determinant(&made, z[j], f[j], 0);

@@ -121,8 +121,16 @@ static void a_split_lattice_gives_the_values_of_its_segments_in_their_order(void
     lattice_free(&share);
 }
 
+static void scalapack_gets_no_part_that_it_cannot_count(void)
+{
+    CU_ASSERT(dense_is_shared(60000, 0, 2));
+    CU_ASSERT_FALSE(dense_is_shared(65536, 0, 2));
+    CU_ASSERT(dense_is_shared(65536, 0, 4));
+}
+
 TESTS(TEST(dense_qr_solves_a_piece_of_a_band_alone_and_together),
       TEST(sensitivities_cover_the_errors_of_a_non_normal_band),
       TEST(only_an_exactly_symmetric_piece_goes_to_the_band_solver),
       TEST(each_eigenvalue_is_chosen_once_among_the_windows),
-      TEST(a_split_lattice_gives_the_values_of_its_segments_in_their_order))
+      TEST(a_split_lattice_gives_the_values_of_its_segments_in_their_order),
+      TEST(scalapack_gets_no_part_that_it_cannot_count))

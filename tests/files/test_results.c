@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+static const team ALONE = {.size = 1, .threads = 1};
 static gbqd_error error;
 static double complex values[] = {0.1 + 2 * I, 0.1 - 2 * I, -0.5};
 static double errors[] = {0.25, 0.25, 0};
@@ -16,7 +17,7 @@ static void the_csv_has_a_header_and_seventeen_digits(void)
 {
     const char *path = scratch_path("values.csv");
     values[2] = conj(-0.5);
-    REQUIRE_OK(result_write_csv(path, &FOUND, &error), &error);
+    REQUIRE_OK(result_write_csv(&ALONE, path, &FOUND, &error), &error);
     CU_ASSERT(stored_text_is(path, "real,imag,error\n0.10000000000000001,2,0.25\n"
                                    "0.10000000000000001,-2,0.25\n-0.5,0,0\n"));
 }
@@ -26,8 +27,9 @@ static void a_csv_longer_than_the_buffer_is_complete(void)
     const long order = 30000;
     const char *path = scratch_path("long.csv");
     double *zeros = allocate(&error, 2 * order, sizeof(double));
-    REQUIRE_OK(result_write_csv(path, &(spectrum){order, (void *)zeros, zeros, zeros}, &error),
-               &error);
+    REQUIRE_OK(
+        result_write_csv(&ALONE, path, &(spectrum){order, (void *)zeros, zeros, zeros}, &error),
+        &error);
     CU_ASSERT_EQUAL(stored_length(path),
                     (long)(strlen("real,imag,error\n") + order * strlen("0,0,0\n")));
     free(zeros);
@@ -68,13 +70,19 @@ static bool text_attribute_is(hid_t file, const char *name, const char *expected
     return same;
 }
 
+static gbqd_status write_hdf5(const char *path, const result_view *result)
+{
+    return result_write_hdf5(&ALONE, path, result, &(stored_vectors){0}, &error);
+}
+
 static void the_hdf5_result_holds_values_vectors_and_attributes(void)
 {
     const char *path = scratch_path("result.h5");
     double complex vector[] = {0.6, 0.8 * I, 0};
-    eigenvectors vectors = {1, (gbqd_index[]){2}, (double[]){1e-16}, vector};
+    eigenvectors vectors = {
+        1, (gbqd_index[]){2}, (double[]){1e-16}, {6, {0, 6}, (double *)vector}, 0};
     result_view result = {&FOUND, &vectors, "converged", "each", 42, "file = café\n", 53, NULL};
-    REQUIRE_OK(result_write_hdf5(path, &result, &error), &error);
+    REQUIRE_OK(write_hdf5(path, &result), &error);
     hid_t pair = H5Tcreate(H5T_COMPOUND, sizeof(double complex));
     H5Tinsert(pair, "r", 0, H5T_NATIVE_DOUBLE);
     H5Tinsert(pair, "i", sizeof(double), H5T_NATIVE_DOUBLE);
@@ -95,7 +103,7 @@ static void the_hdf5_result_holds_values_vectors_and_attributes(void)
 
     /* A reader does not stand in the way of the next result. */
     vectors.count = 0;
-    REQUIRE_OK(result_write_hdf5(path, &result, &error), &error);
+    REQUIRE_OK(write_hdf5(path, &result), &error);
     hdf5_close(&file, &error);
     hdf5_open(&file, path, &error);
     CU_ASSERT_FALSE(hdf5_has(&file, "/eigenvectors", &error));
@@ -110,8 +118,8 @@ static void a_full_disk_at_any_point_keeps_the_old_result(void)
     int failures = 0;
     for (rlim_t room = 0; room < (rlim_t)1 << 20; room += 1000, failures++) {
         rlim_t usual = limit_file_size(room);
-        gbqd_status status = room == 0 ? result_write_csv(path, &FOUND, &error)
-                                       : result_write_hdf5(path, &result, &error);
+        gbqd_status status =
+            room == 0 ? result_write_csv(&ALONE, path, &FOUND, &error) : write_hdf5(path, &result);
         limit_file_size(usual);
         if (status == GBQD_OK) {
             break;

@@ -64,8 +64,9 @@ static scaled determinant(band part, double complex z)
     gbqd_error error = {0};
     const gbqd_index size = part.order * band_width(&part) * (part.to_imag ? 2 : 1);
     const prepared matrix = {part.order, 1, &part, part.entries, .size = size};
+    const team alone = team_alone();
     evaluator *f = evaluator_in_expansions(&matrix, 2, part.to_low ? part.entries + size : NULL,
-                                           INSTRUCTIONS_AUTO, 1, &error);
+                                           INSTRUCTIONS_AUTO, &alone, &error);
     scaled value = {0, 0};
     REQUIRE_OK(error.status, &error);
     f->methods->evaluate(f, 0, &(evaluation){{0, part.order}, 1, &z}, &value, &error);

@@ -230,8 +230,36 @@ static void going_on_from_a_safe_point_gives_the_same_bits(void)
     }
 }
 
+static void groups_of_ranks_find_the_same_starting_values(void)
+{
+    const team world = test_world();
+    const span pieces[] = {{0, 20}, {20, 20}, {44, 16}, {60, 20}, {80, 20}, {100, 20}};
+    product_form f = drawn_roots(false);
+    estimate found[2][DEGREE] = {0};
+    refinement_report report = {0};
+    for (int apart = 0; apart < 2; apart++) {
+        gbqd_error error = {0};
+        const refinement job = {.runner = &(job_runner){&world, &(pace){0}, &(journal){0}, NULL},
+                                .f = &f.base,
+                                .instructions = instructions_available(INSTRUCTIONS_AUTO),
+                                .segments = pieces,
+                                .segment_count = 6,
+                                .tentative = true};
+        for (int s = 0; s < 6; s++) {
+            start_on_a_circle(found[apart], pieces[s], false);
+        }
+        REQUIRE_OK((apart ? refine_in_groups : refine)(&job, found[apart], &report, &error),
+                   &error);
+    }
+    CU_ASSERT_EQUAL(report.parted, world.size > 1);
+    for (int k = 0; k < DEGREE; k++) {
+        CU_ASSERT(found[0][k].value == found[1][k].value && found[0][k].state == found[1][k].state);
+    }
+}
+
 TESTS(TEST(real_and_complex_polynomials_are_solved_from_a_circle),
       TEST(a_multiple_root_becomes_one_estimate_with_its_multiplicity),
       TEST(noise_under_dither_becomes_the_error), TEST(segments_are_solved_side_by_side),
       TEST(a_relative_tolerance_gives_small_roots_their_own_digits),
-      TEST(going_on_from_a_safe_point_gives_the_same_bits))
+      TEST(going_on_from_a_safe_point_gives_the_same_bits),
+      TEST(groups_of_ranks_find_the_same_starting_values))

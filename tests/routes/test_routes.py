@@ -19,3 +19,18 @@ def test_the_route_and_no_fallback_gives_the_answer(route, check, ranks, threads
     assert f"# route: {route}," in run.out and "going on by" not in run.out
     assert (run.figure("counts.row_steps") > 0) == (route in ("qd", "split", "windows"))
     assert error_of(run.values, exact) <= 1e-12
+
+
+def test_probes_clear_a_spectrum_of_many_decades_in_slices():
+    keys = dict(generated("separated", 120, 4, 2), solver__route="split", solver__check="probes")
+    alone, sliced = gbqd(**keys), gbqd(ranks=10, **keys)
+    assert "slices" not in alone.out and "# probes: taken in " in sliced.out
+    for run in alone, sliced:
+        assert "in doubt" not in run.out and "# route: split" in run.out
+    assert error_of(sliced.values, gbqd(**{**keys, "solver__check": "each"}).values) < 1e-13
+
+
+def test_slices_that_are_too_short_for_the_couplings_give_way_to_whole_probes():
+    run = gbqd(ranks=10, **generated("cosine", 40), solver__method="qd", solver__check="probes")
+    assert "slices" not in run.out and "checked: probes" in run.out
+    assert error_of(run.values, cosine_spectrum(40, 1)) < 1e-12

@@ -11,7 +11,7 @@ static char scratch[] = "/tmp/gbqd-test-XXXXXX";
 
 team test_world(void)
 {
-    return team_of(MPI_COMM_WORLD);
+    return team_of(MPI_COMM_WORLD, NULL);
 }
 
 const char *scratch_path(const char *name)

@@ -5,9 +5,10 @@ import signal
 import subprocess
 import tempfile
 import time
+from collections import namedtuple
 from pathlib import Path
 
-from program import ENVIRONMENT, PROGRAM, Run
+from program import BUILD, ENVIRONMENT, PROGRAM, Run, command
 
 PATIENCE = 300  # seconds; only a hang takes so long
 
@@ -21,16 +22,21 @@ def wait_until(condition, pause=0.002):
     return value
 
 
+def with_fault(name):
+    """The variables for `env` that preload tests/faults/other_libraries.c."""
+    return [f"LD_PRELOAD={BUILD / 'tests/faults/other_libraries.so'}", f"GBQD_FAULT={name}"]
+
+
 def mpi_files_in(folder):
     """A killed Open MPI leaves its files behind, so they go into a folder of the test."""
     return dict.fromkeys(("TMPDIR", "OMPI_MCA_orte_tmpdir_base",
                           "OMPI_MCA_btl_vader_backing_directory"), str(folder))
 
 
-def memory_of(pid, field):
+def memory_of(pid, field, table="status"):
     """Bytes, for a field such as VmRSS; 0 once the process has ended."""
     with contextlib.suppress(OSError):
-        for line in Path(f"/proc/{pid}/status").read_text().splitlines():
+        for line in Path(f"/proc/{pid}/{table}").read_text().splitlines():
             if line.startswith(field):
                 return 1024 * int(line.split()[1])
     return 0
@@ -66,7 +72,7 @@ class Job:
         def rank_of(pid):
             variables = Path(f"/proc/{pid}/environ").read_text().split("\0")
             return next((int(item.split("=")[1]) for item in variables
-                         if item.startswith("OMPI_COMM_WORLD_RANK=")), 0)
+                         if item.startswith(("OMPI_COMM_WORLD_RANK=", "PMI_RANK="))), 0)
         return sorted((pid for pid, name in self.members().items() if name == PROGRAM.name),
                       key=rank_of)
 
@@ -119,3 +125,27 @@ def open_pipe(name):
         descriptor = os.open(name, os.O_WRONLY | os.O_NONBLOCK)
         os.set_blocking(descriptor, True)
         return descriptor
+
+
+Held = namedtuple("Held", "peak refining")
+
+
+def held_while_refining(ranks, **keys):
+    """Bytes that all ranks hold together above their idle programs, with shared pages counted once:
+    the most until the refinement has run for some seconds, and the most within it."""
+    def held(job):
+        return sum(memory_of(pid, "Pss:", "smaps_rollup") for pid in job.ranks())
+
+    with Job(command(ranks=ranks, problem__file=named_pipe("idle"))) as job:
+        with job.reading("idle", ""):
+            idle = held(job)
+    peak = refining = samples = 0
+    with Job(command(ranks=ranks, parallel__threads=1, **keys)) as job:
+        while samples < 20:
+            assert not job.ended(), job.so_far().err
+            now = held(job) - idle
+            peak = max(peak, now)
+            if "s: refinement" in job.so_far().err:
+                refining, samples = max(refining, now), samples + 1
+            time.sleep(0.05)
+    return Held(peak, refining)

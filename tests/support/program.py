@@ -63,7 +63,8 @@ class Run:
     def figure(self, name):
         """A number from the timings and counts; those that are zero are not printed."""
         for line in self.err.splitlines():
-            if line.startswith(("gbqd: seconds: ", "gbqd: counts: ", "peer: seconds: ")):
+            if line.startswith(("gbqd: seconds: ", "gbqd: counts: ", "peer: seconds: ",
+                                "path: seconds: ")):
                 kind, items = line.split(": ")[1:]
                 for item in items.split(", "):
                     if f"{kind}.{item.split()[0]}" == name:

@@ -159,8 +159,42 @@ static void groups_grow_only_when_the_rows_run_out_and_blocks_are_large(void)
     CU_ASSERT_EQUAL(layout_choose(&small, 3, 4).group_size, 3);
 }
 
+static void rows_move_to_the_groups_that_have_finished(void)
+{
+    const lattice_shape shape = {TODA_II, 2, 3, false, 60};
+    const gbqd_index busy = 18;
+    for (int group_size = 1; group_size <= 2; group_size++) {
+        gbqd_error error = {0};
+        lattice expected = normal_lattice(&shape, 35, 7);
+        for (gbqd_index m = busy; m < shape.n; m++) {
+            memset(lattice_e(&expected, 0, m), 0,
+                   (size_t)(shape.theta * tile_size(&expected.tiling)) * sizeof(double));
+        }
+        wavefront front;
+        open_front(&front, &expected, &(wavefront_options){.group_size = group_size});
+        lattice halfway = run_to(&front, 2);
+        const int groups = front.layout.groups;
+        CU_ASSERT_EQUAL(wavefront_rebalance(&front, &error), groups > 1);
+        CU_ASSERT_FALSE(wavefront_rebalance(&front, &error));
+        ASSERT_AT_MOST((double)span_overlap(front.factors.rows, (span){0, busy}).count,
+                       2.0 * busy / groups + 1);
+        ASSERT_AT_MOST((double)front.factors.rows.count,
+                       (double)(MOST_ROW_SHARES * shape.n) / groups + 1);
+        lattice found = run_to(&front, 5);
+        for (int sweep = 1; sweep <= 5; sweep++) {
+            plain_sweep(&expected);
+        }
+        ASSERT_AT_MOST(relative_difference(found.data, expected.data, lattice_size(&found)), 1e-12);
+        lattice_free(&halfway);
+        lattice_free(&found);
+        lattice_free(&expected);
+        wavefront_free(&front);
+    }
+}
+
 TESTS(TEST(every_back_end_follows_the_plain_algorithm),
       TEST(the_change_of_basis_keeps_the_spectrum_on_every_back_end),
       TEST(only_boundary_blocks_travel_and_finished_rows_cost_nothing),
       TEST(all_ranks_learn_where_a_breakdown_began),
-      TEST(groups_grow_only_when_the_rows_run_out_and_blocks_are_large))
+      TEST(groups_grow_only_when_the_rows_run_out_and_blocks_are_large),
+      TEST(rows_move_to_the_groups_that_have_finished))

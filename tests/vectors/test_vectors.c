@@ -66,14 +66,20 @@ static example read_case(team ranks, const char *name, const char *suffix)
     return given;
 }
 
+static const double complex *vectors_in(const eigenvectors *all)
+{
+    return eigenvector_at(all, 0, 1);
+}
+
 static eigenvectors vectors_of(team ranks, const example *given, vector_choice choice)
 {
     gbqd_error error = {0};
-    eigenvectors result;
+    eigenvectors result = {0};
     REQUIRE_OK(
         eigenvectors_compute(&ranks, &given->input, &given->found, &choice, NULL, &result, &error),
         &error);
-    CU_ASSERT_EQUAL(result.vectors != NULL, ranks.rank == 0);
+    REQUIRE_OK(eigenvectors_gather(&ranks, &result, &error), &error);
+    CU_ASSERT_EQUAL(vectors_in(&result) != NULL, ranks.rank == 0);
     return result;
 }
 
@@ -109,7 +115,7 @@ static void check(example given, vector_choice choice, bool semisimple)
     CU_ASSERT_EQUAL(result.count, choice.rule == VECTORS_ALL ? order : choice.count);
     term *terms = terms_of(&given.input);
     for (gbqd_index k = 0; k < result.count; k++) {
-        const double complex *x = result.vectors + k * order;
+        const double complex *x = vectors_in(&result) + k * order;
         double complex value = given.found.values[result.index[k]];
         double residual = residual_of(terms, order, value, x);
         ASSERT_AT_MOST(residual, semisimple ? 1e-13 : 1e-11);
@@ -117,7 +123,7 @@ static void check(example given, vector_choice choice, bool semisimple)
         assert_form(x, order, value);
         for (gbqd_index j = 0; semisimple && j < k; j++) {
             if (cabs(given.found.values[result.index[j]] - value) <= given.found.errors[k]) {
-                ASSERT_AT_MOST(cabs(overlap(x, result.vectors + j * order, order)), 1e-12);
+                ASSERT_AT_MOST(cabs(overlap(x, vectors_in(&result) + j * order, order)), 1e-12);
             }
         }
     }
@@ -163,7 +169,7 @@ static void scales_beyond_a_double_still_give_the_true_vector(void)
     example given = toeplitz(order, 0.125, 1.75);
     vector_choice choice = {VECTORS_NEAREST, 4, -2.3, false};
     eigenvectors result = vectors_of(team_alone(), &given, choice);
-    const double complex *x = result.vectors;
+    const double complex *x = vectors_in(&result);
     double angle = (double)(result.index[0] + 1) * M_PI / (order + 1);
     for (int i = 0; i < 400; i++) {
         double complex wave = x[i] / x[0] / pow(-sqrt(0.125 / 1.75), i);
@@ -253,9 +259,9 @@ static void a_double_eigenvalue_split_into_a_pair_gets_two_directions(void)
     given.found.values[1] = 3 - 1e-17 * I;
     given.found.values[2] = 1;
     eigenvectors result = vectors_of(team_alone(), &given, ALL);
-    ASSERT_AT_MOST(cabs(overlap(result.vectors, result.vectors + 3, 3)), 0.99);
+    ASSERT_AT_MOST(cabs(overlap(vectors_in(&result), vectors_in(&result) + 3, 3)), 0.99);
     for (int i = 0; i < 3; i++) {
-        CU_ASSERT(result.vectors[3 + i] == conj(result.vectors[i]));
+        CU_ASSERT(vectors_in(&result)[3 + i] == conj(vectors_in(&result)[i]));
     }
     eigenvectors_free(&result);
     check(given, ALL, false);
@@ -328,7 +334,7 @@ static void any_rank_count_gives_the_same_bits(void)
         int different = 0;
         for (gbqd_index i = 0; i < order * order; i++) {
             different += found.residual[i / order] != wanted.residual[i / order];
-            different += found.vectors && found.vectors[i] != wanted.vectors[i];
+            different += vectors_in(&found) && vectors_in(&found)[i] != vectors_in(&wanted)[i];
         }
         CU_ASSERT_EQUAL(different, 0);
         eigenvectors_free(&wanted);
@@ -349,7 +355,7 @@ static void the_watch_can_abandon_the_work(void)
     team world = test_world();
     gbqd_error error = {0};
     gbqd_index left = 0;
-    eigenvectors result;
+    eigenvectors result = {0};
     example given = toeplitz(20, 1, 1);
     CU_ASSERT_EQUAL(eigenvectors_compute(&world, &given.input, &given.found, &ALL,
                                          &(vector_watch){stop_at_once, &left}, &result, &error),

@@ -1,4 +1,4 @@
-#include "hdf5/lattice_hdf5_write.h"
+#include "hdf5/hdf5_together.h"
 
 #include "hdf5/hdf5_array.h"
 #include "hdf5/lattice_pieces.h"
@@ -57,7 +57,7 @@ static void write_array(const hdf5_file *file, const piece_maker *maker,
     gbqd_index rounds = piece_rounds(maker, wanted);
     for (gbqd_index round = 0; round < rounds; round++) {
         array_box piece = piece_make(maker, wanted, round);
-        hdf5_write_box(&array, &piece, maker->numbers, error);
+        hdf5_write_box(&array, &piece, NUMBER_DOUBLE, maker->numbers, error);
     }
     hdf5_array_close(&array);
 }
@@ -75,40 +75,76 @@ static void write_lattice(const team *ranks, const hdf5_file *file, const placed
     piece_maker_free(&maker);
 }
 
-static void write_slice(const hdf5_file *file, placed_slice placed, gbqd_error *error)
+/* The dataset is a list of doubles, or a table of complex numbers. */
+static void write_slice(const hdf5_file *file, const placed_slice *placed, gbqd_error *error)
 {
     hdf5_array array;
-    hdf5_array_open(&array, file, placed.name, error);
-    const span held = placed.array->held;
-    for (gbqd_index done = 0; done < held.count; done += PIECE_NUMBERS) {
-        array_box piece = box_whole(&(array_shape){1, {placed.array->total}});
-        piece.axis[MAX_AXES - 1] = span_overlap(held, (span){held.first + done, PIECE_NUMBERS});
-        hdf5_write_box(&array, &piece, placed.array->numbers + done, error);
+    hdf5_array_open(&array, file, placed->name, error);
+    const span held = placed->array->held;
+    const bool is_table = array.shape.axes == 2;
+    const gbqd_index unit = is_table ? 2 * array.shape.size[1] : 1;
+    array_box own = box_whole(&array.shape);
+    own.axis[MAX_AXES - 1 - is_table] = (span){held.first / unit, held.count / unit};
+    const double *next = placed->array->numbers;
+    for (gbqd_index k = 0; error->status == GBQD_OK && held.count > 0 && k < box_piece_count(&own);
+         k++) {
+        const array_box piece = box_piece(&own, k);
+        hdf5_write_box(&array, &piece, is_table ? NUMBER_COMPLEX : NUMBER_DOUBLE, next, error);
+        next += box_size(&piece) * (1 + is_table);
     }
     hdf5_array_close(&array);
 }
 
-gbqd_status lattice_hdf5_fill(const team *ranks, const safe_file *output,
-                              const placed_lattice *placed, int count, placed_slice other,
-                              gbqd_error *error)
+/* End with leave_file(), whatever it returns. */
+static bool enter_file(const team *ranks, const safe_file *output, file_access *way)
 {
     char temporary[PATH_MAX] = "";
     if (ranks->rank == 0) {
         path_format(temporary, "%s", output->temporary);
     }
     team_broadcast(ranks, temporary, sizeof temporary, 0);
-    file_access way = {.folder = -1, .descriptor = -1};
-    if (error->status == GBQD_OK && !reach_file(&way, temporary)) {
+    *way = (file_access){.folder = -1, .descriptor = -1};
+    return reach_file(way, temporary);
+}
+
+static void leave_file(const file_access *way)
+{
+    if (way->descriptor >= 0) {
+        close(way->descriptor);
+    }
+    if (way->folder >= 0) {
+        close(way->folder);
+    }
+}
+
+bool hdf5_all_can_fill(const team *ranks, const safe_file *output)
+{
+    file_access way;
+    const bool reached = enter_file(ranks, output, &way);
+    leave_file(&way);
+    return team_least(ranks, reached) > 0;
+}
+
+gbqd_status hdf5_fill_together(const team *ranks, const safe_file *output, const file_parts *parts,
+                               gbqd_error *error)
+{
+    file_access way;
+    if (team_agree(ranks, error) != GBQD_OK) {
+        return error->status;
+    }
+    if (!enter_file(ranks, output, &way)) {
         fail_to_write(output->path, error);
     }
     if (team_agree(ranks, error) == GBQD_OK) {
         hdf5_file file;
         hdf5_open_together(&file, ranks, way.path, output->path, error);
-        for (int k = 0; k < count; k++) {
-            write_lattice(ranks, &file, &placed[k], error);
+        for (int k = 0; k < parts->lattice_count; k++) {
+            write_lattice(ranks, &file, &parts->lattices[k], error);
         }
-        if (other.array->total > 0) {
-            write_slice(&file, other, error);
+        for (int k = 0; k < parts->slice_count; k++) {
+            if (parts->slices[k].array->total > 0) {
+                write_slice(&file, &parts->slices[k], error);
+            }
         }
         hdf5_close(&file, error);
     }
@@ -117,11 +153,6 @@ gbqd_status lattice_hdf5_fill(const team *ranks, const safe_file *output,
         errno != EINVAL) {
         fail_to_write(output->path, error);
     }
-    if (way.descriptor >= 0) {
-        close(way.descriptor);
-    }
-    if (way.folder >= 0) {
-        close(way.folder);
-    }
+    leave_file(&way);
     return team_agree(ranks, error);
 }

@@ -1,0 +1,42 @@
+"""The benchmarks on many ranks: the critical path, and the memory of a node."""
+import contextlib
+import tempfile
+
+import numpy as np
+
+from measure import name_of, program, route_of, show, timed
+from processes import held_while_refining
+
+TOOL = program.BUILD / "tests" / "bench" / "critical_path.so"
+PROBLEMS = [("nonnormal", 8192, 4, 2), ("separated", 512, 128, 2), ("tridiagonal", 131072, 1, 1),
+            ("disordered", 256, 32, 1)]
+RANKS = np.array([1, 16, 64])
+
+
+def traced(problem, ranks):
+    with tempfile.TemporaryDirectory() as folder:
+        line = program.command(**program.generated(*problem), parallel__threads=1,
+                               output__csv=f"{folder}/values.csv")
+        return timed(["mpirun", "--oversubscribe", "-n", str(ranks), "-x", f"LD_PRELOAD={TOOL}", *line])
+
+
+def critical_path():
+    """Speed-up of 64 ranks with a core each; one run. The fit is W / ranks + S, with messages."""
+    for problem in PROBLEMS:
+        runs = [traced(problem, ranks) for ranks in RANKS]
+        bound, waiting = (np.array([run.figure(f"seconds.{clock}") for run in runs])
+                          for clock in ("collectives", "messages"))
+        terms = np.column_stack([1 / RANKS, np.ones(len(RANKS))])
+        shared, serial = np.linalg.lstsq(terms / waiting[:, None], np.ones(len(RANKS)), rcond=None)[0]
+        show(name_of(problem), bound[0] / bound[-1], least=36, note=route_of(runs[-1]))
+        print(f"    on {RANKS} ranks: {bound} s, with messages {waiting} s; W = {shared:.1f} s, "
+              f"S = {serial:.2f} s; {waiting[0] / (shared / 1024 + serial):.0f} x on 1024", flush=True)
+
+
+def node_memory():
+    """Memory of 8 ranks together over that of one, to refine a lattice of 100 MB."""
+    keys = dict(program.generated("separated", 256, 128, 2), solver__check="each")
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        one, eight = (held_while_refining(ranks, **keys) for ranks in (1, 8))
+    for label, low, high in zip(("at the peak", "during the refinement"), one, eight):
+        show(label, high / low, most=1.5, note=f"{low / 1e6:.0f} MB, {high / 1e6:.0f} MB")

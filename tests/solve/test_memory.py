@@ -1,0 +1,56 @@
+"""What a solve holds, what the dry run says of it, and what happens when that does not fit."""
+import re
+
+import pytest
+
+from processes import Job, held_while_refining, with_fault
+from program import command, gbqd, generated
+from stops import warnings_of
+
+VECTORS = dict(output__eigenvectors="all", output__hdf5="result.h5")
+PROBLEMS = {
+    "halving": generated("tridiagonal", 12000),
+    "reduction": generated("disordered", 48, 48),
+    "reduction of a lattice": generated("nonnormal", 48, 24, 2),
+    "hermitian": generated("convection", 40, 64),
+    "dense": dict(generated("disordered", 30, 40), solver__method="dense", solver__check="probes"),
+    "split": generated("separated", 24, 96, 2),
+    "windows": dict(generated("convection", 12, 64), solver__route="windows"),
+    "eigenvectors": dict(generated("disordered", 300, 6), **VECTORS),
+}
+
+
+def planned_peak(ranks, **keys):
+    return float(re.search(r"peak memory, in MB: (\d+)", gbqd("--dry-run", ranks=ranks, **keys).out)[1])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_the_dry_run_is_never_far_below_the_memory_used(name, ranks):
+    used = gbqd(ranks=ranks, **PROBLEMS[name]).figure("counts.peak_MB")
+    planned = planned_peak(ranks, **PROBLEMS[name])
+    assert planned >= 0.9 * used
+    # The plan for `split` includes the route that it may give way to.
+    assert planned <= 3 * used or name == "split"
+
+
+@pytest.mark.slow
+def test_the_ranks_of_a_node_refine_on_one_copy_of_the_band():
+    keys = dict(generated("separated", 40, 96, 2), solver__check="each")
+    one, six = (held_while_refining(ranks, **keys) for ranks in (1, 6))
+    assert six.peak <= 1.5 * one.peak and six.refining <= 2 * one.refining
+
+
+def test_a_plan_that_exceeds_the_node_draws_a_warning():
+    keys = dict(generated("tridiagonal", 400000), solver__method="dense")
+    assert "may not suffice" in warnings_of(gbqd("--dry-run", ranks=2, **keys))[0]
+    assert not warnings_of(gbqd("--dry-run", ranks=2, **generated("tridiagonal", 400000)))
+
+
+def test_probes_in_doubt_leave_a_band_alone_that_does_not_fit():
+    keys = dict(generated("separated", 200, 32, 10), solver__method="qd", solver__tolerance=1e-16)
+    with Job(["env", *with_fault("small"), *command(**keys)]) as job:
+        run = job.finish()
+    assert "the memory is too small to refine" in run.out and "# band: " not in run.out
+    assert "status: ill_conditioned" in run.out
