@@ -45,7 +45,7 @@ static void *out_of_memory(gbqd_error *error, gbqd_index count, size_t size)
     return NULL;
 }
 
-void *allocate(gbqd_error *error, gbqd_index count, size_t size)
+void *allocate_unset(gbqd_error *error, gbqd_index count, size_t size)
 {
     size_t bytes = checked_bytes(count, size);
     void *memory = NULL;
@@ -58,7 +58,13 @@ void *allocate(gbqd_error *error, gbqd_index count, size_t size)
         madvise((char *)memory + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     }
 #endif
-    return memset(memory, 0, bytes);
+    return memory;
+}
+
+void *allocate(gbqd_error *error, gbqd_index count, size_t size)
+{
+    void *memory = allocate_unset(error, count, size);
+    return memory ? memset(memory, 0, (size_t)count * size) : NULL;
 }
 
 void *reallocate(gbqd_error *error, void *memory, gbqd_index count, size_t size)
@@ -70,7 +76,7 @@ void *reallocate(gbqd_error *error, void *memory, gbqd_index count, size_t size)
 
 void *duplicate(gbqd_error *error, const void *memory, gbqd_index count, size_t size)
 {
-    void *copy = allocate(error, count, size);
+    void *copy = allocate_unset(error, count, size);
     if (copy && count > 0) {
         memcpy(copy, memory, (size_t)count * size);
     }

@@ -22,6 +22,9 @@ void error_record(gbqd_error *error, gbqd_status status, const char *format, ...
  * NULL, with the failure recorded, when the size overflows or memory is short. */
 void *allocate(gbqd_error *error, gbqd_index count, size_t size);
 
+/* The same without the zeros, so that pages which are never used cost nothing. */
+void *allocate_unset(gbqd_error *error, gbqd_index count, size_t size);
+
 /* realloc() with the same checks. On failure `memory` stays valid. New items are not zeroed. */
 void *reallocate(gbqd_error *error, void *memory, gbqd_index count, size_t size);
 

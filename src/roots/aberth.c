@@ -165,7 +165,7 @@ gbqd_status aberth_solve(const round_state *round, equation *equations, gbqd_err
                           .run = run_steps};
         job.inputs = batches_digest(round, terms_digest(&work), &work.batches);
         job.count = work.batches.count;
-        move *moves = allocate(error, job.count * BATCH, sizeof *moves);
+        move *moves = allocate_unset(error, job.count * BATCH, sizeof *moves);
         gbqd_status status = shared_job_run(round->job->runner, &job, moves, error);
         for (gbqd_index b = 0; status == GBQD_OK && b < job.count; b++) {
             const batch *group = &work.batches.items[b];

@@ -152,8 +152,8 @@ static void apply_level(round_state *round, const subject *at, const level *meas
 
 gbqd_status calibrate(round_state *round, slot_state state, gbqd_error *error)
 {
-    calibration work = {round, state, allocate(error, round->order, sizeof(subject)), 0,
-                        allocate(error, round->order, sizeof(gbqd_index))};
+    calibration work = {round, state, allocate_unset(error, round->order, sizeof(subject)), 0,
+                        allocate_unset(error, round->order, sizeof(gbqd_index))};
     shared_job job = {.name = "ladders",
                       .inputs = round->nodes_digest,
                       .width = WORDS_IN(level),

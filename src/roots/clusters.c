@@ -76,8 +76,8 @@ static void describe(const estimate *items, gbqd_index count, const double *reac
 cluster *clusters_find(const estimate *items, gbqd_index count, const double *reach, bool symmetric,
                        gbqd_error *error)
 {
-    cluster *all = reallocate(error, NULL, count, sizeof *all);
-    keyed_index *sorted = reallocate(error, NULL, count, sizeof *sorted);
+    cluster *all = allocate_unset(error, count, sizeof *all);
+    keyed_index *sorted = allocate_unset(error, count, sizeof *sorted);
     if (!all || !sorted) {
         free(all);
         free(sorted);

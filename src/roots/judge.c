@@ -182,7 +182,7 @@ static bool is_adrift(const estimate *item)
 static void hold_back_enclosed(round_state *round, const segment *piece, gbqd_error *error)
 {
     estimate *items = segment_items(round, piece);
-    gbqd_index *adrift = allocate(error, piece->count, sizeof *adrift);
+    gbqd_index *adrift = allocate_unset(error, piece->count, sizeof *adrift);
     gbqd_index count = 0;
     for (gbqd_index k = 0; adrift && k < piece->count; k++) {
         adrift[count] = k;
@@ -269,7 +269,7 @@ gbqd_status judge(round_state *round, bool last, bool *all_settled, gbqd_error *
     for (gbqd_index s = 0; !last && s < round->job->segment_count; s++) {
         hold_back_enclosed(round, &round->segments[s], error);
     }
-    slot_list list = {0, allocate(error, round->order, sizeof *list.slots)};
+    slot_list list = {0, allocate_unset(error, round->order, sizeof *list.slots)};
     if (team_agree(round->job->runner->ranks, error) == GBQD_OK &&
         test_open(round, &list, error) == GBQD_OK) {
         for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {

@@ -163,7 +163,7 @@ gbqd_status measure_products(round_state *round, gbqd_error *error)
 {
     lay_out_nodes(round);
     measuring work = {round, wanted_batches(round, error), 0};
-    product_batch *results = allocate(error, work.batches.count, sizeof *results);
+    product_batch *results = allocate_unset(error, work.batches.count, sizeof *results);
     shared_job job = {.name = "products of gaps",
                       .inputs = batches_digest(round, round->nodes_digest, &work.batches),
                       .count = work.batches.count,
@@ -223,7 +223,7 @@ static void take_corrections(const measuring *work, const batch *group, const sc
 gbqd_status measure_corrections(round_state *round, int dither, gbqd_error *error)
 {
     measuring work = {round, wanted_batches(round, error), dither};
-    scaled *results = allocate(error, work.batches.count * BATCH, sizeof *results);
+    scaled *results = allocate_unset(error, work.batches.count * BATCH, sizeof *results);
     evaluator *f = round->job->f;
     /* Fresh patterns in each round, or the rounds could cycle. */
     const int pattern = dither > 0 && work.batches.count > 0 ? dither + SAMPLES * round->number : 0;

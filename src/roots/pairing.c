@@ -86,7 +86,7 @@ static gbqd_index pair_loose(const equation *solved, gbqd_index *loose, gbqd_ind
 
 gbqd_index iterates_to_estimates(const equation *solved, estimate *out, gbqd_error *error)
 {
-    gbqd_index *loose = allocate(error, solved->terms.count, sizeof *loose);
+    gbqd_index *loose = allocate_unset(error, solved->terms.count, sizeof *loose);
     gbqd_index loose_count = 0;
     gbqd_index written = 0;
     for (gbqd_index j = 0; loose && j < solved->terms.count; j++) {

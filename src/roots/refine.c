@@ -8,10 +8,10 @@ static gbqd_status open_rounds(round_state *round, gbqd_error *error)
 {
     const refinement *job = round->job;
     round->segments = allocate(error, job->segment_count, sizeof *round->segments);
-    round->measures = allocate(error, round->order, sizeof *round->measures);
-    round->samples = reallocate(error, NULL, round->job->tentative ? 0 : SAMPLES * round->order,
-                                sizeof *round->samples);
-    round->wanted.slots = allocate(error, round->order, sizeof *round->wanted.slots);
+    round->measures = allocate_unset(error, round->order, sizeof *round->measures);
+    round->samples = allocate_unset(error, round->job->tentative ? 0 : SAMPLES * round->order,
+                                    sizeof *round->samples);
+    round->wanted.slots = allocate_unset(error, round->order, sizeof *round->wanted.slots);
     round->nodes.real = allocate(error, 2 * round->order, sizeof(double));
     if (team_agree(job->runner->ranks, error) != GBQD_OK) {
         return error->status;

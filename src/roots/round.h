@@ -96,7 +96,7 @@ static inline gbqd_index batch_place(const batch *group, int lane)
 static inline batch_list batch_list_create(const round_state *round, gbqd_error *error)
 {
     gbqd_index most = round->order / BATCH + 2 * round->job->segment_count + 1;
-    return (batch_list){0, reallocate(error, NULL, most, sizeof(batch))};
+    return (batch_list){0, allocate_unset(error, most, sizeof(batch))};
 }
 
 /* What errors of an eigenvalue near z are measured against. */

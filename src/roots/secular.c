@@ -72,8 +72,8 @@ gbqd_status secular_move(round_state *round, gbqd_error *error)
 {
     const gbqd_index order = round->order;
     const gbqd_index count = round->job->segment_count;
-    double *numbers = allocate(error, 6 * order, sizeof(double));
-    iterate *iterates = allocate(error, order, sizeof *iterates);
+    double *numbers = allocate_unset(error, 6 * order, sizeof(double));
+    iterate *iterates = allocate_unset(error, order, sizeof *iterates);
     equation *equations = allocate(error, count, sizeof *equations);
     if (team_agree(round->job->runner->ranks, error) == GBQD_OK) {
         for (gbqd_index s = 0; s < count; s++) {

@@ -26,9 +26,9 @@ gbqd_status survey_run(survey *work, shared_job *job, int dither, void *results,
 
 survey survey_create(round_state *round, gbqd_error *error)
 {
-    return (survey){round, allocate(error, round->order / 2, sizeof(disc)),
-                    0,     allocate(error, round->order, sizeof(gbqd_index)),
-                    0,     allocate(error, round->order, sizeof(keyed_index))};
+    return (survey){round, allocate_unset(error, round->order / 2, sizeof(disc)),
+                    0,     allocate_unset(error, round->order, sizeof(gbqd_index)),
+                    0,     allocate_unset(error, round->order, sizeof(keyed_index))};
 }
 
 void survey_free(survey *work)

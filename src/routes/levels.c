@@ -107,7 +107,7 @@ static gbqd_status climb(solve_run *run, const prepared *stand_in, span *pieces,
 gbqd_status starts_by_halving(solve_run *run, const prepared *stand_in, gbqd_error *error)
 {
     const prepared *matrix = stand_in ? stand_in : &run->matrix;
-    span *pieces = allocate(error, run->order, sizeof *pieces);
+    span *pieces = allocate_unset(error, run->order, sizeof *pieces);
     if (team_agree(run->ranks, error) == GBQD_OK && run->state->levels_left == 0) {
         estimates_from_leaves(run, matrix, pieces, list_pieces(run, matrix, true, 0, pieces), false,
                               error);

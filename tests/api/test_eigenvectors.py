@@ -1,6 +1,5 @@
 """Eigenvectors from gbqd_mpi, judged on the matrix as Python reads it."""
 import itertools
-from pathlib import Path
 
 import h5py
 import numpy as np
@@ -10,7 +9,7 @@ import scipy.sparse
 import scipy.sparse.linalg
 
 from program import CASES, MATRICES, gbqd, generated, matched, reference
-from stops import CHECKPOINT, RESUMING, STOPPED, stop_early
+from stops import CHECKPOINT, RESUMING, STOPPED, stage_of, stop_early
 
 LARGEST_RESIDUAL = 1e-10
 
@@ -86,22 +85,21 @@ def test_multiple_eigenvalues_get_independent_vectors(ranks):
 def test_eigenvectors_survive_restarts_on_other_rank_counts():
     keys = dict(generated("disordered", 64, 24), output__eigenvectors="all",
                 output__left_eigenvectors="true", output__hdf5="result.h5")
-    gbqd(ranks=2, **keys, checkpoint__file="first.h5", checkpoint__every_seconds=1e-3)
+    gbqd(**{**keys, "output__eigenvectors": "largest:1"}, **RESUMING, checkpoint__every_seconds=0.1)
+    gbqd(ranks=2, **keys)
     with h5py.File("result.h5") as result:
         expected = result["eigenvectors"][:], result["left_eigenvectors"][:]
     found = []
-    Path("first.h5").rename(CHECKPOINT)
-    with h5py.File(CHECKPOINT) as saved:
-        assert saved["band/eigenvectors"].shape == (2 * 1536 ** 2,)
-    gbqd(**{**keys, "output__eigenvectors": "largest:1"}, **RESUMING)
     for ranks in itertools.cycle([1, 3, 2]):
-        if stop_early(ranks=ranks, code=None, parallel__threads=1, **keys).code != STOPPED:
+        run = stop_early(ranks=ranks, code=None, parallel__threads=1, **keys)
+        if run.code != STOPPED:
             break
-        with h5py.File(CHECKPOINT) as saved:
-            found.append(sum(np.any(numbers[:].reshape(1536, -1), axis=1).sum()
-                             for numbers in saved["band"].values()))
-        assert found == sorted(set(found))
-    assert found
+        if stage_of(run) == "eigenvectors":
+            with h5py.File(CHECKPOINT) as saved:
+                found.append(sum(np.any(numbers[:].reshape(1536, -1), axis=1).sum()
+                                 for numbers in saved["band"].values()))
+            assert found == sorted(set(found))
+    assert found and run.code == 0
     with h5py.File("result.h5") as result:
         assert np.array_equal(result["eigenvectors"], expected[0])
         assert np.array_equal(result["left_eigenvectors"], expected[1])

@@ -5,20 +5,39 @@ import random
 import signal
 import time
 
+import h5py
 import pytest
 
 from processes import Job, wait_until
 from program import command, cosine_spectrum, error_of, gbqd, generated
 from stops import AGREEMENT, CHECKPOINT, PREVIOUS, RESUMING, temporary_files, warnings_of
 
-KILLS = int(os.environ.get("GBQD_KILLS", 12))
+KILLS = int(os.environ.get("GBQD_KILLS", 14))
 SEED = int(os.environ.get("GBQD_SEED", 1))
 RANK_COUNTS = (1, 2, 3, 4)
-ORDER = 1500
+OFTEN = dict(checkpoint__every_seconds=0.005)
+SEPARATED = dict(generated("separated", 60, 8, theta=2), checkpoint__every_sweeps=8)
+# Each is named after the route that must end it.
 PROBLEMS = {
-    "qd": dict(generated("separated", 60, 8, theta=2), checkpoint__every_sweeps=8),
-    "auto": dict(generated("cosine", ORDER), checkpoint__every_seconds=0.005),
+    "qd": dict(SEPARATED, solver__method="qd"),
+    "halving": dict(generated("cosine", 1500), **OFTEN),
+    "reduction": dict(generated("disordered", 60, 12), **OFTEN, output__eigenvectors="largest:60",
+                      output__hdf5="result.h5"),
+    "split": dict(SEPARATED, solver__route="split"),
+    "windows": dict(generated("cosine", 60, 6), solver__route="windows", checkpoint__every_sweeps=64),
+    "dense": dict(generated("disordered", 40, 10), **OFTEN, solver__route="dense"),
+    "hermitian": dict(generated("convection", 150, 8), **OFTEN, solver__route="hermitian",
+                      solver__check="each"),
 }
+
+
+def values_of(run, keys):
+    if "output__hdf5" not in keys:
+        return run.values
+    with h5py.File(keys["output__hdf5"]) as result:
+        assert result["residual"][:].max() < 1e-12
+        assert abs((abs(result["eigenvectors"][:]) ** 2).sum(axis=1) - 1).max() < 1e-12
+        return result["eigenvalues"][:]
 
 
 def unfinished_writes():
@@ -42,20 +61,21 @@ def run_and_kill(line, delay, from_a_write):
     return job.so_far(), bool(unfinished_writes() - old)
 
 
-@pytest.mark.parametrize("method", PROBLEMS)
+@pytest.mark.parametrize("route", PROBLEMS)
 @pytest.mark.slow
-def test_every_resume_after_a_kill_works_and_every_answer_is_right(method):
-    chance = random.Random(f"{SEED} {method}")
-    keys = dict(PROBLEMS[method], **RESUMING, solver__method=method)
+def test_every_resume_after_a_kill_works_and_every_answer_is_right(route):
+    chance = random.Random(f"{SEED} {route}")
+    keys = dict(PROBLEMS[route], **RESUMING)
     started = time.monotonic()
     unbroken = gbqd(ranks=2, **keys)
     whole_run = time.monotonic() - started
     one_write = unbroken.figure("seconds.checkpoints") / unbroken.figure("counts.checkpoints")
-    exact = cosine_spectrum(ORDER, 1) if method == "auto" else unbroken.values
+    exact = cosine_spectrum(1500, 1) if route == "halving" else values_of(unbroken, keys)
 
     def accept(run, resumes):
         assert run.code == 0 and ("# resumed: " in run.out) == resumes, run.err
-        assert error_of(run.values, exact) <= AGREEMENT
+        assert f"# route: {route}" in run.out
+        assert error_of(values_of(run, keys), exact) <= AGREEMENT
         assert not temporary_files()
         for path in CHECKPOINT, PREVIOUS:
             path.unlink(missing_ok=True)
@@ -77,4 +97,4 @@ def test_every_resume_after_a_kill_works_and_every_answer_is_right(method):
             in_writes += in_write
     resumes = CHECKPOINT.exists()
     accept(gbqd(ranks=3, **keys), resumes)
-    print(f"seed {SEED}, {method}: {kills} kills, {in_writes} in a write, {answers} right answers")
+    print(f"seed {SEED}, {route}: {kills} kills, {in_writes} in a write, {answers} right answers")

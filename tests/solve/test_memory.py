@@ -49,7 +49,7 @@ def test_a_plan_that_exceeds_the_node_draws_a_warning():
 
 
 def test_probes_in_doubt_leave_a_band_alone_that_does_not_fit():
-    keys = dict(generated("separated", 200, 32, 10), solver__method="qd", solver__tolerance=1e-16)
+    keys = dict(generated("separated", 200, 64, 2), solver__method="qd", solver__tolerance=1e-16)
     with Job(["env", *with_fault("small"), *command(**keys)]) as job:
         run = job.finish()
     assert "the memory is too small to refine" in run.out and "# band: " not in run.out
