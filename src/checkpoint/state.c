@@ -58,6 +58,7 @@ static const stored_member STATE_MEMBERS[] = {
     {"band_exponent", OF_STATE(sweeps.exponent), STORED_INT},
     {"decay_goal", OF_STATE(sweeps.decay.goal), STORED_INDEX},
     {"decay_ended", OF_STATE(sweeps.decay.has_ended), STORED_BOOL},
+    {"decay_promised", OF_STATE(sweeps.decay.promised), STORED_INDEX},
     {"decay_sweep", OF_STATE(sweeps.decay.sweep), STORED_INDEX},
     {"history_stride", OF_STATE(sweeps.norms.stride), STORED_INDEX},
     {"history_kind", OF_STATE(sweeps.norms.shape.kind), STORED_INT},

@@ -191,6 +191,8 @@ static void allow_for_split(dense_value *above, gbqd_index above_count, gbqd_ind
 static void gather_segments(const extractor *work, dense_value *candidates, dense_value *values)
 {
     const int p = work->job->factors->shape.p;
+    const team *ranks = work->job->runner->ranks;
+    gbqd_index segments = 0;
     span before = {0, 0};
     for (gbqd_index k = 0, next = 0; k < work->piece_count; k = next) {
         const piece *task = &work->pieces[k];
@@ -206,11 +208,14 @@ static void gather_segments(const extractor *work, dense_value *candidates, dens
             memcpy(values + segment.first * p, candidates + task->offset,
                    (size_t)count * sizeof *values);
         }
-        if (work->job->conditions) {
+        if (work->job->conditions && segments++ % ranks->size == ranks->rank) {
             allow_for_split(values + before.first * p, before.count * p, segment.count * p,
                             work->job->negligible);
         }
         before = segment;
+    }
+    if (work->job->conditions) { /* the ranks differ only in the sensitivities */
+        team_max(ranks, (double *)values, work->job->factors->shape.n * p * DENSE_NUMBERS);
     }
 }
 

@@ -77,8 +77,9 @@ static double seconds_after(const plan *costs, const decay *seen, double sweeps)
     return costs->sweep * steps / (double)shape->n + plan_dense_seconds(costs, longest, dense);
 }
 
-/* The sweep to go on to; `seen->sweep` to extract now; or -1 if another route is cheaper. */
-static gbqd_index choose_goal(const solve_run *run, const decay *seen)
+/* The sweep to go on to; `seen->sweep` to extract now; or -1 if another route is cheaper. A
+ * forecast that has receded since the one `promised` is taken to recede as far again. */
+static gbqd_index choose_goal(const solve_run *run, const decay *seen, gbqd_index *promised)
 {
     const plan *costs = &run->costs;
     const gbqd_index room = seen->limit - seen->sweep;
@@ -94,8 +95,11 @@ static gbqd_index choose_goal(const solve_run *run, const decay *seen)
     const double check = plan_checks_each(costs, run->options, least) ? costs->each : costs->probes;
     const double rival = costs->routes[costs->best].seconds;
     const double spent = (double)seen->sweep * costs->sweep;
+    const double receded =
+        *promised > 0 ? fmax(1, (double)(seen->sweep + best) / (double)*promised) : 1;
+    *promised = best > 0 ? seen->sweep + best : 0;
     if (run->options->route == ROUTE_SPLIT ||
-        (best > 0 ? FORECAST_MARGIN * (spent + least) : least) + check < rival) {
+        (best > 0 ? FORECAST_MARGIN * (spent + receded * least) : least) + check < rival) {
         return seen->sweep +
                index_min(index_min(best + best / SPARE_SHARE, FARTHEST_LOOK * seen->sweep), room);
     }
@@ -120,15 +124,15 @@ static void plan_again(solve_run *run, gbqd_error *error)
                             front->sweep,
                             front->coupled > 0 ? limit : front->sweep,
                             front->options.negligible};
-        goal = choose_goal(run, &seen);
+        goal = choose_goal(run, &seen, &watch->promised);
     }
     if (goal < 0) {
         run_fails(run, FAILURE_NO_CONVERGENCE, NULL,
                   "after %lld sweeps the lattice splits too slowly", (long long)front->sweep);
     }
     free(watch->couplings);
-    *watch = (decay_watch){goal, goal <= front->sweep, front->sweep, couplings ? shape->n : 0,
-                           couplings};
+    *watch = (decay_watch){goal,      goal <= front->sweep, front->sweep, couplings ? shape->n : 0,
+                           couplings, watch->promised};
 }
 
 static gbqd_status start(solve_run *run, gbqd_error *error)

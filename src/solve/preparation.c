@@ -153,6 +153,8 @@ gbqd_status run_prepare(solve_run *run, gbqd_error *error)
 
 void run_forget_matrix(solve_run *run)
 {
+    evaluator_destroy(run->plain_f);
+    run->plain_f = NULL;
     node_array_free(run->low, &run->store);
     node_array_free(run->pencil, &run->store);
     node_array_free(run->positive_q, &run->store);

@@ -69,6 +69,21 @@ static evaluator *create_evaluator(const solve_run *run, const refinement_reques
     return f;
 }
 
+/* Every level of halving has the same one, whose shared pages each rank would have to map again. */
+static evaluator *find_evaluator(solve_run *run, const refinement_request *request,
+                                 gbqd_error *error)
+{
+    const bool is_plain =
+        !request->on_factors && !request->stand_in && request->bits <= DOUBLE_BITS;
+    if (is_plain && run->plain_f) {
+        return run->plain_f;
+    }
+    evaluator_destroy(run->plain_f);
+    evaluator *f = create_evaluator(run, request, error);
+    run->plain_f = is_plain ? f : NULL;
+    return f;
+}
+
 /* The whole matrix, or those of its parts that have more than one row and a finite eigenvalue. */
 static gbqd_index list_segments(const solve_run *run, bool by_parts, span *segments)
 {
@@ -93,7 +108,7 @@ static refinement open_job(solve_run *run, const refinement_request *request, gb
                          ? duplicate(error, request->segments, request->segment_count, sizeof(span))
                          : allocate(error, run->matrix.count, sizeof(span));
     refinement job = {.runner = &run->runner,
-                      .f = create_evaluator(run, request, error),
+                      .f = find_evaluator(run, request, error),
                       .instructions = instructions_available(run->options->instructions),
                       .segments = segments,
                       .segment_count = request->segment_count,
@@ -116,7 +131,7 @@ static refinement open_job(solve_run *run, const refinement_request *request, gb
 
 static void close_job(solve_run *run, const refinement *job, double started)
 {
-    evaluator_destroy(job->f);
+    evaluator_destroy(job->f == run->plain_f ? NULL : job->f);
     free((span *)job->segments);
     run_time(run, TIMER_REFINEMENT, started);
 }

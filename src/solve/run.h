@@ -45,10 +45,11 @@ typedef struct {
     prepared matrix;
     int exponent; /* the eigenvalues are those of `matrix` times 2^exponent */
     double *low;  /* what rounding has left out of a lattice's product, if the route wants that */
-    pencil_piece *pencil;      /* for each part; NULL unless it is a pencil */
-    double *positive_q;        /* NULL unless the lattice is `positive` */
-    node_memory store;         /* of those three */
-    bool hermitian;            /* given as a matrix, and Hermitian after a diagonal similarity, */
+    pencil_piece *pencil; /* for each part; NULL unless it is a pencil */
+    double *positive_q;   /* NULL unless the lattice is `positive` */
+    node_memory store;    /* of those three */
+    evaluator *plain_f; /* on its entries in double precision, kept between refinements; or NULL */
+    bool hermitian;     /* given as a matrix, and Hermitian after a diagonal similarity, */
     double hermitian_residual; /* but for a matrix of this norm */
     bool positive; /* a scalar lattice that fixes each eigenvalue to its own last digit */
 } solve_run;

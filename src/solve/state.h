@@ -30,11 +30,12 @@ enum {
 
 /* The split route's look at how fast the couplings fall. */
 typedef struct {
-    gbqd_index goal;   /* the sweep at which to look again; 0 before the first look */
-    bool has_ended;    /* the sweeps are over, and the eigenvalues are to be extracted */
-    gbqd_index sweep;  /* of the last look */
-    gbqd_index count;  /* of couplings */
-    double *couplings; /* at the last look, or NULL */
+    gbqd_index goal;     /* the sweep at which to look again; 0 before the first look */
+    bool has_ended;      /* the sweeps are over, and the eigenvalues are to be extracted */
+    gbqd_index sweep;    /* of the last look */
+    gbqd_index count;    /* of couplings */
+    double *couplings;   /* at the last look, or NULL */
+    gbqd_index promised; /* the sweep by which the last look expected to be done; 0 for none */
 } decay_watch;
 
 typedef struct {

@@ -46,6 +46,7 @@ int threads_for_rank(const team *ranks)
 {
     const double rounding = 1e-6; /* of a sum of fractions */
     const long most = count_in("OMP_NUM_THREADS");
-    const double cores = fmin(cores_of_rank(ranks) + rounding, memory_limit() / BYTES_A_THREAD);
+    const double cores =
+        fmin(cores_of_rank(ranks) + rounding, 1 + memory_left_to_map() / BYTES_A_THREAD);
     return (int)fmax(1, most > 0 ? fmin(cores, (double)most) : cores);
 }
