@@ -15,9 +15,10 @@ enum {
     DEFAULT_SWEEPS_A_ROW = 32
 };
 
-/* For the sweep, and then for dense QR on a few rows and for a probe's front. */
-static const double WORK_BLOCKS_A_THREAD = 160;
-static const double BYTES_A_VALUE = 400; /* while they are extracted and probed */
+static const double WORK_BLOCKS_A_THREAD =
+    40;                                     /* for the sweep, and then for dense QR on two rows */
+static const double BLOCKS_OF_PROBES = 128; /* eight complex fronts of two block rows by four */
+static const double BYTES_A_VALUE = 400;    /* while they are extracted and probed */
 
 gbqd_index sweeps_limit(const solve_run *run, gbqd_index n)
 {
@@ -39,7 +40,7 @@ static footprint footprint_in_copies(const solve_run *run, const lattice_shape *
     const double block = (double)shape->p * shape->p * sizeof(double);
     const double rows = (double)even_share(shape->n, layout.groups, 0).count;
     return (footprint){.each = (copies * rows * lattice_slots(shape) / layout.group_size +
-                                WORK_BLOCKS_A_THREAD * run->ranks->threads) *
+                                WORK_BLOCKS_A_THREAD * run->ranks->threads + BLOCKS_OF_PROBES) *
                                    block +
                                BYTES_A_VALUE * (double)run->order};
 }

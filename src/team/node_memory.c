@@ -4,6 +4,7 @@
 #include "team/node_memory.h"
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -65,6 +66,9 @@ static void share_on_node(const team *node, size_t bytes, node_memory *memory)
     void *data = map_file(&given, bytes);
     if (team_least(node, data != MAP_FAILED) > 0 && data != MAP_FAILED) {
         *memory = (node_memory){data, bytes, node->rank, node->size};
+#ifdef __GLIBC__
+        malloc_trim(0); /* these pages cannot come from those that the heap keeps for later */
+#endif
     } else if (data != MAP_FAILED) {
         munmap(data, bytes);
     }
@@ -88,7 +92,7 @@ gbqd_status node_memory_create(const team *ranks, gbqd_index count, size_t size,
         team_release(&node);
     }
     if (!memory->data) {
-        *memory = (node_memory){allocate(error, count, size), .sharers = 1};
+        *memory = (node_memory){allocate_unset(error, count, size), .sharers = 1};
     }
     if (team_agree(ranks, error) != GBQD_OK) {
         node_memory_free(memory);

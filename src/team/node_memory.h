@@ -15,7 +15,7 @@ typedef struct {
     int sharers;
 } node_memory;
 
-/* Zeros. Collective; an earlier failure on one rank is agreed first. */
+/* Its content is not set. Collective; an earlier failure on one rank is agreed first. */
 gbqd_status node_memory_create(const team *ranks, gbqd_index count, size_t size,
                                node_memory *memory, gbqd_error *error);
 

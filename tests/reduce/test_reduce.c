@@ -139,6 +139,21 @@ static void a_pattern_that_breaks_down_is_noticed_and_a_stir_cures_it(void)
     free(part.entries);
 }
 
+/* The last pairs of the first column and the first row are at right angles but for 1e-13. Their
+ * transform would leave no more than six digits. */
+static void a_stage_with_a_nearly_singular_transform_is_made_again(void)
+{
+    const team world = test_world();
+    const band part = draw_band((drawn){300, 6, 6, false, false});
+    *band_at(&part, 5, 0) = *band_at(&part, 6, 0) = *band_at(&part, 0, 5) = 0.25;
+    *band_at(&part, 0, 6) = -0.25 * (1 + 1e-13);
+    const band narrow = reduced(&world, &part, INSTRUCTIONS_AUTO, 0);
+    expect_similar(&part, &narrow);
+    free(narrow.entries);
+    free(part.entries);
+}
+
 TESTS(TEST(every_shape_keeps_its_determinant_on_every_instruction_set),
       TEST(ranks_and_threads_change_no_bit),
-      TEST(a_pattern_that_breaks_down_is_noticed_and_a_stir_cures_it))
+      TEST(a_pattern_that_breaks_down_is_noticed_and_a_stir_cures_it),
+      TEST(a_stage_with_a_nearly_singular_transform_is_made_again))
