@@ -15,28 +15,38 @@ group_layout layout_choose(const lattice_shape *shape, int ranks, gbqd_index gro
     return (group_layout){(int)index_min(ranks / size, shape->n), size};
 }
 
-/* The finished rows weigh at most as much between them as the others, which bounds a share. */
-static gbqd_index first_row(const bool *joined, gbqd_index n, int groups, int group)
+typedef struct {
+    const bool *joined;
+    gbqd_index n;
+    int groups;
+} busy_rows;
+
+/* Where the first `count` groups end, if each takes all that it may with `most` joined rows. */
+static gbqd_index rows_taken(const busy_rows *all, gbqd_index most, int count)
 {
-    gbqd_index busy = 0;
-    for (gbqd_index m = 0; m < n; m++) {
-        busy += joined[m];
-    }
-    const double idle_weight = (double)(busy + 1) / (double)(n + 1);
-    const double total = (double)busy + idle_weight * (double)(n - busy);
+    const gbqd_index room = MOST_ROW_SHARES * even_share(all->n, all->groups, 0).count;
     gbqd_index row = 0;
-    double weight = 0;
-    for (int before = 1; before <= group; before++) {
-        do {
-            weight += joined[row++] ? 1 : idle_weight;
-        } while (row < n - (groups - before) &&
-                 (before == groups || weight < total * before / groups));
+    for (int group = 0; group < count; group++) {
+        const gbqd_index end = index_min(row + room, all->n - (all->groups - 1 - group));
+        for (gbqd_index busy = 0; row < end && busy + all->joined[row] <= most;) {
+            busy += all->joined[row++];
+        }
     }
     return row;
 }
 
 span layout_rows(const bool *joined, gbqd_index n, int groups, int group)
 {
-    const gbqd_index first = first_row(joined, n, groups, group);
-    return (span){first, first_row(joined, n, groups, group + 1) - first};
+    const busy_rows all = {joined, n, groups};
+    gbqd_index low = 1;
+    for (gbqd_index high = even_share(n, groups, 0).count; low < high;) {
+        const gbqd_index middle = (low + high) / 2;
+        if (rows_taken(&all, middle, groups) < n) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    const gbqd_index first = rows_taken(&all, low, group);
+    return (span){first, rows_taken(&all, low, group + 1) - first};
 }

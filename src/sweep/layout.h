@@ -17,8 +17,8 @@ typedef struct {
 /* `group_size` is the user's, or 0 or less to choose. Ranks past the last group idle. */
 group_layout layout_choose(const lattice_shape *shape, int ranks, gbqd_index group_size);
 
-/* Rows for a group, such that those `joined` to the next are spread more evenly. Each group gets at
- * least one, and at most about MOST_ROW_SHARES times an even share. */
+/* Rows for a group, such that those `joined` to the next are spread as evenly as they can be. Each
+ * group gets at least one, and at most MOST_ROW_SHARES times an even share. */
 span layout_rows(const bool *joined, gbqd_index n, int groups, int group);
 
 #endif

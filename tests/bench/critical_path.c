@@ -6,8 +6,6 @@
 #include <stdio.h>
 #include <time.h>
 
-#pragma GCC visibility push(default)
-
 enum {
     BY_COLLECTIVES,
     BY_MESSAGES_TOO,

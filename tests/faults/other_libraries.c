@@ -11,8 +11,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#pragma GCC visibility push(default)
-
 static const char *fault(void)
 {
     const char *name = getenv("GBQD_FAULT");

@@ -2,11 +2,12 @@
 .PHONY: test-mpich test-aarch64 test-hosts
 
 # The scripts in mpich/ stand in for Open MPI's commands. Debian's mpi4py is built on Open MPI.
-test-mpich:
+test-mpich: $(BUILD)/tests/portability/yield_when_idle.so
 	@src/tools/setup.sh mpich
-	@PATH="$(CURDIR)/tests/portability/mpich:$$PATH" $(MAKE) --no-print-directory test \
+	@PATH="$(CURDIR)/tests/portability/mpich:$$PATH" GBQD_YIELD=$(abspath $<) \
+	    $(MAKE) --no-print-directory test \
 	    BUILD=$(BUILD)/mpich MPICC=mpicc.mpich MPI_PACKAGE=mpich \
-	    PYTEST_FLAGS="-k 'not mpi4py' $(PYTEST_FLAGS)"
+	    PYTEST_FLAGS="-k 'not communicator_runs' $(PYTEST_FLAGS)"
 
 ARM_ROOT := $(abspath $(BUILD))/aarch64/root
 ARM_LIBDIR := $(ARM_ROOT)/usr/lib/aarch64-linux-gnu

@@ -24,7 +24,8 @@ def wait_until(condition, pause=0.002):
 
 def with_fault(name):
     """The variables for `env` that preload tests/faults/other_libraries.c."""
-    return [f"LD_PRELOAD={BUILD / 'tests/faults/other_libraries.so'}", f"GBQD_FAULT={name}"]
+    libraries = f"{BUILD / 'tests/faults/other_libraries.so'} {os.environ.get('GBQD_YIELD', '')}"
+    return [f"LD_PRELOAD={libraries}", f"GBQD_FAULT={name}"]
 
 
 def mpi_files_in(folder):
