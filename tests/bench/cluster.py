@@ -17,7 +17,8 @@ def traced(problem, ranks):
     with tempfile.TemporaryDirectory() as folder:
         line = program.command(**program.generated(*problem), parallel__threads=1,
                                output__csv=f"{folder}/values.csv")
-        return timed(["mpirun", "--oversubscribe", "-n", str(ranks), "-x", f"LD_PRELOAD={TOOL}", *line])
+        launch = ["mpirun", "--oversubscribe", "-n", str(ranks), "-x", f"LD_PRELOAD={TOOL}"]
+        return timed(launch + line)
 
 
 def critical_path():
@@ -26,11 +27,11 @@ def critical_path():
         runs = [traced(problem, ranks) for ranks in RANKS]
         bound, waiting = (np.array([run.figure(f"seconds.{clock}") for run in runs])
                           for clock in ("collectives", "messages"))
-        terms = np.column_stack([1 / RANKS, np.ones(len(RANKS))])
-        shared, serial = np.linalg.lstsq(terms / waiting[:, None], np.ones(len(RANKS)), rcond=None)[0]
+        shared, serial = np.polyfit(1 / RANKS, waiting, 1, w=1 / waiting)
         show(name_of(problem), bound[0] / bound[-1], least=36, note=route_of(runs[-1]))
         print(f"    on {RANKS} ranks: {bound} s, with messages {waiting} s; W = {shared:.1f} s, "
-              f"S = {serial:.2f} s; {waiting[0] / (shared / 1024 + serial):.0f} x on 1024", flush=True)
+              f"S = {serial:.2f} s; {waiting[0] / (shared / 1024 + serial):.0f} x on 1024",
+              flush=True)
 
 
 def node_memory():

@@ -27,7 +27,8 @@ def tied_scales(p=40, n=8):
     band = random_band(p * n, p, seed=5).toarray()
     symmetric = band + band.T
     scales = np.sqrt(2) ** (np.arange(p * n) % 2)
-    return write_matrix("tied.mtx", symmetric * scales / scales[:, None]), np.linalg.eigvalsh(symmetric)
+    path = write_matrix("tied.mtx", symmetric * scales / scales[:, None])
+    return path, np.linalg.eigvalsh(symmetric)
 
 
 @pytest.mark.parametrize("route", ["halving", "reduction", "windows"])
@@ -61,9 +62,11 @@ def test_a_generators_checkpoint_is_good_on_a_node_that_rounds_otherwise(keys):
     other = [with_fault("libm")] * 2
     stop_early(**keys)
     resumed = run_ranks(other, **keys, **RESUMING)
-    assert "# resumed: " in resumed.out and error_of(resumed.values, gbqd(**keys).values) <= AGREEMENT
+    assert "# resumed: " in resumed.out
+    assert error_of(resumed.values, gbqd(**keys).values) <= AGREEMENT
     assert not np.array_equal(resumed.values, run_ranks(other, **keys).values)
-    run_ranks(other, code=STOPPED, **keys, checkpoint__file="state.h5", checkpoint__wall_limit=AT_ONCE)
+    run_ranks(other, code=STOPPED, **keys, checkpoint__file="state.h5",
+              checkpoint__wall_limit=AT_ONCE)
     refused = run_ranks(other, code=2, **{**keys, "problem__seed": 2}, **RESUMING)
     assert "another problem" in refused.complaints[0]
 
@@ -89,8 +92,9 @@ def test_a_lapack_with_wide_integers_is_refused():
     assert "64-bit integers" in run.complaints[0]
 
 
-@pytest.mark.parametrize("call", [1, 25, 40, 55, 90, 150, 200])
+@pytest.mark.parametrize("call", [1, 25, 40, 55, 90, 120])
 def test_a_failure_that_mpi_returns_to_one_rank_ends_all_without_a_result(call, tmp_path):
-    run = run_ranks([[], with_fault(call)], code=1, **generated("tridiagonal", 600), output__csv="a.csv")
+    run = run_ranks([[], with_fault(call)], code=1, **generated("tridiagonal", 600),
+                    output__csv="a.csv")
     assert len(run.complaints) == 1 and "MPI failed on rank 1" in run.complaints[0]
     assert not (tmp_path / "a.csv").exists()

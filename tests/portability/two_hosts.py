@@ -61,7 +61,8 @@ def across(enter, ranks, code=0, **keys):
                                             ("reduction", generated("disordered", 100, 32)),
                                             ("split", generated("separated", 40, 64, 2))])
 def test_a_solve_is_stopped_and_goes_on_with_other_ranks(enter, route, problem):
-    keys = dict(problem, solver__route=route, output__hdf5="result.h5", output__eigenvectors="largest:8")
+    keys = dict(problem, solver__route=route, output__hdf5="result.h5",
+                output__eigenvectors="largest:8")
     across(enter, (2, 2), STOPPED, **keys, **RESUMING, checkpoint__wall_limit=0.3)
     run = across(enter, (1, 2), **keys, **RESUMING)
     assert "# resumed: " in run.out and f"# route: {route}" in run.out

@@ -21,7 +21,8 @@ PROBLEMS = {
 
 
 def planned_peak(ranks, **keys):
-    return float(re.search(r"peak memory, in MB: (\d+)", gbqd("--dry-run", ranks=ranks, **keys).out)[1])
+    printed = gbqd("--dry-run", ranks=ranks, **keys).out
+    return float(re.search(r"peak memory, in MB: (\d+)", printed)[1])
 
 
 @pytest.mark.slow

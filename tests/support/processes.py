@@ -60,11 +60,16 @@ class Job:
         self.kill()
 
     def members(self):
-        """The names of the session's live processes, by id."""
+        """The names of the job's live processes, by id. MPICH gives each rank a new session."""
+        def belongs(pid):
+            return (os.getsid(pid) == self.process.pid
+                    or mark in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"))
+
+        mark = f"TMPDIR={self.folder}".encode()
         found = {}
         for pid in (int(name) for name in os.listdir("/proc") if name.isdigit()):
             with contextlib.suppress(OSError):
-                if os.getsid(pid) == self.process.pid and memory_of(pid, "VmSize"):
+                if belongs(pid) and memory_of(pid, "VmSize"):
                     found[pid] = Path(f"/proc/{pid}/comm").read_text().strip()
         return found
 
