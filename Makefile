@@ -160,7 +160,7 @@ slow-drawn: $(BUILD)/tests/solve/test_property
 	GBQD_PROPERTY_COUNT=300 $<
 
 slow-cli: all
-	$(PYTEST) tests -m slow $(PYTEST_FLAGS)
+	$(PYTEST) tests --numprocesses 2 -m slow $(PYTEST_FLAGS)
 
 # Lint. `make lint C_FILES=...` looks at some files only.
 C_FILES ?= $(shell find src include tests -name '*.[ch]')

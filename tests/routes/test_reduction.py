@@ -122,7 +122,7 @@ def test_a_blas_without_vector_kernels_is_named_once():
 @pytest.mark.slow
 def test_it_takes_over_where_refining_the_values_of_the_sweeps_would_cost_more():
     run = gbqd(**generated("separated", 64, 32, 2), parallel__threads=2,
-               solver__instructions="avx2")
+               solver__instructions="avx2", solver__tolerance=5e-14)
     assert "route split: the check against the input failed" in run.out
     assert "# route: reduction," in run.out and "# status: converged" in run.out
 
