@@ -45,7 +45,9 @@ $(if $(FAST_MATH),$(error gbqd needs IEEE arithmetic; build it without $(FAST_MA
 
 # A *.simd.c file is compiled once for each instruction set; the processor chooses at run time.
 # One named *_terms.simd.c has error-free transformations, which fused operations would spoil.
-INSTRUCTION_SETS := portable $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine)),avx2 avx512)
+# A compiler that `make setup` has yet to install will be one for this machine.
+TARGET_MACHINE := $(or $(shell $(CC) -dumpmachine 2>/dev/null || true),$(MAKE_HOST))
+INSTRUCTION_SETS := portable $(if $(filter x86_64-%,$(TARGET_MACHINE)),avx2 avx512)
 FLAGS_avx2 := -mavx2 -mfma
 FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mfma
 

@@ -1,9 +1,9 @@
 /* One solve from end to end: load, solve, eigenvectors, outputs. */
 #include "api/load.h"
+#include "api/outputs.h"
 #include "base/timings.h"
 #include "block/blas_ready.h"
 #include "checkpoint/state.h"
-#include "files/results.h"
 #include "hdf5/polynomial_file.h"
 #include "team/threads.h"
 
@@ -178,63 +178,6 @@ static void find_vectors(session *run, bool left, gbqd_error *error)
     solver->seconds_vectors += clock_seconds() - started;
 }
 
-static void keep_first(gbqd_error *first, gbqd_error *latest)
-{
-    *first = first->status == GBQD_OK ? *latest : *first;
-    *latest = (gbqd_error){0};
-}
-
-static void gather_vectors(gbqd_solver *solver, gbqd_error *error)
-{
-    for (int side = 0; side < 2 && solver->vectors[side].count > 0; side++) {
-        eigenvectors_gather(&solver->ranks, &solver->vectors[side], error);
-    }
-}
-
-/* If the file fails, rank 0 can still hand out the eigenvectors. Collective. */
-static void write_result_file(gbqd_solver *solver, gbqd_error *error)
-{
-    const char *echo = gbqd_solver_text(solver, "settings");
-    const result_view view = {.found = &solver->result.found,
-                              .vectors = &solver->vectors[0],
-                              .left_vectors = &solver->vectors[1],
-                              .status = solver->status,
-                              .checked = solver->result.checked_each ? "each" : "probes",
-                              .sweeps = solver->result.sweeps,
-                              .bits = solver->result.bits,
-                              .config = echo ? echo : ""};
-    if (result_write_hdf5(&solver->ranks, solver->config.hdf5_file, &view, &solver->stored,
-                          error) != GBQD_OK) {
-        gather_vectors(solver, &(gbqd_error){0});
-    }
-}
-
-/* One output that fails does not keep the others from being written. Collective. */
-static void write_outputs(session *run, bool finished, gbqd_error *error)
-{
-    gbqd_solver *solver = run->solver;
-    const settings *config = &solver->config;
-    gbqd_error latest = {0};
-    if (finished && config->csv_file) {
-        result_write_csv(&solver->ranks, config->csv_file, &solver->result.found, &latest);
-        keep_first(error, &latest);
-    }
-    if (finished && config->hdf5_file) {
-        write_result_file(solver, &latest);
-        keep_first(error, &latest);
-    } else if (finished) {
-        gather_vectors(solver, &latest);
-        keep_first(error, &latest);
-    }
-    if (config->history_file && solver->ranks.rank == 0) {
-        const history *norms = &run->state.sweeps.norms;
-        const lattice_shape none = {TODA_II, 1, 1, false, 1};
-        history_write_csv(config->history_file, norms->samples ? &norms->shape : &none,
-                          norms->samples, norms->count, &latest);
-        keep_first(error, &latest);
-    }
-}
-
 /* The polynomials do not wait for the eigenvalues, so a restart without the moments has them. */
 static gbqd_status write_polynomials(const session *run, gbqd_error *error)
 {
@@ -321,7 +264,8 @@ gbqd_status gbqd_solver_solve(gbqd_solver *solver, gbqd_error *error)
         gbqd_error verdict = own.status == GBQD_UNFINISHED ? own : (gbqd_error){0};
         gbqd_error writing = own.status == GBQD_UNFINISHED ? (gbqd_error){0} : own;
         sum_up(solver, &verdict);
-        write_outputs(&run, finished && own.status != GBQD_UNFINISHED, &writing);
+        write_outputs(solver, &run.state.sweeps.norms, finished && own.status != GBQD_UNFINISHED,
+                      &writing);
         own = team_agree(&solver->ranks, &writing) != GBQD_OK ? writing : verdict;
     }
     close_session(&run);

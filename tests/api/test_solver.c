@@ -356,6 +356,19 @@ static void a_fault_in_one_slice_is_the_same_error_on_all_ranks(void)
     gbqd_solver_destroy(solver);
 }
 
+static void rank_0_hands_out_the_eigenvectors_that_others_have_written(void)
+{
+    const team world = test_world();
+    const span rows = even_share(ROWS, world.size, world.rank);
+    gbqd_solver *solver = solver_on(MPI_COMM_WORLD);
+    slice blocks;
+    const gbqd_lattice factors = lattice_slice(rows, 1, &blocks);
+    MUST(gbqd_solver_set_lattice(solver, &factors, rows.first, rows.count, &trouble));
+    MUST(gbqd_solver_set(solver, "output.hdf5", scratch_path("vectors.h5"), &trouble));
+    expect_lattice(solver, 1, world.rank == 0);
+    gbqd_solver_destroy(solver);
+}
+
 TESTS(TEST(one_solver_solves_again_and_then_another_problem),
       TEST(two_solvers_on_one_communicator_share_nothing),
       TEST(two_sub_communicators_solve_different_problems_at_once),
@@ -364,4 +377,5 @@ TESTS(TEST(one_solver_solves_again_and_then_another_problem),
       TEST(the_monitor_hears_progress_and_the_summary_on_every_rank),
       TEST(one_rank_stops_all_and_the_solve_can_go_on), TEST(a_plan_describes_and_does_not_solve),
       TEST(refused_settings_change_nothing_on_any_rank),
-      TEST(a_fault_in_one_slice_is_the_same_error_on_all_ranks))
+      TEST(a_fault_in_one_slice_is_the_same_error_on_all_ranks),
+      TEST(rank_0_hands_out_the_eigenvectors_that_others_have_written))

@@ -6,6 +6,7 @@ import signal
 import subprocess
 from pathlib import Path
 
+import h5py
 import pytest
 
 from processes import Job, memory_of, named_pipe, wait_until
@@ -118,3 +119,10 @@ def test_no_rank_grows_by_its_share_while_a_checkpoint_is_written():
           f"growth {[round(x / 1e6, 1) for x in growth]}")
     assert size >= MEGABYTES * 10**6 and len(pids) == ranks
     assert max(growth) < size / ranks
+
+
+def test_rank_0_writes_the_eigenvectors_of_a_rank_that_cannot():
+    run_with_trouble(deny_last_rank_the_disk, 0, output__hdf5="result.h5",
+                     output__eigenvectors="all")
+    with h5py.File("result.h5") as result:
+        assert abs((abs(result["eigenvectors"][:]) ** 2).sum(axis=1) - 1).max() < 1e-12
