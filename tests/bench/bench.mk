@@ -1,4 +1,4 @@
-# `make bench` takes about 80 minutes; BENCH_FLAGS="--help" lists its sections.
+# `make bench` takes about 90 minutes; BENCH_FLAGS="--help" lists its sections.
 .PHONY: bench
 
 $(BUILD)/tests/bench/peer_arb: $(BUILD)/tests/bench/peer_arb.o $(BUILD)/internal.a
