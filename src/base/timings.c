@@ -101,9 +101,21 @@ double seconds_books_of_level(gbqd_index estimates)
     return 1e-6 * (double)estimates;
 }
 
-double seconds_chase_block(int width, bool is_real)
+/* Wide blocks in lanes outgrow the cache. */
+double seconds_chase_by_lanes(int width, bool is_real)
 {
-    return (is_real ? 1 : 2.9) * (width - 1) * (7e-8 + 1.6e-8 * width);
+    return (is_real ? 1 : 2.9) * (width > 96 ? 1.4 : 1) * (width - 1) * (7e-8 + 1.6e-8 * width);
+}
+
+double seconds_chase_by_diagonals(int width, bool is_real, instruction_set instructions)
+{
+    return (is_real ? 1 : 2.7) * (width - 1) *
+           (8.5e-8 + 2.8e-9 * width * narrow_vector_factor(instructions));
+}
+
+double seconds_chase_messages(void)
+{
+    return 2e-6;
 }
 
 double narrow_vector_factor(instruction_set instructions)

@@ -48,8 +48,11 @@ double seconds_secular_of_halving(gbqd_index order);
 /* What every rank that takes part repeats in a level of halving: sorting, listing and copying. */
 double seconds_books_of_level(gbqd_index estimates);
 
-/* The reduction: a block in each lane of a vector; and copying and balancing so many words. */
-double seconds_chase_block(int width, bool is_real);
+/* The reduction: a block in each lane of a vector; a single one; what a rank sends and receives in
+ * a step; and copying and balancing so many words. */
+double seconds_chase_by_lanes(int width, bool is_real);
+double seconds_chase_by_diagonals(int width, bool is_real, instruction_set instructions);
+double seconds_chase_messages(void);
 double seconds_between_stages(double words);
 
 /* The evaluators and the root finder on other instructions, over their time with AVX-512. */

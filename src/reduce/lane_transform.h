@@ -25,24 +25,6 @@ typedef struct {
     number y;
 } pair;
 
-KERNEL int number_vectors(bool real)
-{
-    return real ? TERMS : 2 * TERMS;
-}
-
-KERNEL transform transform_load(const vec *at, bool real)
-{
-    return (transform){at[0] != 0, number_load(at + 1, real),
-                       number_load(at + 1 + number_vectors(real), real)};
-}
-
-KERNEL void transform_store(vec *at, transform t, bool real)
-{
-    at[0] = vec_select(t.exchanges, vec_all(1), (vec){0});
-    number_store(at + 1, t.p, real);
-    number_store(at + 1 + number_vectors(real), t.q, real);
-}
-
 KERNEL number number_zero(void)
 {
     return number_of((cvec){{0}, {0}});

@@ -1,6 +1,8 @@
 #include "reduce/pipeline.h"
 
+#include "base/batch.h"
 #include "base/random.h"
+#include "base/timings.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -18,62 +20,76 @@ typedef struct {
     const pipeline *line;
     pipeline_stage stage;
     pipeline_layout layout;
-    int lanes;
+    int slices;
     gbqd_index length; /* of a slice between steps: its blocks, less the column still to come */
     gbqd_index before; /* the columns before the first block that the stage changes */
-    gbqd_index steps;
-    gbqd_index words;   /* of a column */
-    gbqd_index chain;   /* the words of a block's transforms */
-    double *window;     /* in lanes: each one's columns, from `before` on to where it will end */
-    double *transforms; /* in lanes */
+    gbqd_index words;  /* of a column */
+    gbqd_index chain;  /* the words of a block's transforms */
+    chase_rules rules;
+    chase_steps in_window;
+    double *window; /* each slice's columns, from `before` on to where it will end */
+    double *transforms;
     double *letters;
     slice plain;
 } worker;
 
-pipeline_layout pipeline_lay_out(const column_shape *shape, pipeline_stage stage, int ranks,
-                                 int lanes)
+static void try_kernel(const column_shape *shape, pipeline_stage stage, int ranks,
+                       const chase_kernel *kernel, double block_seconds, pipeline_layout *best)
 {
-    pipeline_layout best = {0, 0};
     for (int workers = 1; workers <= ranks; workers++) {
-        const gbqd_index slices = (gbqd_index)workers * lanes;
+        const gbqd_index slices = (gbqd_index)workers * kernel->slices;
         const gbqd_index length = (shape->order - stage.first + slices - 1) / slices;
-        const pipeline_layout layout = {workers,
-                                        index_max(FEWEST_BLOCKS, length / shape->width + 1)};
-        if (workers == 1 || layout.blocks * pipeline_steps(stage, layout, lanes) <
-                                best.blocks * pipeline_steps(stage, best, lanes)) {
-            best = layout;
+        const gbqd_index blocks = index_max(FEWEST_BLOCKS, length / shape->width + 1);
+        const gbqd_index steps = stage.sweeps + slices - 1;
+        const double seconds = (double)steps * ((double)blocks * block_seconds +
+                                                (workers > 1 ? seconds_chase_messages() : 0));
+        if (seconds < best->seconds) {
+            *best = (pipeline_layout){kernel, workers, blocks, steps, seconds};
         }
     }
+}
+
+pipeline_layout pipeline_lay_out(const column_shape *shape, pipeline_stage stage, int ranks,
+                                 instruction_set instructions)
+{
+    const chase_kernel *by_lanes = SIMD_CHOOSE(chase_by_lanes, instructions);
+    pipeline_layout best = {.kernel = by_lanes, .seconds = INFINITY};
+    try_kernel(shape, stage, ranks, by_lanes,
+               seconds_chase_by_lanes(shape->width, shape->is_real) *
+                   narrow_vector_factor(instructions) * by_lanes->slices / BATCH,
+               &best);
+    try_kernel(shape, stage, ranks, SIMD_CHOOSE(chase_by_diagonals, instructions),
+               seconds_chase_by_diagonals(shape->width, shape->is_real, instructions), &best);
     return best;
 }
 
-static void take_lane(double *words, const double *vectors, gbqd_index count, int lanes)
+static void take_words(double *words, const double *spaced, gbqd_index count, gbqd_index step)
 {
     for (gbqd_index k = 0; k < count; k++) {
-        words[k] = vectors[k * lanes];
+        words[k] = spaced[k * step];
     }
 }
 
-static void put_lane(double *vectors, const double *words, gbqd_index count, int lanes)
+static void put_words(double *spaced, const double *words, gbqd_index count, gbqd_index step)
 {
     for (gbqd_index k = 0; k < count; k++) {
-        vectors[k * lanes] = words[k];
+        spaced[k * step] = words[k];
     }
 }
 
-/* Place 0 is where a lane's first block starts in step 0. */
-static double *column_in_lanes(const worker *self, gbqd_index place)
+/* Of the first slice. Place 0 is where a slice's first block starts in step 0. */
+static double *column_in_window(const worker *self, gbqd_index place)
 {
-    return self->window + (self->before + place) * self->words * self->lanes;
+    return self->window + (self->before + place) * self->in_window.item;
 }
 
 static gbqd_index origin_of(const worker *self, int lane)
 {
     return self->stage.first +
-           ((gbqd_index)self->line->ranks->rank * self->lanes + lane) * self->length;
+           ((gbqd_index)self->line->ranks->rank * self->slices + lane) * self->length;
 }
 
-/* The first lane of all also has the columns that it has left behind. */
+/* The first slice of all also has the columns that it has left behind. */
 static gbqd_index first_place(const worker *self, int lane, gbqd_index step)
 {
     return self->line->ranks->rank == 0 && lane == 0 ? -self->before : step;
@@ -83,26 +99,23 @@ static span words_at_step(const worker *self, gbqd_index step)
 {
     const gbqd_index first = origin_of(self, 0) + first_place(self, 0, step);
     return words_of_columns(&self->line->shape,
-                            (span){first, origin_of(self, self->lanes) + step - first});
+                            (span){first, origin_of(self, self->slices) + step - first});
 }
 
-/* Copies between the plain columns and the lanes, as they are before a step. */
-static void transpose(worker *self, gbqd_index step, bool into_lanes)
+/* Copies between the plain columns and the window, as they are before a step. */
+static void transpose(worker *self, gbqd_index step, bool into_window)
 {
     const column_shape *shape = &self->line->shape;
     for (gbqd_index place = first_place(self, 0, step); place < step + self->length; place++) {
-        double *vectors = column_in_lanes(self, place);
-        if (into_lanes) {
-            memset(vectors, 0, (size_t)(self->words * self->lanes) * sizeof(double));
-        }
-        for (int lane = 0; lane < self->lanes && place >= first_place(self, lane, step); lane++) {
+        double *first = column_in_window(self, place);
+        for (int lane = 0; lane < self->slices && place >= first_place(self, lane, step); lane++) {
             const gbqd_index column = origin_of(self, lane) + place;
-            if (column >= 0 && column < shape->order && into_lanes) {
-                put_lane(vectors + lane, column_at(shape, &self->plain, column), self->words,
-                         self->lanes);
+            if (column >= 0 && column < shape->order && into_window) {
+                put_words(first + lane, column_at(shape, &self->plain, column), self->words,
+                          self->in_window.word);
             } else if (column >= 0 && column < shape->order) {
-                take_lane(column_at(shape, &self->plain, column), vectors + lane, self->words,
-                          self->lanes);
+                take_words(column_at(shape, &self->plain, column), first + lane, self->words,
+                           self->in_window.word);
             }
         }
     }
@@ -112,23 +125,24 @@ static void draw_transforms(const worker *self)
 {
     const column_shape *shape = &self->line->shape;
     const gbqd_index first = self->stage.first;
+    const chase_steps in = chase_steps_of(self->slices, transform_words(shape), shape->width - 1);
     for (gbqd_index j = 0; j < shape->width - 1 && first + j + 1 < shape->order; j++) {
         const double drawn = 2 * random_uniform(self->stage.stir, (uint64_t)(first + j)) - 1;
         const double p = copysign(1 - STIR_SPREAD, drawn) + 2 * STIR_SPREAD * drawn;
-        double *at = self->transforms + (j * transform_words(shape) + 1) * self->lanes;
+        double *at = self->transforms + j * in.item + in.word;
         at[0] = p;
-        at[number_words(shape) * self->lanes] = p / (1 + p * p);
+        at[number_words(shape) * in.word] = p / (1 + p * p);
     }
 }
 
-static void start_sweep(const worker *self, const chase_rules *rules, gbqd_index step)
+static void start_sweep(const worker *self, gbqd_index step)
 {
-    const chase_kernel *kernel = self->line->kernel;
+    const chase_kernel *kernel = self->layout.kernel;
     if (self->stage.stir) {
         draw_transforms(self);
-        kernel->reach_back(rules, column_in_lanes(self, step), self->transforms);
+        kernel->reach_back(&self->rules, column_in_window(self, step), self->transforms);
     } else {
-        kernel->begin(rules, column_in_lanes(self, step - 1), self->transforms);
+        kernel->begin(&self->rules, column_in_window(self, step - 1), self->transforms);
     }
 }
 
@@ -140,55 +154,61 @@ typedef struct {
     message column_out;
 } post;
 
-static void send_lane(const worker *self, message *letter, const double *vectors)
+static void send_words(const worker *self, message *letter, const double *spaced, gbqd_index step)
 {
     const gbqd_index count = (gbqd_index)(letter->bytes / sizeof(double));
     team_finish(self->line->ranks, letter);
     *letter = message_of(letter->data, count, letter->peer);
-    take_lane(letter->data, vectors, count, self->lanes);
+    take_words(letter->data, spaced, count, step);
     team_start_send(self->line->ranks, letter);
+}
+
+/* Each slice gets the next one's first column, which that has just finished with. */
+static void take_last_column(const worker *self, gbqd_index step, message *letter)
+{
+    double *last = column_in_window(self, step + self->length);
+    if (self->slices > 1) {
+        memcpy(last, column_in_window(self, step) + 1,
+               (size_t)(self->words * self->slices - 1) * sizeof(double));
+    }
+    team_finish(self->line->ranks, letter);
+    put_words(last + self->slices - 1, letter->data, self->words, self->in_window.word);
 }
 
 static void run_step(const worker *self, gbqd_index step, post *mail)
 {
     const team *ranks = self->line->ranks;
-    const column_shape *shape = &self->line->shape;
-    const chase_rules rules = {shape->width, shape->is_real, self->line->negligible};
-    const int lanes = self->lanes;
+    const int slices = self->slices;
     const bool has_above = ranks->rank > 0;
     const bool has_below = ranks->rank + 1 < self->layout.workers;
+    const bool goes_on = step + 1 < self->layout.steps;
     if (has_below) {
         team_start_receive(ranks, &mail->column_in);
     }
     team_finish(ranks, &mail->transforms_in);
     memmove(self->transforms + 1, self->transforms,
-            (size_t)(self->chain * lanes - 1) * sizeof(double));
-    put_lane(self->transforms, mail->transforms_in.data, self->chain, lanes);
-    if (has_above && step + 1 < self->steps) {
+            (size_t)(self->chain * slices - 1) * sizeof(double));
+    put_words(self->transforms, mail->transforms_in.data, self->chain, slices);
+    if (has_above && goes_on) {
         team_start_receive(ranks, &mail->transforms_in);
     }
     if (!has_above && step < self->stage.sweeps) {
-        start_sweep(self, &rules, step);
+        start_sweep(self, step);
     }
-
-    double *first = column_in_lanes(self, step);
-    self->line->kernel->pass_block(&rules, first, self->transforms);
-    if (has_above) {
-        send_lane(self, &mail->column_out, first);
-    }
-    for (gbqd_index block = 1; block < self->layout.blocks; block++) {
+    for (gbqd_index block = 0; block < self->layout.blocks; block++) {
+        double *first = column_in_window(self, step + block * self->rules.width);
         if (block + 1 == self->layout.blocks) {
-            double *last = column_in_lanes(self, step + self->length);
-            memcpy(last, first + 1, (size_t)(self->words * lanes - 1) * sizeof(double));
-            team_finish(ranks, &mail->column_in);
-            put_lane(last + lanes - 1, mail->column_in.data, self->words, lanes);
+            take_last_column(self, step, &mail->column_in);
+        } else if (block > 0) {
+            team_progress(ranks);
         }
-        self->line->kernel->pass_block(&rules, column_in_lanes(self, step + block * shape->width),
-                                       self->transforms);
-        team_progress(ranks);
+        self->layout.kernel->pass_block(&self->rules, first, self->transforms);
+        if (block == 0 && has_above) {
+            send_words(self, &mail->column_out, first, self->in_window.word);
+        }
     }
-    if (has_below && step + 1 < self->steps) {
-        send_lane(self, &mail->transforms_out, self->transforms + lanes - 1);
+    if (has_below && goes_on) {
+        send_words(self, &mail->transforms_out, self->transforms + slices - 1, slices);
     }
 }
 
@@ -200,25 +220,29 @@ static void run_steps(worker *self)
                  message_of(self->letters + self->chain, self->chain, ranks->rank + 1),
                  message_of(columns, self->words, ranks->rank + 1),
                  message_of(columns + self->words, self->words, ranks->rank - 1)};
-    memset(self->transforms, 0,
-           (size_t)(self->chain * (self->lanes + 2) + 2 * self->words) * sizeof(double));
+    memset(self->window, 0, (size_t)(self->plain.numbers - self->window) * sizeof(double));
     transpose(self, 0, true);
-    for (gbqd_index step = 0; step < self->steps; step++) {
+    for (gbqd_index step = 0; step < self->layout.steps; step++) {
         run_step(self, step, &mail);
     }
     team_finish(ranks, &mail.transforms_out);
     team_finish(ranks, &mail.column_out);
-    self->plain.held = words_at_step(self, self->steps);
-    transpose(self, self->steps, false);
+    self->plain.held = words_at_step(self, self->layout.steps);
+    transpose(self, self->layout.steps, false);
 }
 
+/* A single slice has a vector to spare in each row, and an odd count of cache lines, so that its
+ * rows do not compete for the same places in the cache. */
 static void find_room(worker *self, gbqd_error *error)
 {
     pipeline_space *space = self->line->space;
-    const gbqd_index passed = self->before + self->steps;
-    const gbqd_index window = (passed + self->length) * self->words * self->lanes;
-    const gbqd_index small = self->chain * (self->lanes + 2) + 2 * self->words;
-    const gbqd_index needed = window + small + (passed + self->length * self->lanes) * self->words;
+    const gbqd_index passed = self->before + self->layout.steps;
+    const gbqd_index places = passed + self->length;
+    self->rules.places = self->slices > 1 ? places : ((places / BATCH + 2) | 1) * BATCH;
+    self->in_window = chase_steps_of(self->slices, self->words, self->rules.places);
+    const gbqd_index window = self->rules.places * self->words * self->slices;
+    const gbqd_index small = self->chain * (self->slices + 2) + 2 * self->words;
+    const gbqd_index needed = window + small + (passed + self->length * self->slices) * self->words;
     if (needed > space->count) {
         free(space->numbers);
         space->numbers = allocate(error, needed, sizeof(double));
@@ -227,7 +251,7 @@ static void find_room(worker *self, gbqd_error *error)
     if (space->numbers) {
         self->window = space->numbers;
         self->transforms = self->window + window;
-        self->letters = self->transforms + self->chain * self->lanes;
+        self->letters = self->transforms + self->chain * self->slices;
         self->plain =
             (slice){self->line->store->total, words_at_step(self, 0), self->transforms + small};
     }
@@ -237,17 +261,17 @@ gbqd_status pipeline_run(const pipeline *line, pipeline_stage stage, slice *resu
                          gbqd_error *error)
 {
     const column_shape *shape = &line->shape;
-    const int lanes = line->kernel->lanes;
-    const pipeline_layout layout = pipeline_lay_out(shape, stage, line->ranks->size, lanes);
+    const pipeline_layout layout =
+        pipeline_lay_out(shape, stage, line->ranks->size, line->instructions);
     worker self = {.line = line,
                    .stage = stage,
                    .layout = layout,
-                   .lanes = lanes,
+                   .slices = layout.kernel->slices,
                    .length = layout.blocks * shape->width - 1,
                    .before = stage.stir ? shape->width - 1 : 1,
-                   .steps = pipeline_steps(stage, layout, lanes),
                    .words = column_words(shape),
-                   .chain = (shape->width - 1) * transform_words(shape)};
+                   .chain = (shape->width - 1) * transform_words(shape),
+                   .rules = {shape->width, shape->is_real, line->negligible, 0}};
     if (line->ranks->rank < layout.workers) {
         find_room(&self, error);
     }

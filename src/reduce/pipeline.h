@@ -1,8 +1,9 @@
 /* Some sweeps of the reduction as a pipelined wavefront.
  *
- * The columns that are left are cut into slices of whole blocks, one for each lane of each rank,
- * and each slice is one sweep behind the one above it. After a sweep it hands its transforms down.
- * It hands its first column up, because the blocks move on by one column a sweep. */
+ * The columns that are left are cut into slices of whole blocks, one for each rank or for each of
+ * its lanes, and each slice is one sweep behind the one above it. After a sweep it hands its
+ * transforms down. It hands its first column up, because the blocks move on by one column a sweep.
+ */
 #ifndef GBQD_REDUCE_PIPELINE_H
 #define GBQD_REDUCE_PIPELINE_H
 
@@ -23,27 +24,24 @@ typedef struct {
 
 typedef struct {
     const team *ranks;
-    const chase_kernel *kernel;
+    instruction_set instructions;
     column_shape shape;
     double negligible;
     slice *store;
     pipeline_space *space;
 } pipeline;
 
-/* The ranks, of so many, that take part in a stage; and the blocks that each lane has. */
+/* The quickest way through a stage, by the model. */
 typedef struct {
-    int workers;
-    gbqd_index blocks;
+    const chase_kernel *kernel;
+    int workers;       /* the ranks that take part */
+    gbqd_index blocks; /* of each slice, which passes them all in each of the */
+    gbqd_index steps;
+    double seconds;
 } pipeline_layout;
 
 pipeline_layout pipeline_lay_out(const column_shape *shape, pipeline_stage stage, int ranks,
-                                 int lanes);
-
-/* The steps of a stage, in each of which every lane passes its blocks. */
-static inline gbqd_index pipeline_steps(pipeline_stage stage, pipeline_layout layout, int lanes)
-{
-    return stage.sweeps + (gbqd_index)layout.workers * lanes - 1;
-}
+                                 instruction_set instructions);
 
 /* Leaves the store as it is. The columns from the one before `stage.first` on come out in `result`,
  * which lies in the work space. Collective. */

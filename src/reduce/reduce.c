@@ -1,6 +1,5 @@
 #include "reduce/reduce.h"
 
-#include "base/batch.h"
 #include "base/random.h"
 #include "base/timings.h"
 #include "reduce/pipeline.h"
@@ -74,11 +73,7 @@ static pipeline_stage stage_of(const column_shape *shape, uint64_t stir, int num
 static double stage_seconds(const column_shape *shape, pipeline_stage stage, int workers,
                             instruction_set instructions)
 {
-    const int lanes = SIMD_CHOOSE(chase_kernel, instructions)->lanes;
-    const pipeline_layout layout = pipeline_lay_out(shape, stage, workers, lanes);
-    return (double)(pipeline_steps(stage, layout, lanes) * layout.blocks) *
-               seconds_chase_block(shape->width, shape->is_real) *
-               narrow_vector_factor(instructions) * lanes / BATCH +
+    return pipeline_lay_out(shape, stage, workers, instructions).seconds +
            seconds_between_stages((double)((shape->order - stage.first) * column_words(shape))) /
                workers;
 }
@@ -93,16 +88,16 @@ double reduce_seconds(const band *part, bool stirred, int workers, instruction_s
     return seconds;
 }
 
-/* Its share of the store; and its slices, once plainly and once in lanes, with the room that they
- * move on into. */
+/* Its share of the store; and its slices, once plainly and once for the kernel, with the room that
+ * they move on into. */
 double reduce_bytes(const band *part, int workers, instruction_set instructions)
 {
     const column_shape shape = shape_of(part, false);
-    const int lanes = SIMD_CHOOSE(chase_kernel, instructions)->lanes;
     const pipeline_stage stage = {1, PLAIN_SWEEPS, 0};
-    const pipeline_layout layout = pipeline_lay_out(&shape, stage, workers, lanes);
-    const gbqd_index columns = shape.order / workers + 2 * layout.blocks * shape.width * lanes +
-                               (pipeline_steps(stage, layout, lanes) + shape.width) * (lanes + 1);
+    const pipeline_layout layout = pipeline_lay_out(&shape, stage, workers, instructions);
+    const int slices = layout.kernel->slices;
+    const gbqd_index columns = shape.order / workers + 2 * layout.blocks * shape.width * slices +
+                               (layout.steps + shape.width) * (slices + 1);
     return (double)columns * (double)column_words(&shape) * sizeof(double);
 }
 
@@ -212,7 +207,7 @@ static void take_part(void *context, const team *ranks)
     slice store = {held->total, share_of(&job->shape, ranks), held->numbers};
     store.numbers += store.held.first - held->held.first;
     pipeline_space space = {0};
-    const pipeline line = {ranks,      SIMD_CHOOSE(chase_kernel, job->request->instructions),
+    const pipeline line = {ranks,      job->request->instructions,
                            job->shape, job->request->stir ? NEGLIGIBLE : 0,
                            &store,     &space};
     double *work = allocate(error, 2 * job->shape.order, sizeof *work);

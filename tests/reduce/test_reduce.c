@@ -2,6 +2,7 @@
 /* The tridiagonal must have the band's determinant, which the evaluators find by another method. */
 #include "base/random.h"
 #include "evaluate/on_entries.h"
+#include "reduce/pipeline.h"
 #include "reduce/reduce.h"
 #include "support/harness.h"
 #include "team/threads.h"
@@ -102,27 +103,51 @@ static void every_shape_keeps_its_determinant_on_every_instruction_set(void)
     }
 }
 
+static void expect_same_bits(const team *ranks, const band *part, instruction_set set)
+{
+    const team alone = team_alone();
+    for (uint64_t stir = 0; stir < 2; stir++) {
+        const band one = reduced(&alone, part, set, stir);
+        const band several = reduced(ranks, part, set, stir);
+        CU_ASSERT(one.entries && several.entries &&
+                  memcmp(one.entries, several.entries, 2 * (size_t)one.to_low * sizeof(double)) ==
+                      0);
+        free(one.entries);
+        free(several.entries);
+    }
+}
+
 static void ranks_and_threads_change_no_bit(void)
 {
     const team world = test_world();
-    const team alone = team_alone();
     team threads = team_alone();
     gbqd_error error = {0};
     REQUIRE_OK(team_add_threads(&threads, 3, &error), &error);
     const band part = draw_band((drawn){900, 4, 4, false, false});
-    for (uint64_t stir = 0; stir < 2; stir++) {
-        const band one = reduced(&alone, &part, INSTRUCTIONS_AUTO, stir);
-        CU_ASSERT_PTR_NOT_NULL_FATAL(one.entries);
-        for (int k = 0; k < 2; k++) {
-            const band several = reduced(k ? &world : &threads, &part, INSTRUCTIONS_AUTO, stir);
-            CU_ASSERT(
-                one.entries && several.entries &&
-                memcmp(one.entries, several.entries, 2 * (size_t)one.to_low * sizeof(double)) == 0);
-            free(several.entries);
-        }
-        free(one.entries);
-    }
+    expect_same_bits(&world, &part, INSTRUCTIONS_AUTO);
+    expect_same_bits(&threads, &part, INSTRUCTIONS_AUTO);
     free(part.entries);
+    team_drop_threads(&threads);
+}
+
+/* With two blocks for each lane, one rank begins by lanes and three begin by diagonals. */
+static void the_two_kernels_give_the_same_bits(void)
+{
+    team threads = team_alone();
+    gbqd_error error = {0};
+    REQUIRE_OK(team_add_threads(&threads, 3, &error), &error);
+    for (instruction_set set = INSTRUCTIONS_PORTABLE; set <= instructions_available(0); set++) {
+        const int lanes = SIMD_CHOOSE(chase_by_lanes, set)->slices;
+        for (int is_complex = 0; is_complex < 2; is_complex++) {
+            const column_shape shape = {lanes == 2 ? 150 : lanes * 44L, 37, !is_complex};
+            const pipeline_stage first = {1, 128, 0};
+            CU_ASSERT_EQUAL(pipeline_lay_out(&shape, first, 1, set).kernel->slices, lanes);
+            CU_ASSERT_EQUAL(pipeline_lay_out(&shape, first, 3, set).kernel->slices, 1);
+            const band part = draw_band((drawn){shape.order, 37, 37, is_complex, false});
+            expect_same_bits(&threads, &part, set);
+            free(part.entries);
+        }
+    }
     team_drop_threads(&threads);
 }
 
@@ -154,6 +179,6 @@ static void a_stage_with_a_nearly_singular_transform_is_made_again(void)
 }
 
 TESTS(TEST(every_shape_keeps_its_determinant_on_every_instruction_set),
-      TEST(ranks_and_threads_change_no_bit),
+      TEST(ranks_and_threads_change_no_bit), TEST(the_two_kernels_give_the_same_bits),
       TEST(a_pattern_that_breaks_down_is_noticed_and_a_stir_cures_it),
       TEST(a_stage_with_a_nearly_singular_transform_is_made_again))
