@@ -182,6 +182,8 @@ static void run_step(const worker *self, gbqd_index step, post *mail)
     const bool has_above = ranks->rank > 0;
     const bool has_below = ranks->rank + 1 < self->layout.workers;
     const bool goes_on = step + 1 < self->layout.steps;
+    const gbqd_index sweep = step - (gbqd_index)ranks->rank * slices; /* of the first slice */
+    const bool has_work = sweep >= 0 && sweep - (slices - 1) < self->stage.sweeps;
     if (has_below) {
         team_start_receive(ranks, &mail->column_in);
     }
@@ -202,7 +204,9 @@ static void run_step(const worker *self, gbqd_index step, post *mail)
         } else if (block > 0) {
             team_progress(ranks);
         }
-        self->layout.kernel->pass_block(&self->rules, first, self->transforms);
+        if (has_work) {
+            self->layout.kernel->pass_block(&self->rules, first, self->transforms);
+        }
         if (block == 0 && has_above) {
             send_words(self, &mail->column_out, first, self->in_window.word);
         }
