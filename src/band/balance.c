@@ -1,5 +1,7 @@
 /* With x_i the logarithm of the square of scale i, the squared norm off the diagonal is the sum of
- * exp(log a_ij^2 + x_j - x_i). It is convex in x, and its Hessian is a Laplacian on the band. */
+ * exp(log a_ij^2 + x_j - x_i). It is convex in x, and its Hessian is a Laplacian on the band.
+ * Each rank has the links of some rows, and all of x. Every number that a decision rests on is
+ * agreed first. */
 #include "band/balance.h"
 
 #include "band/gather.h"
@@ -36,6 +38,7 @@ typedef struct {
 } link_pair;
 
 typedef struct {
+    const team *ranks;
     gbqd_index count;
     link_pair *links; /* under the scales in x */
     laplacian system;
@@ -51,6 +54,12 @@ static double larger(double a, double b)
     return a > b ? a : b;
 }
 
+static double largest_of_all(const balancer *state, double own)
+{
+    team_max(state->ranks, &own, 1);
+    return own;
+}
+
 static double log_square(double value)
 {
     return value == 0 ? -INFINITY : 2 * log(value);
@@ -62,12 +71,12 @@ static double size_of(const band *matrix, gbqd_index i, gbqd_index j)
 }
 
 /* Counts the links, and stores them if there is room. True when the moduli are symmetric. */
-static bool find_links(const band *matrix, balancer *state)
+static bool find_links(const band *matrix, span rows, balancer *state)
 {
     bool symmetric = true;
     gbqd_index reach = index_max(matrix->lower, matrix->upper);
     state->count = 0;
-    for (int32_t i = 0; i < matrix->order; i++) {
+    for (int32_t i = (int32_t)rows.first; i < span_end(rows); i++) {
         for (int32_t j = i + 1; j <= index_min(i + reach, matrix->order - 1); j++) {
             double above = j - i <= matrix->upper ? size_of(matrix, i, j) : 0;
             double below = j - i <= matrix->lower ? size_of(matrix, j, i) : 0;
@@ -115,18 +124,20 @@ static void linearise(balancer *state, double length)
         double change = length * step_across(state, link);
         top = larger(top, power * larger(link->above + change, link->below - change));
     }
+    top = largest_of_all(state, top);
     laplacian_clear(&state->system);
     double sum = 0;
     for (const link_pair *link = state->links; link < state->links + state->count; link++) {
         double change = length * step_across(state, link);
         double above = weight_of(power * (link->above + change) - top);
         double below = weight_of(power * (link->below - change) - top);
-        sum += above + below;
+        sum += link->i < span_end(state->system.own) ? above + below : 0;
         laplacian_link(&state->system, link->i, link->j, larger(above + below, 1),
                        (below - above) / power);
     }
+    team_sum(state->ranks, &sum, 1);
     state->top = top;
-    state->log_norm = top + log(sum) - WEIGHT_RANGE;
+    state->log_norm = largest_of_all(state, top + log(sum) - WEIGHT_RANGE);
 }
 
 /* Moves along `step`, halving it until the norm does not grow. Returns the largest change that
@@ -152,7 +163,7 @@ static double advance(balancer *state)
     for (gbqd_index i = 0; i < state->system.order; i++) {
         state->x[i] += length * state->step[i];
     }
-    return largest;
+    return largest_of_all(state, largest);
 }
 
 /* Least squares towards symmetric moduli, weighted by |a_ij a_ji|, which no scaling changes.
@@ -164,6 +175,7 @@ static void start_from_symmetry(balancer *state)
     for (const link_pair *link = state->links; link < state->links + state->count; link++) {
         top = larger(top, (link->above + link->below) / 2);
     }
+    top = largest_of_all(state, top);
     for (const link_pair *link = state->links; link < state->links + state->count; link++) {
         double weight = is_two_way(link) ? weight_of((link->above + link->below) / 2 - top) : 0;
         weight = larger(weight, 1);
@@ -202,7 +214,7 @@ static void raise_power_in_stages(balancer *state)
     for (const link_pair *link = state->links; link < state->links + state->count; link++) {
         spread = larger(spread, state->top - larger(link->above, link->below));
     }
-    for (int stage = ilogb(spread); stage >= 0; stage--) {
+    for (int stage = ilogb(largest_of_all(state, spread)); stage >= 0; stage--) {
         state->power = ldexp(1, -stage);
         linearise(state, 0);
         newton(state, stage > 0 ? STAGE_STEPS : FINAL_STEPS);
@@ -221,10 +233,13 @@ static void round_scales(const double *x, gbqd_index order, gbqd_index *scale)
     }
 }
 
-gbqd_status band_balance(const band *matrix, gbqd_index *scale, gbqd_error *error)
+gbqd_status band_balance(const team *ranks, const band *matrix, gbqd_index *scale,
+                         gbqd_error *error)
 {
-    balancer state = {.power = 1};
-    if (find_links(matrix, &state)) {
+    balancer state = {ranks, .power = 1};
+    const gbqd_index reach = index_max(matrix->lower, matrix->upper);
+    const span rows = laplacian_rows(ranks, matrix->order, reach);
+    if (team_least(ranks, find_links(matrix, rows, &state)) > 0) {
         for (gbqd_index i = 0; i < matrix->order; i++) {
             scale[i] = 0;
         }
@@ -233,9 +248,9 @@ gbqd_status band_balance(const band *matrix, gbqd_index *scale, gbqd_error *erro
     state.links = allocate(error, state.count, sizeof *state.links);
     state.x = allocate(error, matrix->order, sizeof *state.x);
     state.step = allocate(error, matrix->order, sizeof *state.step);
-    if (laplacian_create(&state.system, matrix->order, index_max(matrix->lower, matrix->upper),
-                         error) == GBQD_OK) {
-        find_links(matrix, &state);
+    laplacian_create(&state.system, ranks, matrix->order, reach, error);
+    if (team_agree(ranks, error) == GBQD_OK) {
+        find_links(matrix, rows, &state);
         start_from_symmetry(&state);
         /* Any scales give a similar matrix, so running out of steps is no failure. */
         if (!newton(&state, DIRECT_STEPS)) {
@@ -250,10 +265,10 @@ gbqd_status band_balance(const band *matrix, gbqd_index *scale, gbqd_error *erro
     return error->status;
 }
 
-gbqd_index band_top_exponent(const band *part, const gbqd_index *scale)
+gbqd_index band_top_exponent(const band *part, span rows, const gbqd_index *scale)
 {
     gbqd_index largest = NO_EXPONENT;
-    for (gbqd_index i = 0; i < part->order; i++) {
+    for (gbqd_index i = rows.first; i < span_end(rows); i++) {
         span columns = band_columns(part, i);
         for (gbqd_index j = columns.first; j < columns.first + columns.count; j++) {
             double value = complex_peak(band_a(part, i, j));

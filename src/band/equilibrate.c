@@ -68,8 +68,9 @@ static gbqd_status fit_logarithms(scaling *state, gbqd_error *error)
     const band *sizes = &state->sizes;
     laplacian system;
     double *x = allocate(error, 2 * sizes->order, sizeof *x);
-    if (laplacian_create(&system, 2 * sizes->order, 2 * index_max(sizes->lower, sizes->upper) + 1,
-                         error) == GBQD_OK) {
+    const team alone = team_alone();
+    if (laplacian_create(&system, &alone, 2 * sizes->order,
+                         2 * index_max(sizes->lower, sizes->upper) + 1, error) == GBQD_OK) {
         for (gbqd_index i = 0; i < sizes->order; i++) {
             const span columns = band_columns(sizes, i);
             for (gbqd_index j = columns.first; j < span_end(columns); j++) {
@@ -139,7 +140,8 @@ static gbqd_status balance_similarly(scaling *state, gbqd_index *spare, gbqd_err
             *band_at(&moduli, i, j) = isfinite(size) ? fmax(exp2(size), DBL_MIN) : 0;
         }
     }
-    if (moduli.entries && band_balance(&moduli, spare, error) == GBQD_OK) {
+    const team alone = team_alone();
+    if (moduli.entries && band_balance(&alone, &moduli, spare, error) == GBQD_OK) {
         for (gbqd_index i = 0; i < moduli.order; i++) {
             state->rows[i] += (double)spare[i];
             state->columns[i] += (double)spare[i];

@@ -26,12 +26,7 @@ static void fill_band(const sparse *matrix, const partition *groups, band *part)
 
 static gbqd_status check_memory(const prepared *bands, gbqd_error *error)
 {
-    const band *largest = bands->parts;
-    for (const band *part = bands->parts; part < bands->parts + bands->count; part++) {
-        if (part->order * band_width(part) > largest->order * band_width(largest)) {
-            largest = part;
-        }
-    }
+    const band *largest = largest_part(bands->parts, bands->count);
     double working = BALANCING_NUMBERS * (double)largest->order *
                      (double)index_max(largest->lower, largest->upper);
     double bytes = ((double)bands->size + working) * sizeof(double);

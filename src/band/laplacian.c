@@ -13,23 +13,52 @@
 #include <string.h>
 
 enum {
-    WIDE_PANEL = 16, /* nodes removed together, so that matrix products do most of the work */
-    STRIP = 48,      /* rows updated by one product, which also spills into their margins */
-    WIDE_REACH = 32  /* from here on the products pay */
+    WIDE_PANEL = 16,   /* nodes removed together, so that matrix products do most of the work */
+    STRIP = 48,        /* rows updated by one product, which also spills into their margins */
+    WIDE_REACH = 32,   /* from here on the products pay */
+    SHORTEST_SLICE = 4 /* reaches */
 };
 
 /* Fill decays along the band. Far below the least given weight, 1, it would only make denormals. */
 static const double NEGLIGIBLE_WEIGHT = 1e-18;
 
-gbqd_status laplacian_create(laplacian *system, gbqd_index order, gbqd_index reach,
-                             gbqd_error *error)
+static gbqd_index numbers_in(const laplacian *system, gbqd_index rows)
+{
+    return rows * (system->stride + 1);
+}
+
+/* Slices are made of whole panels. One that is short beside the reach would mostly repeat the links
+ * of its neighbour. */
+static span own_rows(const team *ranks, gbqd_index order, gbqd_index reach)
+{
+    const gbqd_index panels = (order + WIDE_PANEL - 1) / WIDE_PANEL;
+    const gbqd_index slices =
+        index_min(ranks->size, index_max(1, order / (SHORTEST_SLICE * (reach + WIDE_PANEL))));
+    const span mine = ranks->rank < slices ? even_share(panels, slices, ranks->rank) : (span){0, 0};
+    return span_overlap((span){mine.first * WIDE_PANEL, mine.count * WIDE_PANEL}, (span){0, order});
+}
+
+span laplacian_rows(const team *ranks, gbqd_index order, gbqd_index reach)
+{
+    const span own = own_rows(ranks, order, reach);
+    return span_overlap((span){own.first, own.count > 0 ? own.count + reach : 0}, (span){0, order});
+}
+
+gbqd_status laplacian_create(laplacian *system, const team *ranks, gbqd_index order,
+                             gbqd_index reach, gbqd_error *error)
 {
     bool wide = reach >= WIDE_REACH;
     gbqd_index margin = wide ? STRIP : 0;
-    gbqd_index stride = margin + reach + (wide ? WIDE_PANEL : 0);
-    *system = (laplacian){order, reach, margin, stride, NULL, NULL, NULL};
-    system->weight = allocate(error, order * (stride + 1), sizeof(double));
-    system->pull = allocate(error, order * (stride + 1), sizeof(double));
+    const span held = laplacian_rows(ranks, order, reach);
+    *system = (laplacian){ranks,
+                          order,
+                          own_rows(ranks, order, reach),
+                          held,
+                          reach,
+                          margin,
+                          .stride = margin + reach + (wide ? WIDE_PANEL : 0)};
+    system->weight = allocate(error, numbers_in(system, held.count), sizeof(double));
+    system->pull = allocate(error, numbers_in(system, held.count), sizeof(double));
     if (wide) {
         system->shares = allocate(error, 2 * STRIP * WIDE_PANEL, sizeof(double));
     }
@@ -38,7 +67,7 @@ gbqd_status laplacian_create(laplacian *system, gbqd_index order, gbqd_index rea
 
 void laplacian_clear(laplacian *system)
 {
-    size_t bytes = (size_t)(system->order * (system->stride + 1)) * sizeof(double);
+    size_t bytes = (size_t)numbers_in(system, system->held.count) * sizeof(double);
     memset(system->weight, 0, bytes);
     memset(system->pull, 0, bytes);
 }
@@ -122,21 +151,48 @@ static void update_strip(laplacian *system, gbqd_index first, gbqd_index top, gb
     }
 }
 
-void laplacian_solve(laplacian *system, double *x)
+/* The rows that the slice before this one reaches, and those that this one does. */
+static span rows_shared(const laplacian *system, bool with_next)
 {
-    gbqd_index order = system->order;
-    gbqd_index panel = system->shares ? WIDE_PANEL : order;
-    for (gbqd_index first = 0; first < order; first += panel) {
-        gbqd_index next = index_min(first + panel, order);
+    const gbqd_index first = with_next ? span_end(system->own) : system->own.first;
+    return span_overlap((span){first, first > 0 ? system->reach : 0}, system->held);
+}
+
+static void pass_rows(const laplacian *system, bool to_next)
+{
+    const span rows = rows_shared(system, to_next);
+    for (int k = 0; k < 2; k++) {
+        double *numbers = k ? system->pull : system->weight;
+        const message letter =
+            message_of(numbers + numbers_in(system, rows.first - system->held.first),
+                       numbers_in(system, rows.count), system->ranks->rank + (to_next ? 1 : -1));
+        team_exchange(system->ranks, to_next ? letter : (message){0},
+                      to_next ? (message){0} : letter);
+    }
+}
+
+static void eliminate(laplacian *system)
+{
+    const gbqd_index last = span_end(system->own);
+    for (gbqd_index first = system->own.first; first < last; first += WIDE_PANEL) {
+        gbqd_index next = index_min(first + WIDE_PANEL, last);
+        gbqd_index end = index_min(next + system->reach, system->order);
         for (gbqd_index k = first; k < next; k++) {
-            remove_node(system, k, next);
+            remove_node(system, k, system->shares ? next : end);
         }
-        gbqd_index end = index_min(next + system->reach, order);
-        for (gbqd_index top = next; top < end; top += STRIP) {
+        for (gbqd_index top = next; system->shares && top < end; top += STRIP) {
             update_strip(system, first, top, end);
         }
     }
-    for (gbqd_index k = order - 1; k >= 0; k--) {
+}
+
+static void substitute(const laplacian *system, double *x)
+{
+    const team *ranks = system->ranks;
+    const span after = rows_shared(system, true);
+    const span before = rows_shared(system, false);
+    team_exchange(ranks, (message){0}, message_of(x + after.first, after.count, ranks->rank + 1));
+    for (gbqd_index k = span_end(system->own) - 1; k >= system->own.first; k--) {
         const double *weight = system->weight + laplacian_at(system, k, k);
         const double *pull = system->pull + laplacian_at(system, k, k);
         double sum = 0;
@@ -145,6 +201,17 @@ void laplacian_solve(laplacian *system, double *x)
         }
         x[k] = sum * weight[0];
     }
+    team_exchange(ranks, message_of(x + before.first, before.count, ranks->rank - 1), (message){0});
+}
+
+void laplacian_solve(laplacian *system, double *x)
+{
+    memset(x, 0, (size_t)system->order * sizeof *x);
+    pass_rows(system, false);
+    eliminate(system);
+    pass_rows(system, true);
+    substitute(system, x);
+    team_merge(system->ranks, x, system->order);
 }
 
 void laplacian_free(laplacian *system)

@@ -7,6 +7,10 @@
 
 #include <stdlib.h>
 
+enum {
+    FEWEST_SHARED_PLACES = 50000 /* of a band that the ranks balance together */
+};
+
 static void measure_given_band(const sparse *matrix, prepared *result)
 {
     for (gbqd_index i = 0; i < matrix->order; i++) {
@@ -20,10 +24,10 @@ static void measure_given_band(const sparse *matrix, prepared *result)
 }
 
 /* Multiplies entry (i, j) of A by 2^(column[j] - row[i] + of_a), and of B likewise. */
-static void apply_scales(band *part, const gbqd_index *row, const gbqd_index *column, int of_a,
-                         int of_b)
+static void apply_scales(const band *part, span rows, const gbqd_index *row,
+                         const gbqd_index *column, int of_a, int of_b)
 {
-    for (gbqd_index i = 0; i < part->order; i++) {
+    for (gbqd_index i = rows.first; i < span_end(rows); i++) {
         span columns = band_columns(part, i);
         for (gbqd_index j = columns.first; j < span_end(columns); j++) {
             for (int plane = 0; plane < PLANES; plane++) {
@@ -37,22 +41,52 @@ static void apply_scales(band *part, const gbqd_index *row, const gbqd_index *co
     }
 }
 
-/* Each entry is scaled once, at the end, so nothing overflows or underflows on the way. */
-static gbqd_status balance_parts(prepared *result, gbqd_error *error)
+static bool is_large(const band *part)
 {
-    gbqd_index *scale = result->scale;
-    gbqd_index largest = NO_EXPONENT;
-    for (gbqd_index k = 0; k < result->count && error->status == GBQD_OK; k++) {
-        const band *part = &result->parts[k];
-        band_balance(part, scale + part->first, error);
-        largest = index_max(largest, band_top_exponent(part, scale + part->first));
+    return part->order * band_width(part) >= FEWEST_SHARED_PLACES;
+}
+
+/* Each small part is left to one rank, whose result all take. */
+static gbqd_status find_scales(const team *ranks, const prepared *result, gbqd_error *error)
+{
+    const team alone = team_alone();
+    for (gbqd_index k = ranks->rank; k < result->count && error->status == GBQD_OK;
+         k += ranks->size) {
+        if (!is_large(&result->parts[k])) {
+            band_balance(&alone, &result->parts[k], result->scale + result->parts[k].first, error);
+        }
     }
-    result->exponent = largest == NO_EXPONENT ? 0 : (int)largest;
-    for (gbqd_index k = 0; k < result->count && error->status == GBQD_OK; k++) {
-        const gbqd_index *own = scale + result->parts[k].first;
-        apply_scales(&result->parts[k], own, own, -result->exponent, 0);
+    team_merge(ranks, result->scale, result->order);
+    team_agree(ranks, error);
+    for (const band *part = result->parts;
+         part < result->parts + result->count && error->status == GBQD_OK; part++) {
+        if (is_large(part)) {
+            band_balance(ranks, part, result->scale + part->first, error);
+        }
     }
     return error->status;
+}
+
+/* Each entry is scaled once, at the end, so nothing overflows or underflows on the way. */
+static gbqd_status balance_parts(const team *ranks, prepared *result, gbqd_error *error)
+{
+    if (find_scales(ranks, result, error) != GBQD_OK) {
+        return error->status;
+    }
+    const span rows = node_memory_share(&result->store, result->order);
+    double largest = -INFINITY;
+    for (const band *part = result->parts; part < result->parts + result->count; part++) {
+        const gbqd_index top =
+            band_top_exponent(part, rows_of_part(part, rows), result->scale + part->first);
+        largest = top == NO_EXPONENT ? largest : fmax(largest, (double)top);
+    }
+    team_max(ranks, &largest, 1);
+    result->exponent = isfinite(largest) ? (int)largest : 0;
+    for (const band *part = result->parts; part < result->parts + result->count; part++) {
+        const gbqd_index *own = result->scale + part->first;
+        apply_scales(part, rows_of_part(part, rows), own, own, -result->exponent, 0);
+    }
+    return team_agree(ranks, error);
 }
 
 static gbqd_status equilibrate_parts(prepared *result, gbqd_error *error)
@@ -63,16 +97,17 @@ static gbqd_status equilibrate_parts(prepared *result, gbqd_error *error)
          part < result->parts + result->count && error->status == GBQD_OK; part++) {
         if (pencil_equilibrate(part, result->exponent, rows, result->scale + part->first, error) ==
             GBQD_OK) {
-            apply_scales(part, rows, result->scale + part->first, 0, result->exponent);
+            apply_scales(part, (span){0, part->order}, rows, result->scale + part->first, 0,
+                         result->exponent);
         }
     }
     free(rows);
     return error->status;
 }
 
-gbqd_status prepare(const sparse *matrix, bool keep_order, prepared *result, gbqd_error *error)
+/* Rank 0's part: all but the balancing. */
+static void arrange(const sparse *matrix, bool keep_order, prepared *result, gbqd_error *error)
 {
-    *result = (prepared){0};
     measure_given_band(matrix, result);
     partition groups;
     if (partition_create(matrix, &groups, error) == GBQD_OK) {
@@ -89,8 +124,20 @@ gbqd_status prepare(const sparse *matrix, bool keep_order, prepared *result, gbq
     groups.place = NULL;
     partition_free(&groups);
     result->scale = allocate(error, matrix->order, sizeof *result->scale);
-    if (error->status != GBQD_OK ||
-        (matrix->b ? equilibrate_parts : balance_parts)(result, error) != GBQD_OK) {
+    if (error->status == GBQD_OK && matrix->b) {
+        equilibrate_parts(result, error);
+    }
+}
+
+gbqd_status prepare(const team *ranks, const sparse *matrix, bool keep_order, prepared *result,
+                    gbqd_error *error)
+{
+    *result = (prepared){0};
+    if (ranks->rank == 0 && error->status == GBQD_OK) {
+        arrange(matrix, keep_order, result, error);
+    }
+    if (prepared_broadcast(ranks, result, error) != GBQD_OK ||
+        (!prepared_is_pencil(result) && balance_parts(ranks, result, error) != GBQD_OK)) {
         prepared_free(result);
     }
     return error->status;
@@ -106,15 +153,17 @@ gbqd_status prepared_broadcast(const team *ranks, prepared *matrix, gbqd_error *
         matrix->parts = allocate(error, matrix->count, sizeof *matrix->parts);
         matrix->entries = NULL;
         matrix->place = NULL;
-        matrix->scale = NULL;
+        matrix->scale =
+            matrix->scale ? allocate(error, matrix->order, sizeof *matrix->scale) : NULL;
     }
     const node_array arrays[] = {{&matrix->entries, matrix->size, sizeof *matrix->entries},
-                                 {&matrix->place, matrix->order, sizeof *matrix->place},
-                                 {&matrix->scale, matrix->order, sizeof *matrix->scale}};
-    if (node_memory_spread(ranks, arrays, 3, &matrix->store, error) != GBQD_OK) {
+                                 {&matrix->place, matrix->order, sizeof *matrix->place}};
+    if (node_memory_spread(ranks, arrays, 2, &matrix->store, error) != GBQD_OK) {
         return error->status;
     }
     team_broadcast(ranks, matrix->parts, (size_t)matrix->count * sizeof *matrix->parts, 0);
+    team_broadcast(ranks, matrix->scale,
+                   matrix->scale ? (size_t)matrix->order * sizeof *matrix->scale : 0, 0);
     double *next = matrix->entries;
     for (band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
         part->entries = next;
@@ -128,9 +177,20 @@ void prepared_free(prepared *result)
     free(result->parts);
     node_array_free(result->entries, &result->store);
     node_array_free(result->place, &result->store);
-    node_array_free(result->scale, &result->store);
+    free(result->scale);
     node_memory_free(&result->store);
     *result = (prepared){0};
+}
+
+const band *largest_part(const band *parts, gbqd_index count)
+{
+    const band *largest = parts;
+    for (const band *part = parts; part < parts + count; part++) {
+        if (part->order * band_width(part) > largest->order * band_width(largest)) {
+            largest = part;
+        }
+    }
+    return largest;
 }
 
 const band *part_of_row(const prepared *matrix, gbqd_index row)

@@ -84,14 +84,16 @@ typedef struct {
     bool reordered;
     gbqd_index given_lower; /* the bandwidths before all this */
     gbqd_index given_upper;
-    node_memory store; /* of `entries`, `place` and `scale`, after prepared_broadcast() */
+    node_memory store; /* of `entries` and `place`, after prepared_broadcast() */
 } prepared;
 
 /* With `keep_order` the matrix stays one part in its own order, and is not transposed; each
- * irreducible part is still balanced, and the entries that join parts are dropped. */
-gbqd_status prepare(const sparse *matrix, bool keep_order, prepared *result, gbqd_error *error);
+ * irreducible part is still balanced, and the entries that join parts are dropped. Only rank 0
+ * needs `matrix`. Collective; an earlier failure on one rank is agreed first. */
+gbqd_status prepare(const team *ranks, const sparse *matrix, bool keep_order, prepared *result,
+                    gbqd_error *error);
 
-/* As sparse_broadcast(). Only one rank prepares, because the scales depend on its BLAS. */
+/* As sparse_broadcast(). */
 gbqd_status prepared_broadcast(const team *ranks, prepared *matrix, gbqd_error *error);
 
 void prepared_free(prepared *result);
@@ -100,6 +102,9 @@ void prepared_free(prepared *result);
  * multiplied. NULL for one that joins two parts or lies outside the band. Not for a pencil. */
 const double *prepared_entry(const prepared *matrix, gbqd_index row, gbqd_index column,
                              gbqd_index *exponent);
+
+/* The first of those with the most entries. */
+const band *largest_part(const band *parts, gbqd_index count);
 
 /* The part that holds a row. */
 const band *part_of_row(const prepared *matrix, gbqd_index row);

@@ -115,9 +115,10 @@ static void solve_piece(const extractor *work, const lattice *slab, const piece 
     rows.rows = (span){0, rows.shape.n = task->rows.count};
     assembled product = {0};
     prepared balanced = {0};
+    const team alone = team_alone();
     if ((!task->shared || ranks->rank == 0) &&
-        lattice_assemble(&rows, &product, error) == GBQD_OK) {
-        prepare(&product.matrix, true, &balanced, error);
+        lattice_assemble(&alone, &rows, false, &product, error) == GBQD_OK) {
+        prepare(&alone, &product.matrix, true, &balanced, error);
         balanced.exponent += product.exponent;
     }
     assembled_free(&product);

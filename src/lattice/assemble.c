@@ -3,6 +3,7 @@
 #include "lattice/dd_block.h"
 #include "lattice/row_product.h"
 #include "lattice/row_scales.h"
+#include "team/slice.h"
 
 #include <stdlib.h>
 
@@ -43,12 +44,15 @@ static void take_step(void *context, const row_step *next)
     dd_add(to, term);
 }
 
-/* The entries are stored at the scale of their double-double blocks. */
-static void store_row(const product_row *row, gbqd_index m, assembled *result, block_sizes *sizes)
+/* The entries are stored at the scale of their double-double blocks. Until they are gathered,
+ * `result` has only this rank's rows, of which `done` come before this one. */
+static void store_row(const product_row *row, gbqd_index done, assembled *result,
+                      block_sizes *sizes)
 {
     sparse *matrix = &result->matrix;
+    const gbqd_index m = row->origin + lattice_lowers(&row->factors->shape);
     gbqd_index p = row->factors->shape.p;
-    gbqd_index stored = matrix->start[m * p];
+    gbqd_index stored = matrix->start[done * p];
     for (gbqd_index i = 0; i < p; i++) {
         for (gbqd_index column = row->columns.first; column < span_end(row->columns); column++) {
             const dd_block *block = block_at(row, column);
@@ -62,31 +66,30 @@ static void store_row(const product_row *row, gbqd_index m, assembled *result, b
                 stored += matrix->value[stored] != 0;
             }
         }
-        matrix->start[m * p + i + 1] = stored;
+        matrix->start[done * p + i + 1] = stored;
     }
 }
 
-static gbqd_status multiply_out(const lattice *whole, bool exactly, assembled *result,
+static gbqd_status multiply_out(const lattice *slab, span rows, bool exactly, assembled *result,
                                 block_sizes *sizes, gbqd_error *error)
 {
-    gbqd_index n = whole->shape.n;
-    gbqd_index p = whole->shape.p;
-    gbqd_index width = whole->shape.theta + 2;
-    product_row row = {.factors = whole};
+    gbqd_index p = slab->shape.p;
+    gbqd_index width = slab->shape.theta + 2;
+    product_row row = {.factors = slab};
     row.blocks = allocate(error, SPARE_BLOCKS + width, sizeof *row.blocks);
     if (!row.blocks) {
         return GBQD_ERROR_SYSTEM;
     }
-    const gbqd_index count = n * index_min(width, n) * p * p;
-    sparse_create(&result->matrix, n * p, count, error);
+    const gbqd_index count = rows.count * index_min(width, slab->shape.n) * p * p;
+    sparse_create(&result->matrix, rows.count * p, count, error);
     result->low = exactly ? allocate(error, count, sizeof *result->low) : NULL;
     for (gbqd_index k = 0; k < SPARE_BLOCKS + width && error->status == GBQD_OK; k++) {
         dd_create(&row.blocks[k], (int)p, error);
     }
-    for (gbqd_index m = 0; m < n && error->status == GBQD_OK; m++) {
-        row.origin = m - lattice_lowers(&whole->shape);
-        row.columns = lattice_row_product(&whole->shape, m, take_step, &row);
-        store_row(&row, m, result, sizes);
+    for (gbqd_index m = rows.first; m < span_end(rows) && error->status == GBQD_OK; m++) {
+        row.origin = m - lattice_lowers(&slab->shape);
+        row.columns = lattice_row_product(&slab->shape, m, take_step, &row);
+        store_row(&row, m - rows.first, result, sizes);
     }
     for (gbqd_index k = 0; k < SPARE_BLOCKS + width; k++) {
         free(row.blocks[k].high);
@@ -102,7 +105,8 @@ static gbqd_index shift_of(const assembled *result, const block_sizes *sizes, in
            result->row_exponent[m];
 }
 
-static int choose_exponent(const assembled *result, const block_sizes *sizes, int p)
+static int choose_exponent(const team *ranks, const assembled *result, const block_sizes *sizes,
+                           int first, int p)
 {
     const sparse *matrix = &result->matrix;
     gbqd_index largest = NO_EXPONENT;
@@ -110,25 +114,26 @@ static int choose_exponent(const assembled *result, const block_sizes *sizes, in
     for (int i = 0; i < matrix->order; i++) {
         for (gbqd_index k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
             gbqd_index exponent = exponent_of(matrix->value[k]) +
-                                  shift_of(result, sizes, i / p, matrix->column[k] / p);
+                                  shift_of(result, sizes, first + i / p, matrix->column[k] / p);
             largest = index_max(largest, exponent);
             smallest = index_min(smallest, exponent);
         }
     }
-    if (largest == NO_EXPONENT) {
-        return 0;
-    }
-    return (int)index_max(largest - HIGHEST_LIFT, index_min(largest, smallest - DBL_MIN_EXP));
+    double top[] = {(double)largest, (double)-smallest};
+    team_max(ranks, top, 2);
+    return top[0] == (double)NO_EXPONENT
+               ? 0
+               : (int)fmax(top[0] - HIGHEST_LIFT, fmin(top[0], -top[1] - DBL_MIN_EXP));
 }
 
-static void apply_scales(assembled *result, const block_sizes *sizes, int p)
+static void apply_scales(assembled *result, const block_sizes *sizes, int first, int p)
 {
     sparse *matrix = &result->matrix;
     gbqd_index stored = 0;
     gbqd_index k = 0;
     for (int i = 0; i < matrix->order; i++) {
         for (; k < matrix->start[i + 1]; k++) {
-            gbqd_index shift = shift_of(result, sizes, i / p, matrix->column[k] / p);
+            gbqd_index shift = shift_of(result, sizes, first + i / p, matrix->column[k] / p);
             matrix->column[stored] = matrix->column[k];
             matrix->value[stored] = times_power_of_two(matrix->value[k], shift - result->exponent);
             if (result->low) {
@@ -140,44 +145,76 @@ static void apply_scales(assembled *result, const block_sizes *sizes, int p)
     }
 }
 
-static gbqd_status assemble_real(const lattice *whole, bool exactly, assembled *result,
-                                 gbqd_error *error)
+/* The rows travel with their lengths, which rank 0 sums again. */
+static void gather_rows(const team *ranks, assembled *result, gbqd_error *error)
 {
-    const lattice_shape *shape = &whole->shape;
-    *result = (assembled){0};
-    for (gbqd_index k = 0; k < lattice_size(whole); k++) {
-        if (!isfinite(whole->data[k])) {
-            return fail(error, GBQD_ERROR_INPUT, "block row %d holds a number that is not finite",
-                        (int)(k / tile_size(&whole->tiling) / lattice_slots(shape)) + 1);
+    sparse *matrix = &result->matrix;
+    const gbqd_index count = matrix->start[matrix->order];
+    for (gbqd_index i = 0; i < matrix->order; i++) {
+        matrix->start[i] = matrix->start[i + 1] - matrix->start[i];
+    }
+    gbqd_index starts = matrix->order + (ranks->rank == ranks->size - 1);
+    matrix->start = slices_join(ranks, matrix->start, &starts, sizeof *matrix->start, error);
+    matrix->column =
+        slices_join(ranks, matrix->column, &(gbqd_index){count}, sizeof *matrix->column, error);
+    matrix->value =
+        slices_join(ranks, matrix->value, &(gbqd_index){count}, sizeof *matrix->value, error);
+    if (result->low) {
+        result->low =
+            slices_join(ranks, result->low, &(gbqd_index){count}, sizeof *result->low, error);
+    }
+    matrix->order = index_max(0, starts - 1);
+    for (gbqd_index i = 0, before = 0; i < starts; i++) {
+        const gbqd_index length = matrix->start[i];
+        matrix->start[i] = before;
+        before += length;
+    }
+}
+
+/* Of the block rows `rows`, for which `slab` has all that is needed. */
+static gbqd_status assemble_real(const team *ranks, const lattice *slab, span rows, bool exactly,
+                                 assembled *result, gbqd_error *error)
+{
+    const lattice_shape *shape = &slab->shape;
+    for (gbqd_index k = 0; k < lattice_size(slab) && error->status == GBQD_OK; k++) {
+        if (!isfinite(slab->data[k])) {
+            const gbqd_index row = k / tile_size(&slab->tiling) / lattice_slots(shape);
+            error_record(error, GBQD_ERROR_INPUT, "block row %d holds a number that is not finite",
+                         (int)(slab->rows.first + row) + 1);
         }
     }
+    const gbqd_index blocks = shape->n * (shape->theta + 2);
     block_sizes sizes = {shape->n, lattice_lowers(shape), lattice_uppers(shape),
-                         allocate(error, shape->n * (shape->theta + 2), sizeof(gbqd_index))};
+                         allocate(error, blocks, sizeof(gbqd_index))};
     result->row_exponent = allocate(error, shape->n, sizeof *result->row_exponent);
-    if (error->status == GBQD_OK &&
-        multiply_out(whole, exactly, result, &sizes, error) == GBQD_OK &&
-        choose_row_scales(&sizes, result->row_exponent, error) == GBQD_OK) {
-        result->exponent = choose_exponent(result, &sizes, shape->p);
-        apply_scales(result, &sizes, shape->p);
-    } else {
-        assembled_free(result);
+    if (error->status == GBQD_OK) {
+        multiply_out(slab, rows, exactly, result, &sizes, error);
+    }
+    if (team_agree(ranks, error) == GBQD_OK) {
+        team_merge(ranks, sizes.exponents, blocks);
+        choose_row_scales(&sizes, result->row_exponent, error);
+    }
+    if (team_agree(ranks, error) == GBQD_OK) {
+        result->exponent = choose_exponent(ranks, result, &sizes, (int)rows.first, shape->p);
+        apply_scales(result, &sizes, (int)rows.first, shape->p);
+        gather_rows(ranks, result, error);
     }
     free(sizes.exponents);
     return error->status;
 }
 
 /* Each x + i y becomes the block [x y; -y x], which multiplies as it does. */
-static gbqd_status embed(const lattice *whole, lattice *real, gbqd_error *error)
+static gbqd_status embed(const lattice *slab, lattice *real, gbqd_error *error)
 {
-    const gbqd_index p = whole->shape.p;
-    lattice_shape shape = whole->shape;
+    const gbqd_index p = slab->shape.p;
+    lattice_shape shape = slab->shape;
     shape.p *= 2;
-    lattice_create(real, &shape, whole->rows, tile_whole(shape.p), error);
-    for (gbqd_index k = 0; real->data && k < lattice_size(whole); k++) {
+    lattice_create(real, &shape, slab->rows, tile_whole(shape.p), error);
+    for (gbqd_index k = 0; real->data && k < lattice_size(slab); k++) {
         double *corner = real->data + k / p * 4 * p + k % p * 2;
-        corner[0] = corner[2 * p + 1] = whole->data[k];
-        corner[2 * p] = whole->imag[k];
-        corner[1] = -whole->imag[k];
+        corner[0] = corner[2 * p + 1] = slab->data[k];
+        corner[2 * p] = slab->imag[k];
+        corner[1] = -slab->imag[k];
     }
     return error->status;
 }
@@ -214,36 +251,47 @@ static void unembed_low_parts(const sparse *real, double complex *low)
     }
 }
 
-static gbqd_status assemble(const lattice *whole, bool exactly, assembled *result,
-                            gbqd_error *error)
+/* A row of the product needs theta rows of the factors on one side or the other. */
+static span rows_needed(const lattice *factors)
 {
-    if (!whole->imag) {
-        return assemble_real(whole, exactly, result, error);
-    }
-    lattice real;
+    const span own = factors->rows;
+    const gbqd_index theta = factors->shape.theta;
+    return span_overlap((span){own.first - theta, own.count > 0 ? own.count + 2 * theta : 0},
+                        (span){0, factors->shape.n});
+}
+
+gbqd_status lattice_assemble(const team *ranks, const lattice *factors, bool exactly,
+                             assembled *result, gbqd_error *error)
+{
     *result = (assembled){0};
-    if (embed(whole, &real, error) == GBQD_OK &&
-        assemble_real(&real, exactly, result, error) == GBQD_OK) {
-        sparse embedded = result->matrix;
-        result->matrix = (sparse){0};
-        unembed(&embedded, &result->matrix, error);
-        if (exactly) {
-            unembed_low_parts(&embedded, result->low);
-        }
-        sparse_free(&embedded);
+    lattice fetched = {0};
+    lattice embedded = {0};
+    const lattice *slab = ranks->size > 1 ? &fetched : factors;
+    if (ranks->size > 1) {
+        lattice_fetch(ranks, factors, rows_needed(factors), &fetched, error);
     }
-    lattice_free(&real);
+    if (factors->imag && error->status == GBQD_OK) {
+        embed(slab, &embedded, error);
+    }
+    if (team_agree(ranks, error) == GBQD_OK) {
+        assemble_real(ranks, factors->imag ? &embedded : slab, factors->rows, exactly, result,
+                      error);
+    }
+    lattice_free(&fetched);
+    lattice_free(&embedded);
+    if (factors->imag && ranks->rank == 0 && error->status == GBQD_OK) {
+        sparse real = result->matrix;
+        result->matrix = (sparse){0};
+        unembed(&real, &result->matrix, error);
+        if (exactly) {
+            unembed_low_parts(&real, result->low);
+        }
+        sparse_free(&real);
+    }
+    if (team_agree(ranks, error) != GBQD_OK) {
+        assembled_free(result);
+    }
     return error->status;
-}
-
-gbqd_status lattice_assemble(const lattice *whole, assembled *result, gbqd_error *error)
-{
-    return assemble(whole, false, result, error);
-}
-
-gbqd_status lattice_assemble_exactly(const lattice *whole, assembled *result, gbqd_error *error)
-{
-    return assemble(whole, true, result, error);
 }
 
 void assembled_free(assembled *result)

@@ -14,12 +14,12 @@ typedef struct {
     gbqd_index *row_exponent; /* n */
 } assembled;
 
-/* `whole` holds every row in whole blocks. Sums are carried in twice the working precision, so
- * each entry is rounded once, however much cancels. */
-gbqd_status lattice_assemble(const lattice *whole, assembled *result, gbqd_error *error);
-
-/* The same with `low`. */
-gbqd_status lattice_assemble_exactly(const lattice *whole, assembled *result, gbqd_error *error);
+/* Each rank multiplies out the rows that it holds, which are whole blocks and follow those of the
+ * rank before. Rank 0 gets `matrix`, and `low` if it is asked for `exactly`; all get the exponents.
+ * Sums are carried in twice the working precision, so each entry is rounded once, however much
+ * cancels. Collective; an earlier failure on one rank is agreed first. */
+gbqd_status lattice_assemble(const team *ranks, const lattice *factors, bool exactly,
+                             assembled *result, gbqd_error *error);
 
 void assembled_free(assembled *result);
 

@@ -1,5 +1,6 @@
 /* The memory of the stages that all routes have. The sizes follow the arrays of those stages, and
  * tests/solve/test_memory.py compares them with what runs take. */
+#include "band/laplacian.h"
 #include "routes/route.h"
 
 /* For each eigenvalue: the estimates, a round's measures, and its secular equation or clusters. */
@@ -28,16 +29,6 @@ double run_band_bytes(const solve_run *run)
     return numbers * sizeof(double);
 }
 
-static const band *largest_part(const plan *costs)
-{
-    const band *largest = costs->parts;
-    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
-        largest =
-            part->order * band_width(part) > largest->order * band_width(largest) ? part : largest;
-    }
-    return largest;
-}
-
 static double product_entries(const solve_run *run)
 {
     const lattice_shape *shape = &run->task->input->factors.shape;
@@ -48,7 +39,7 @@ static double product_entries(const solve_run *run)
 static footprint preparing(const solve_run *run, bool exactly)
 {
     const problem *input = run->task->input;
-    const band *part = largest_part(&run->costs);
+    const band *part = largest_part(run->costs.parts, run->costs.part_count);
     const double reach = (double)index_max(part->lower, part->upper);
     const double balancing =
         (double)part->order *
@@ -57,8 +48,14 @@ static footprint preparing(const solve_run *run, bool exactly)
         (problem_is_real(input) ? BYTES_A_SPARSE_ENTRY : BYTES_A_COMPLEX_PRODUCT) +
         exactly * sizeof(double complex) * (problem_is_real(input) ? 1 : 4);
     const double product = problem_has_matrix(input) ? 0 : an_entry * product_entries(run);
-    return (footprint){.each = (double)run->order * sizeof(estimate),
-                       .first = product + run_band_bytes(run) + balancing};
+    const team ranks = {.size = problem_is_pencil(input) ? 1 : run->ranks->size};
+    const double longest = (double)laplacian_rows(&ranks, part->order, (gbqd_index)reach).count;
+    const double of_first = balancing * longest / (double)part->order;
+    const double of_each = fmin(of_first, balancing / run->costs.room.node_ranks);
+    /* Rank 0 holds the band twice while it moves it to its node. */
+    const double moved = run->ranks->size > 1 ? run_band_bytes(run) - of_each : 0;
+    return (footprint){run_band_bytes(run), (double)run->order * sizeof(estimate) + of_each,
+                       product + fmax(of_first - of_each, moved)};
 }
 
 footprint run_footprint_with_band(const solve_run *run, footprint own)
@@ -71,7 +68,7 @@ footprint run_footprint_with_band(const solve_run *run, footprint own)
 memory_peak run_peak_to_refine(const solve_run *run, int terms)
 {
     const memory_room *room = &run->costs.room;
-    const band *part = largest_part(&run->costs);
+    const band *part = largest_part(run->costs.parts, run->costs.part_count);
     const double bytes = run_band_bytes(run);
     const double front = BYTES_A_FRONT_ENTRY * (part->lower + 1.0) * (double)band_width(part);
     const bool exactly = terms > 1 && !problem_has_matrix(run->task->input);

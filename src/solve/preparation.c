@@ -3,6 +3,7 @@
 #include "base/timings.h"
 #include "lattice/assemble.h"
 #include "routes/route.h"
+#include "team/slice.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -70,53 +71,40 @@ static double *place_low_parts(const prepared *matrix, const assembled *product,
     return low;
 }
 
-static double *list_q(const lattice *whole, gbqd_error *error)
+static double *list_q(const team *ranks, const lattice *factors, gbqd_error *error)
 {
-    double *q = allocate(error, whole->shape.n, sizeof *q);
-    for (gbqd_index m = 0; q && m < whole->shape.n; m++) {
-        q[m] = *lattice_q(whole, 0, m);
+    gbqd_index count = factors->rows.count;
+    double *q = allocate(error, count, sizeof *q);
+    for (gbqd_index m = 0; q && m < count; m++) {
+        q[m] = *lattice_q(factors, 0, factors->rows.first + m);
     }
-    return q;
+    return slices_join(ranks, q, &count, sizeof *q, error);
 }
 
-/* Rank 0's part. It frees `whole` before the balancing, which takes the most memory. */
-static void prepare_alone(solve_run *run, lattice *whole, bool exactly, gbqd_error *error)
+/* Algorithm 1 on the user's own blocks needs the user's own order. */
+static bool keeps_order(const solve_run *run)
+{
+    return run->positive || (run->options->method == METHOD_QD && run->options->block_size > 0);
+}
+
+/* Rank 0's part. */
+static void examine(solve_run *run, const assembled *product, gbqd_error *error)
 {
     const problem *input = run->task->input;
-    assembled product = {0};
-    run->positive_q = run->positive ? list_q(whole, error) : NULL;
-    if (!problem_has_matrix(input)) {
-        (exactly ? lattice_assemble_exactly : lattice_assemble)(whole, &product, error);
+    if (product->low) {
+        run->low = place_low_parts(&run->matrix, product, error);
     }
-    lattice_free(whole);
-    /* Algorithm 1 on the user's own blocks needs the user's own order. */
-    const bool keep_order =
-        run->positive || (run->options->method == METHOD_QD && run->options->block_size > 0);
-    if (error->status == GBQD_OK) {
-        prepare(problem_has_matrix(input) ? &input->matrix : &product.matrix, keep_order,
-                &run->matrix, error);
-    }
-    if (error->status == GBQD_OK && product.low) {
-        run->low = place_low_parts(&run->matrix, &product, error);
-    }
-    if (error->status == GBQD_OK && product.row_exponent) {
-        add_row_scales(&run->matrix, &product, input->factors.shape.p);
-    }
-    if (error->status == GBQD_OK && problem_is_pencil(input)) {
+    if (problem_is_pencil(input)) {
         run->pencil = pencil_measure(&run->matrix, run->options->instructions, error);
     }
-    if (error->status == GBQD_OK && !problem_has_lattice(input) && !keep_order) {
+    if (error->status == GBQD_OK && !problem_has_lattice(input) && !keeps_order(run)) {
         run->hermitian = prepared_is_hermitian(&run->matrix, &run->hermitian_residual, error);
     }
-    run->exponent = product.exponent + run->matrix.exponent;
-    assembled_free(&product);
 }
 
 static gbqd_status tell_others(solve_run *run, gbqd_error *error)
 {
     const team *ranks = run->ranks;
-    prepared_broadcast(ranks, &run->matrix, error);
-    team_broadcast(ranks, &run->exponent, sizeof run->exponent, 0);
     team_broadcast(ranks, &run->hermitian, sizeof run->hermitian, 0);
     team_broadcast(ranks, &run->hermitian_residual, sizeof run->hermitian_residual, 0);
     const node_array arrays[] = {{&run->low, run->matrix.size, sizeof *run->low},
@@ -134,14 +122,21 @@ gbqd_status run_prepare(solve_run *run, gbqd_error *error)
     }
     run_forget_matrix(run);
     const double started = clock_seconds();
-    lattice whole = {0};
-    if (problem_has_lattice(input)) {
-        lattice_gather(run->ranks, &input->factors, &whole, error);
+    assembled product = {0};
+    run->positive_q = run->positive ? list_q(run->ranks, &input->factors, error) : NULL;
+    if (!problem_has_matrix(input)) {
+        lattice_assemble(run->ranks, &input->factors, exactly, &product, error);
     }
-    if (run->ranks->rank == 0 && error->status == GBQD_OK) {
-        prepare_alone(run, &whole, exactly, error);
+    prepare(run->ranks, problem_has_matrix(input) ? &input->matrix : &product.matrix,
+            keeps_order(run), &run->matrix, error);
+    if (error->status == GBQD_OK && run->ranks->rank == 0) {
+        examine(run, &product, error);
     }
-    lattice_free(&whole);
+    if (run->matrix.order > 0 && product.row_exponent) {
+        add_row_scales(&run->matrix, &product, input->factors.shape.p);
+    }
+    run->exponent = product.exponent + run->matrix.exponent;
+    assembled_free(&product);
     if (tell_others(run, error) == GBQD_OK) {
         note_band(run);
     } else {

@@ -58,7 +58,7 @@ typedef struct {
 gbqd_status run_open(solve_run *run, solve_task *task, solve_counters *counters, gbqd_error *error);
 void run_close(solve_run *run);
 
-/* preparation.c. Rank 0 prepares, so no rank depends on its own BLAS for the scales. */
+/* preparation.c */
 gbqd_status run_prepare(solve_run *run, gbqd_error *error);
 void run_forget_matrix(solve_run *run);
 

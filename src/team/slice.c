@@ -48,3 +48,44 @@ gbqd_status slice_copy(const team *ranks, const slice *from, slice *to, gbqd_err
     free(all);
     return GBQD_OK;
 }
+
+static void pass_bytes(const team *ranks, char *data, size_t bytes, int peer)
+{
+    for (size_t done = 0; done < bytes; done += LONGEST_MESSAGE) {
+        const message letter = {.data = data + done,
+                                .bytes =
+                                    (size_t)index_min((gbqd_index)(bytes - done), LONGEST_MESSAGE),
+                                .peer = peer};
+        team_exchange(ranks, peer == 0 ? letter : (message){0}, peer == 0 ? (message){0} : letter);
+    }
+}
+
+void *slices_join(const team *ranks, void *items, gbqd_index *count, size_t size, gbqd_error *error)
+{
+    if (ranks->size == 1) {
+        return items;
+    }
+    const gbqd_index total = (gbqd_index)team_sum_bits(ranks, (uint64_t)*count);
+    gbqd_index *counts = allocate(error, ranks->size, sizeof *counts);
+    char *all = ranks->rank == 0 ? allocate_unset(error, total, size) : NULL;
+    if (team_agree(ranks, error) == GBQD_OK) {
+        counts[ranks->rank] = *count;
+        team_merge(ranks, counts, ranks->size);
+        if (all) {
+            memcpy(all, items, (size_t)*count * size);
+        } else {
+            pass_bytes(ranks, items, (size_t)*count * size, 0);
+        }
+        size_t done = (size_t)*count * size;
+        for (int peer = 1; all && peer < ranks->size; done += (size_t)counts[peer++] * size) {
+            pass_bytes(ranks, all + done, (size_t)counts[peer] * size, peer);
+        }
+    } else {
+        free(all);
+        all = NULL;
+    }
+    free(counts);
+    free(items);
+    *count = all ? total : 0;
+    return all;
+}

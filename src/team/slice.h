@@ -14,4 +14,9 @@ typedef struct {
  * twice. Collective; an earlier failure on one rank is agreed first. */
 gbqd_status slice_copy(const team *ranks, const slice *from, slice *to, gbqd_error *error);
 
+/* Takes over each rank's `items`, from allocate(). Returns them all to rank 0, in the order of the
+ * ranks, and NULL to the others and after a failure; `count` follows. Collective as above. */
+void *slices_join(const team *ranks, void *items, gbqd_index *count, size_t size,
+                  gbqd_error *error);
+
 #endif

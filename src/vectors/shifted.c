@@ -82,8 +82,10 @@ static void find_levels(shifted *system, const band *part)
 {
     gbqd_index level = exponent_of(complex_peak(system->shift.mantissa)) + system->shift.exponent;
     if (!part->to_b) {
-        level = index_max(index_max(band_top_exponent(part, system->frame + part->first), level),
-                          ZERO_LEVEL);
+        level = index_max(
+            index_max(band_top_exponent(part, (span){0, part->order}, system->frame + part->first),
+                      level),
+            ZERO_LEVEL);
     }
     for (gbqd_index i = 0; i < part->order; i++) {
         system->levels[part->first + i] = part->to_b ? level_of_row(system, part, i) : level;

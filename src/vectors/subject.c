@@ -25,6 +25,7 @@ static gbqd_status split_into_bands(subject *source, gbqd_error *error)
 
 static gbqd_status find_frames(subject *source, int p, gbqd_error *error)
 {
+    const team alone = team_alone();
     gbqd_index order = source->matrix->order;
     for (int kind = 0; kind < FRAMES; kind++) {
         source->frames[kind] = allocate(error, order, sizeof(gbqd_index));
@@ -37,7 +38,7 @@ static gbqd_status find_frames(subject *source, int p, gbqd_error *error)
         if (source->matrix->b) {
             pencil_equilibrate(part, exponent, rows, frame, error);
         } else {
-            band_balance(part, frame, error);
+            band_balance(&alone, part, frame, error);
         }
     }
     free(rows);
@@ -84,15 +85,9 @@ static void find_user_matrix(const subject *source, bool of_b, user_matrix *user
 }
 
 /* Rank 0's part. */
-static void create_alone(subject *result, lattice *whole, const problem *input, bool left,
-                         gbqd_error *error)
+static void create_alone(subject *result, const problem *input, bool left, gbqd_error *error)
 {
-    if (!problem_has_matrix(input)) {
-        result->matrix = &result->product.matrix;
-        lattice_assemble(whole, &result->product, error);
-        lattice_free(whole);
-    }
-    if (left && error->status == GBQD_OK) {
+    if (left) {
         sparse_adjoint(result->matrix, &result->adjoint, error);
         sparse_free(&result->product.matrix);
         result->matrix = &result->adjoint;
@@ -108,7 +103,6 @@ static void create_alone(subject *result, lattice *whole, const problem *input, 
 
 static void broadcast_scalars(const team *ranks, subject *result)
 {
-    team_broadcast(ranks, &result->product.exponent, sizeof result->product.exponent, 0);
     team_broadcast(ranks, &result->groups.count, sizeof result->groups.count, 0);
     for (int of_b = 0; of_b < 2; of_b++) {
         user_matrix *user = of_b ? &result->b : &result->a;
@@ -146,14 +140,13 @@ gbqd_status subject_create(const team *ranks, const problem *input, bool left, s
                            gbqd_error *error)
 {
     *result = (subject){.matrix = &input->matrix};
-    lattice whole = {0};
     if (!problem_has_matrix(input)) {
-        lattice_gather(ranks, &input->factors, &whole, error);
+        result->matrix = &result->product.matrix;
+        lattice_assemble(ranks, &input->factors, false, &result->product, error);
     }
     if (ranks->rank == 0 && error->status == GBQD_OK) {
-        create_alone(result, &whole, input, left, error);
+        create_alone(result, input, left, error);
     }
-    lattice_free(&whole);
     sparse *own = left                        ? &result->adjoint
                   : problem_has_matrix(input) ? NULL
                                               : &result->product.matrix;

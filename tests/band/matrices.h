@@ -44,7 +44,7 @@ static inline prepared prepare_list(entry_list *list, gbqd_index order, bool kee
     gbqd_error error = {0};
     prepared result;
     sparse matrix = matrix_of(list, order);
-    REQUIRE_OK(prepare(&matrix, keep_order, &result, &error), &error);
+    REQUIRE_OK(prepare(test_alone(), &matrix, keep_order, &result, &error), &error);
     sparse_free(&matrix);
     return result;
 }

@@ -110,7 +110,7 @@ static void the_laplacian_solver_keeps_links_of_every_weight(void)
     for (size_t r = 0; r < sizeof reaches / sizeof *reaches; r++) {
         gbqd_error error = {0};
         laplacian system;
-        REQUIRE_OK(laplacian_create(&system, order, reaches[r], &error), &error);
+        REQUIRE_OK(laplacian_create(&system, test_alone(), order, reaches[r], &error), &error);
         for (int j = 1; j < order; j++) {
             for (int i = (int)index_max(0, j - reaches[r]); i < j; i++) {
                 double weight = pow(1e250, random_uniform((uint64_t)i, (uint64_t)j));

@@ -39,7 +39,7 @@ static void random_patterns_keep_their_eigenvalues(void)
         sparse matrix = matrix_of(&list, order);
         prepared bands;
         bool keep_order = seed % 5 == 0;
-        REQUIRE_OK(prepare(&matrix, keep_order, &bands, &error), &error);
+        REQUIRE_OK(prepare(test_alone(), &matrix, keep_order, &bands, &error), &error);
         for (gbqd_index k = 0; k < bands.count; k++) {
             CU_ASSERT(keep_order || bands.parts[k].lower <= bands.parts[k].upper);
         }
@@ -140,7 +140,7 @@ static void a_band_beyond_any_memory_is_refused(void)
     }
     sparse arrow = matrix_of(&list, order);
     prepared bands;
-    CU_ASSERT_EQUAL(prepare(&arrow, false, &bands, &error), GBQD_ERROR_INPUT);
+    CU_ASSERT_EQUAL(prepare(test_alone(), &arrow, false, &bands, &error), GBQD_ERROR_INPUT);
     CU_ASSERT_PTR_NOT_NULL(strstr(error.message, "too wide"));
     sparse_free(&arrow);
 }

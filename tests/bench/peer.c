@@ -44,7 +44,8 @@ static sparse entries_of(const problem *input)
     }
     gbqd_error error = {0};
     assembled product = {0};
-    must(lattice_assemble(&input->factors, &product, &error), &error);
+    const team alone = team_alone();
+    must(lattice_assemble(&alone, &input->factors, false, &product, &error), &error);
     const sparse *matrix = &product.matrix;
     const int p = input->factors.shape.p;
     for (gbqd_index i = 0; i < matrix->order; i++) {

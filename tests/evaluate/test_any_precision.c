@@ -74,7 +74,7 @@ static void every_precision_has_its_bits_and_feels_its_dither(void)
         multiply_factors(shape / 2 ? 4 : 2, shape % 2, dense);
         sparse entries = sparse_of(dense);
         prepared matrix = {0};
-        REQUIRE_OK(prepare(&entries, false, &matrix, &error), &error);
+        REQUIRE_OK(prepare(test_alone(), &entries, false, &matrix, &error), &error);
         precise_pencil *judge = precise_create(&(judged_problem){NULL, ORDER, dense, NULL}, 1024);
         for (size_t k = 0; k < sizeof precisions / sizeof *precisions; k++) {
             check_precision(&matrix, judge, precisions[k], INSTRUCTIONS_AUTO);

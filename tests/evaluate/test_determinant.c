@@ -33,8 +33,8 @@ static specimen specimen_of(lattice whole)
     gbqd_error error = {0};
     specimen made = {.whole = whole, .dense = oracle_product(&whole)};
     assembled product = {0};
-    REQUIRE_OK(lattice_assemble(&whole, &product, &error), &error);
-    REQUIRE_OK(prepare(&product.matrix, false, &made.matrix, &error), &error);
+    REQUIRE_OK(lattice_assemble(test_alone(), &whole, false, &product, &error), &error);
+    REQUIRE_OK(prepare(test_alone(), &product.matrix, false, &made.matrix, &error), &error);
     made.exponent = product.exponent + made.matrix.exponent;
     assembled_free(&product);
     return made;

@@ -37,7 +37,7 @@ static assembled assembled_of(const lattice *factors)
 {
     gbqd_error error = {0};
     assembled result;
-    REQUIRE_OK(lattice_assemble(factors, &result, &error), &error);
+    REQUIRE_OK(lattice_assemble(test_alone(), factors, false, &result, &error), &error);
     return result;
 }
 
@@ -157,7 +157,8 @@ static void a_number_that_is_not_finite_is_refused(void)
     assembled result;
     lattice factors = zero_lattice((lattice_shape){TODA_II, 1, 2, false, 3});
     lattice_e(&factors, 0, 1)[3] = NAN;
-    CU_ASSERT_EQUAL(lattice_assemble(&factors, &result, &error), GBQD_ERROR_INPUT);
+    CU_ASSERT_EQUAL(lattice_assemble(test_alone(), &factors, false, &result, &error),
+                    GBQD_ERROR_INPUT);
     CU_ASSERT_PTR_NOT_NULL(strstr(error.message, "block row 2"));
     lattice_free(&factors);
 }

@@ -9,6 +9,13 @@
 
 static char scratch[] = "/tmp/gbqd-test-XXXXXX";
 
+const team *test_alone(void)
+{
+    static team alone;
+    alone = team_alone();
+    return &alone;
+}
+
 team test_world(void)
 {
     return team_of(MPI_COMM_WORLD, NULL);

@@ -36,6 +36,9 @@ void assert_at_most(double value, double bound, const char *what, const char *fi
 /* All ranks of the run. */
 team test_world(void);
 
+/* This rank by itself. */
+const team *test_alone(void);
+
 /* A path in a folder that all ranks share and that is removed at the end. The last eight stay
  * valid. */
 const char *scratch_path(const char *name);
