@@ -25,7 +25,7 @@ static void join_neighbours(const estimate *items, const double *reach, const ke
             return;
         }
         gbqd_index j = at->index;
-        if (reach[j] >= 0 && find_head(all, i) != find_head(all, j) &&
+        if (find_head(all, i) != find_head(all, j) &&
             complex_modulus(items[i].value - items[j].value) <= reach[i]) {
             all[find_head(all, j)].head = find_head(all, i);
         }
@@ -73,6 +73,21 @@ static void describe(const estimate *items, gbqd_index count, const double *reac
     }
 }
 
+/* Along a slanted line, so that a spectrum along either axis stays spread out on it. With a `reach`,
+ * only those that can be joined. Returns their count. */
+static gbqd_index sort_along_line(const estimate *items, gbqd_index count, const double *reach,
+                                  keyed_index *sorted)
+{
+    gbqd_index listed = 0;
+    for (gbqd_index k = 0; k < count; k++) {
+        const double complex z = items[k].value;
+        sorted[listed] = (keyed_index){cimag(SLANT) * creal(z) + creal(SLANT) * cimag(z), k};
+        listed += !reach || reach[k] >= 0;
+    }
+    keyed_sort(sorted, listed);
+    return listed;
+}
+
 cluster *clusters_find(const estimate *items, gbqd_index count, const double *reach, bool symmetric,
                        gbqd_error *error)
 {
@@ -84,24 +99,29 @@ cluster *clusters_find(const estimate *items, gbqd_index count, const double *re
         return NULL;
     }
     for (gbqd_index k = 0; k < count; k++) {
-        double complex z = items[k].value;
-        all[k] = (cluster){.head = k, .low = z, .high = z};
-        /* A slanted line, so that a spectrum along either axis stays spread out on it. */
-        sorted[k] = (keyed_index){cimag(SLANT) * creal(z) + creal(SLANT) * cimag(z), k};
+        all[k] = (cluster){.head = k, .low = items[k].value, .high = items[k].value};
     }
-    keyed_sort(sorted, count);
-    for (gbqd_index k = 0; k < count; k++) {
+    const gbqd_index listed = sort_along_line(items, count, reach, sorted);
+    for (gbqd_index k = 0; k < listed; k++) {
         join_neighbours(items, reach, &sorted[k], &sorted[0], all);
-        join_neighbours(items, reach, &sorted[k], &sorted[count - 1], all);
+        join_neighbours(items, reach, &sorted[k], &sorted[listed - 1], all);
     }
     describe(items, count, reach, symmetric, all);
-    for (const keyed_index *from = sorted; from < sorted + count; from++) {
-        if (all[from->index].roots > 1) {
-            double least = clearance_along(items, all, from, &sorted[0], INFINITY);
-            all[from->index].clearance =
-                clearance_along(items, all, from, &sorted[count - 1], least);
+    free(sorted);
+    return all;
+}
+
+void clusters_measure_clearance(const estimate *items, gbqd_index count, cluster *all,
+                                gbqd_error *error)
+{
+    keyed_index *sorted = allocate_unset(error, count, sizeof *sorted);
+    const gbqd_index listed = sorted ? sort_along_line(items, count, NULL, sorted) : 0;
+    for (gbqd_index k = 0; k < listed; k++) {
+        if (all[sorted[k].index].roots > 1) {
+            const double least = clearance_along(items, all, &sorted[k], &sorted[0], INFINITY);
+            all[sorted[k].index].clearance =
+                clearance_along(items, all, &sorted[k], &sorted[count - 1], least);
         }
     }
     free(sorted);
-    return all;
 }

@@ -11,7 +11,7 @@ typedef struct {
     double complex sum;
     double complex low; /* corners of the box around it */
     double complex high;
-    double clearance; /* from its head to the nearest estimate outside, if it has several */
+    double clearance; /* from its head to the nearest estimate outside, once that is measured */
 } cluster;
 
 /* Joins two estimates, or a pair and its conjugate, when either reaches the other. One with a
@@ -19,5 +19,9 @@ typedef struct {
  * entry for each. */
 cluster *clusters_find(const estimate *items, gbqd_index count, const double *reach, bool symmetric,
                        gbqd_error *error);
+
+/* Of those that have several roots. */
+void clusters_measure_clearance(const estimate *items, gbqd_index count, cluster *all,
+                                gbqd_error *error);
 
 #endif

@@ -9,10 +9,9 @@ gbqd_index estimates_compact(estimate *items, gbqd_index slots)
 {
     gbqd_index count = 0;
     for (gbqd_index k = 0; k < slots; k++) {
-        estimate item = items[k];
-        if (item.state != SLOT_EMPTY) {
+        if (items[k].state != SLOT_EMPTY && count++ < k) {
+            items[count - 1] = items[k];
             items[k] = (estimate){0};
-            items[count++] = item;
         }
     }
     return count;

@@ -60,14 +60,22 @@ static bool spread_clusters(round_state *round, segment *piece, const double *re
     cluster *all = clusters_of(round, piece, reach, error);
     const gbqd_index before = all ? piece->count : 0;
     gbqd_index kept = 0;
-    for (gbqd_index k = 0; k < before; k++) {
+    while (kept < before && all[all[kept].head].roots == 1) {
+        kept++;
+    }
+    if (kept == before) {
+        free(all);
+        return false;
+    }
+    clusters_measure_clearance(items, before, all, error);
+    for (gbqd_index k = kept; k < before; k++) {
         if (all[all[k].head].roots == 1) {
             measures[kept] = measures[k];
             items[kept++] = items[k];
         }
     }
-    piece->count = all ? kept : piece->count;
-    for (gbqd_index k = kept; kept < before && k < piece->slots.count; k++) {
+    piece->count = kept;
+    for (gbqd_index k = kept; k < piece->slots.count; k++) {
         items[k] = (estimate){0};
         measures[k] = (measure){0};
     }
@@ -83,7 +91,7 @@ static bool spread_clusters(round_state *round, segment *piece, const double *re
         }
     }
     free(all);
-    return kept < before;
+    return true;
 }
 
 static double reach_for(const round_state *round, const segment *piece, double complex z,

@@ -30,6 +30,7 @@ typedef struct {
     gbqd_index sweep;
     gbqd_index limit;
     double negligible;
+    double *needed; /* room for sweeps_to_split() of each row */
 } decay;
 
 static route_cost cost(const solve_run *run)
@@ -64,8 +65,8 @@ static double seconds_after(const plan *costs, const decay *seen, double sweeps)
     double longest = 0;
     double dense = 0;
     for (gbqd_index first = 0, m = 0; m < shape->n; m++) {
-        double needed = m + 1 < shape->n ? sweeps_to_split(seen, m) : 0;
-        steps += fmin(needed, sweeps);
+        const double needed = seen->needed[m];
+        steps += needed < sweeps ? needed : sweeps;
         if (needed <= sweeps) {
             const gbqd_index order = (m + 1 - first) * shape->p;
             double seconds = plan_dense_fits(costs, order) ? seconds_dense(order, true) : INFINITY;
@@ -83,6 +84,9 @@ static gbqd_index choose_goal(const solve_run *run, const decay *seen, gbqd_inde
 {
     const plan *costs = &run->costs;
     const gbqd_index room = seen->limit - seen->sweep;
+    for (gbqd_index m = 0; m + 1 < seen->shape->n; m++) {
+        seen->needed[m] = sweeps_to_split(seen, m);
+    }
     gbqd_index best = 0;
     double least = seconds_after(costs, seen, 0);
     for (gbqd_index sweeps = SPARE_SHARE; sweeps <= room; sweeps += sweeps / SPARE_SHARE) {
@@ -113,6 +117,7 @@ static void plan_again(solve_run *run, gbqd_error *error)
     const wavefront *front = &run->front;
     const lattice_shape *shape = &front->factors.shape;
     decay_watch *watch = &run->state->sweeps.decay;
+    double *needed = allocate(error, shape->n, sizeof *needed);
     double *couplings = sweeps_couplings(run, NULL, error);
     const gbqd_index limit = sweeps_limit(run, shape->n);
     gbqd_index goal = index_min(front->sweep + TRIAL_SWEEPS / 2, limit);
@@ -123,13 +128,15 @@ static void plan_again(solve_run *run, gbqd_error *error)
                             index_max(1, front->sweep - watch->sweep),
                             front->sweep,
                             front->coupled > 0 ? limit : front->sweep,
-                            front->options.negligible};
+                            front->options.negligible,
+ needed};
         goal = choose_goal(run, &seen, &watch->promised);
     }
     if (goal < 0) {
         run_fails(run, FAILURE_NO_CONVERGENCE, NULL,
                   "after %lld sweeps the lattice splits too slowly", (long long)front->sweep);
     }
+    free(needed);
     free(watch->couplings);
     *watch = (decay_watch){goal,      goal <= front->sweep, front->sweep, couplings ? shape->n : 0,
                            couplings, watch->promised};
