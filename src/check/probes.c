@@ -227,7 +227,7 @@ gbqd_status probe(const probing *job, estimate *items, probe_verdict *verdict, g
     probe_set set = open_probes(job, items);
     place_wide_probes(&set);
     place_near_probes(&set);
-    const evaluation points = {{0, job->f->rows}, PROBES, set.z};
+    const evaluation points = {{0, job->f->rows}, PROBES, .z = set.z};
     if (evaluate_shared(job->f, job->runner, &points, set.f, error) == GBQD_OK) {
         judge_probes(&set, items, verdict);
         if (!job->stable) {
@@ -282,7 +282,7 @@ gbqd_status probe_within(const probing *job, const estimate *items, probe_verdic
     set.knows_errors = true;
     place_inner_probes(&set);
     *verdict = (probe_verdict){.agree = true};
-    const evaluation points = {{0, job->f->rows}, INNER_PROBES, set.z};
+    const evaluation points = {{0, job->f->rows}, INNER_PROBES, .z = set.z};
     if (evaluate_shared(job->f, job->runner, &points, set.f, error) == GBQD_OK) {
         judge_inner_probes(&set, verdict);
     }

@@ -118,11 +118,12 @@ static evaluator *evaluator_in_mpfr(const matrix_source *source, int bits, gbqd_
         free(plain);
         return NULL;
     }
-    *self = (mpfr_evaluator){{&METHODS, "entries", bits, matrix->order, prepared_is_real(matrix)},
-                             matrix,
-                             plain,
-                             multiprecision_create(matrix->size, bits, error),
-                             false};
+    *self = (mpfr_evaluator){
+        {&METHODS, "entries", bits, matrix->order, .symmetric = prepared_is_real(matrix)},
+        matrix,
+        plain,
+        multiprecision_create(matrix->size, bits, error),
+        false};
     return evaluator_unless_failed(&self->base, error);
 }
 

@@ -19,15 +19,19 @@ dithered dithered_create(const team *ranks, double *plain, gbqd_index count, gbq
     return numbers;
 }
 
+void dither_into(double *moved, const double *plain, span places, int pattern)
+{
+    for (gbqd_index k = places.first; k < span_end(places); k++) {
+        moved[k] = plain[k] + plain[k] * (DBL_EPSILON * dither_change(pattern, k));
+    }
+}
+
 void dithered_choose(dithered *numbers, int pattern)
 {
     double *moved = numbers->moved.data;
     if (pattern != 0 && pattern != numbers->moved_by) {
-        const double *plain = numbers->plain;
-        const span mine = node_memory_share(&numbers->moved, numbers->count);
-        for (gbqd_index k = mine.first; k < span_end(mine); k++) {
-            moved[k] = plain[k] + plain[k] * (DBL_EPSILON * dither_change(pattern, k));
-        }
+        dither_into(moved, numbers->plain, node_memory_share(&numbers->moved, numbers->count),
+                    pattern);
         numbers->moved_by = pattern;
     }
     numbers->current = pattern != 0 ? moved : numbers->plain;

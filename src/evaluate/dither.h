@@ -16,6 +16,8 @@ typedef struct {
 /* Release `moved` with node_memory_free(). Collective. */
 dithered dithered_create(const team *ranks, double *plain, gbqd_index count, gbqd_error *error);
 
+void dither_into(double *moved, const double *plain, span places, int pattern);
+
 /* Pattern 0 is the numbers themselves. For another, each rank writes its node_memory_share(). */
 void dithered_choose(dithered *numbers, int pattern);
 

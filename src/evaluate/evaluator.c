@@ -12,7 +12,7 @@ typedef struct {
 static void run_point(void *context, gbqd_index item, int thread, void *result, gbqd_error *error)
 {
     const point_job *job = context;
-    const evaluation one = {job->points->rows, job->size, job->points->z + item * job->size};
+    const evaluation one = {job->points->rows, job->size, .z = job->points->z + item * job->size};
     job->f->methods->evaluate(job->f, thread, &one, result, error);
 }
 

@@ -23,6 +23,7 @@ typedef struct {
     span rows;
     gbqd_index count;
     const double complex *z;
+    int own_pattern; /* of dither for this call alone, in place of none; see `dithers_alone` */
 } evaluation;
 
 typedef struct {
@@ -52,6 +53,8 @@ struct evaluator {
     int bits;         /* of its arithmetic; its roundoff is 2^-bits */
     gbqd_index rows;
     bool symmetric; /* f(conj z) = conj f(z) */
+    /* It takes an `own_pattern`; and a value does not depend on the count of points beside it. */
+    bool dithers_alone;
 };
 
 /* f at a few points, which the team shares; every rank gets all values. Collective. */

@@ -36,8 +36,8 @@ static bool takes_lanes(const band *part, gbqd_index points)
            (points > 1 ? LARGEST_LANE_FRONT : SMALLEST_LAPACK_FRONT);
 }
 
-static void evaluate_batch(const entry_evaluator *self, int thread, const evaluation *points,
-                           scaled *values, gbqd_error *error)
+static void evaluate_batch(const entry_evaluator *self, double *numbers, int thread,
+                           const evaluation *points, scaled *values, gbqd_error *error)
 {
     const point_batch z = point_batch_of(points->z, points->count);
     scaled_batch product = scaled_batch_of_ones();
@@ -47,7 +47,7 @@ static void evaluate_batch(const entry_evaluator *self, int thread, const evalua
     }
     for (const band *plain = part_of_row(self->matrix, points->rows.first); plain <= last;
          plain++) {
-        band part = band_in(plain, self->matrix, self->terms ? self->terms : self->entries.current);
+        band part = band_in(plain, self->matrix, numbers);
         part.to_low = self->terms ? self->matrix->size : 0;
         const span rows = rows_of_part(&part, points->rows);
         if (self->terms || takes_lanes(&part, points->count)) {
@@ -68,11 +68,19 @@ static void evaluate_batch(const entry_evaluator *self, int thread, const evalua
 static void evaluate(const evaluator *f, int thread, const evaluation *points, scaled *values,
                      gbqd_error *error)
 {
+    const entry_evaluator *self = (const entry_evaluator *)f;
+    const gbqd_index size = self->matrix->size;
+    double *own = points->own_pattern ? allocate_unset(error, size, sizeof *own) : NULL;
+    if (own) {
+        dither_into(own, self->entries.plain, (span){0, size}, points->own_pattern);
+    }
+    double *numbers = own ? own : self->terms ? self->terms : self->entries.current;
     for (gbqd_index done = 0; done < points->count; done += BATCH) {
         const evaluation batch = {points->rows, index_min(BATCH, points->count - done),
-                                  points->z + done};
-        evaluate_batch((const entry_evaluator *)f, thread, &batch, values + done, error);
+                                  .z = points->z + done};
+        evaluate_batch(self, numbers, thread, &batch, values + done, error);
     }
+    free(own);
 }
 
 static void dither(evaluator *f, int pattern)
@@ -142,7 +150,8 @@ static entry_evaluator *create(const prepared *matrix, int bits, const team *ran
         free(self);
         return NULL;
     }
-    self->base = (evaluator){&METHODS, "entries", bits, matrix->order, prepared_is_real(matrix)};
+    self->base = (evaluator){&METHODS, "entries", bits, matrix->order,
+                             .symmetric = prepared_is_real(matrix)};
     self->matrix = matrix;
     for (const band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
         if (bits > DOUBLE_BITS || takes_lanes(part, BATCH)) {
@@ -162,6 +171,10 @@ evaluator *evaluator_on_entries(const prepared *matrix, instruction_set instruct
     }
     self->kernel = SIMD_CHOOSE(band_kernel, instructions_available(instructions));
     self->entries = dithered_create(ranks, matrix->entries, matrix->size, error);
+    self->base.dithers_alone = (double)matrix->size * sizeof(double) <= LARGEST_OWN_DITHER;
+    for (const band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
+        self->base.dithers_alone &= takes_lanes(part, 1) == takes_lanes(part, BATCH);
+    }
     return evaluator_unless_failed(&self->base, error);
 }
 

@@ -7,6 +7,8 @@
 #include "base/instructions.h"
 #include "evaluate/evaluator.h"
 
+#define LARGEST_OWN_DITHER 16e6 /* bytes of a band that each thread may copy */
+
 /* Rows count through all parts of the matrix, which must outlive the evaluator. NULL on failure.
  * Collective. */
 evaluator *evaluator_on_entries(const prepared *matrix, instruction_set instructions,

@@ -99,7 +99,8 @@ evaluator *evaluator_on_factors(const factored_matrix *source, instruction_set i
         free(self);
         return NULL;
     }
-    self->base = (evaluator){&METHODS, "factors", DBL_MANT_DIG, source->product->order, true};
+    self->base =
+        (evaluator){&METHODS, "factors", DBL_MANT_DIG, source->product->order, .symmetric = true};
     self->product = source->product;
     self->kernel = SIMD_CHOOSE(factored_kernel, instructions_available(instructions));
     lattice *copy = &self->factors;

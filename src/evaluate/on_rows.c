@@ -13,7 +13,7 @@ static span in_whole(const evaluator *f, span rows)
 static void evaluate(const evaluator *f, int thread, const evaluation *points, scaled *values,
                      gbqd_error *error)
 {
-    const evaluation moved = {in_whole(f, points->rows), points->count, points->z};
+    const evaluation moved = {in_whole(f, points->rows), points->count, .z = points->z};
     whole_of(f)->methods->evaluate(whole_of(f), thread, &moved, values, error);
 }
 
@@ -42,5 +42,7 @@ static const evaluator_methods METHODS = {evaluate, dither, degree, root_bound, 
 row_evaluator evaluator_on_rows(evaluator *whole, span rows)
 {
     return (row_evaluator){
-        {&METHODS, whole->name, whole->bits, rows.count, whole->symmetric}, whole, rows.first};
+        {&METHODS, whole->name, whole->bits, rows.count, .symmetric = whole->symmetric},
+        whole,
+        rows.first};
 }

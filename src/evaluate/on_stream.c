@@ -126,7 +126,7 @@ evaluator *evaluator_on_stream(const lattice *share, int slices, gbqd_error *err
     stream_evaluator *self = allocate(error, 1, sizeof *self);
     if (self) {
         *self = (stream_evaluator){
-            {&METHODS, "stream", DBL_MANT_DIG, share->shape.n * share->shape.p, true},
+            {&METHODS, "stream", DBL_MANT_DIG, share->shape.n * share->shape.p, .symmetric = true},
             share,
             slices};
     }

@@ -34,7 +34,7 @@ static void climb(const evaluator *f, int thread, const pencil_piece *piece, con
     for (int k = 0; k < BATCH; k++) {
         z[k] = complex_shifted(cexp(I * rungs[k]), rungs[k]);
     }
-    f->methods->evaluate(f, thread, &(evaluation){piece->rows, BATCH, z}, values, error);
+    f->methods->evaluate(f, thread, &(evaluation){piece->rows, BATCH, .z = z}, values, error);
     for (int k = 0; k < BATCH; k++) {
         scaled power = {1, 0};
         scaled base = scaled_times(power, -z[k]);

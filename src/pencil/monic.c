@@ -80,9 +80,10 @@ evaluator *evaluator_monic(evaluator *f, const pencil_piece *pieces, gbqd_index 
         evaluator_destroy(f);
         return NULL;
     }
-    *self = (monic_evaluator){{&METHODS, "pencil", f->bits, f->rows, f->symmetric},
-                              f,
-                              duplicate(error, pieces, count, sizeof *pieces),
-                              count};
+    *self =
+        (monic_evaluator){{&METHODS, "pencil", f->bits, f->rows, f->symmetric, f->dithers_alone},
+                          f,
+                          duplicate(error, pieces, count, sizeof *pieces),
+                          count};
     return evaluator_unless_failed(&self->base, error);
 }

@@ -61,8 +61,8 @@ static void climb_ladder(void *context, gbqd_index item, int thread, void *resul
         ladder[lane] = point->value + SLANT * distances[lane];
     }
     scaled ratios[BATCH];
-    corrections_at(work->round, at->piece, thread, &(evaluation){at->piece->slots, BATCH, ladder},
-                   ratios, error);
+    corrections_at(work->round, at->piece, thread,
+                   &(evaluation){at->piece->slots, BATCH, .z = ladder}, ratios, error);
     level *out = result;
     *out = (level){1, INFINITY};
     bool level_beyond = true; /* two rungs can agree by chance where f is noise; three hardly */

@@ -56,7 +56,7 @@ static reading read_circles(const round_state *round, const disc *area, const sh
     for (int k = 0; k < BATCH; k++) {
         x[k] = at->centre + at->radius * ratios[k % 2] * turns[k / 2];
     }
-    corrections_at(round, area->piece, thread, &(evaluation){area->piece->slots, points, x},
+    corrections_at(round, area->piece, thread, &(evaluation){area->piece->slots, points, .z = x},
                    corrections, error);
     double excess[BATCH];
     double means[2] = {0, 0};

@@ -73,8 +73,8 @@ static void describe(const estimate *items, gbqd_index count, const double *reac
     }
 }
 
-/* Along a slanted line, so that a spectrum along either axis stays spread out on it. With a `reach`,
- * only those that can be joined. Returns their count. */
+/* Along a slanted line, so that a spectrum along either axis stays spread out on it. With a
+ * `reach`, only those that can be joined. Returns their count. */
 static gbqd_index sort_along_line(const estimate *items, gbqd_index count, const double *reach,
                                   keyed_index *sorted)
 {

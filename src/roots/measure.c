@@ -1,4 +1,4 @@
-/* The two evaluations behind a Weierstrass correction, shared among the ranks. */
+/* Batches of estimates, and the products of their gaps, shared among the ranks. */
 #include "base/random.h"
 #include "base/timings.h"
 #include "roots/round.h"
@@ -8,7 +8,6 @@
 typedef struct {
     round_state *round;
     batch_list batches;
-    int dither;
 } measuring;
 
 void want(round_state *round, slot_test *test)
@@ -39,7 +38,7 @@ void want_among(round_state *round, const slot_list *list, slot_test *test)
 }
 
 /* Real estimates get batches of their own, because they cost a quarter. */
-static batch_list wanted_batches(const round_state *round, gbqd_error *error)
+batch_list wanted_batches(const round_state *round, gbqd_error *error)
 {
     batch_list list = batch_list_create(round, error);
     const gbqd_index *first = round->wanted.slots;
@@ -73,7 +72,7 @@ uint64_t batches_digest(const round_state *round, uint64_t digest, const batch_l
     return digest;
 }
 
-static void points_of(const round_state *round, const batch *group, double complex *z)
+void batch_points(const round_state *round, const batch *group, double complex *z)
 {
     for (int lane = 0; lane < group->count; lane++) {
         z[lane] = round->items[group->places[lane]].value;
@@ -119,7 +118,7 @@ static void run_products(void *context, gbqd_index item, int thread, void *resul
     const measuring *work = context;
     const batch *group = &work->batches.items[item];
     double complex z[BATCH] = {0};
-    points_of(work->round, group, z);
+    batch_points(work->round, group, z);
     target_batch at = {.x = point_batch_of(z, group->count)};
     for (int lane = 0; lane < BATCH; lane++) {
         at.own[lane] = work->round->measures[batch_place(group, lane)].node;
@@ -162,7 +161,7 @@ static void take_product(measure *found, scaled product)
 gbqd_status measure_products(round_state *round, gbqd_error *error)
 {
     lay_out_nodes(round);
-    measuring work = {round, wanted_batches(round, error), 0};
+    measuring work = {round, wanted_batches(round, error)};
     product_batch *results = allocate_unset(error, work.batches.count, sizeof *results);
     shared_job job = {.name = "products of gaps",
                       .inputs = batches_digest(round, round->nodes_digest, &work.batches),
@@ -187,68 +186,6 @@ gbqd_status measure_products(round_state *round, gbqd_error *error)
             }
         }
     }
-    free(work.batches.items);
-    free(results);
-    return error->status;
-}
-
-static void run_determinants(void *context, gbqd_index item, int thread, void *result,
-                             gbqd_error *error)
-{
-    const measuring *work = context;
-    const batch *group = &work->batches.items[item];
-    double complex z[BATCH] = {0};
-    points_of(work->round, group, z);
-    evaluate_segment(work->round, thread, &(evaluation){group->piece->slots, group->count, z},
-                     result, error);
-}
-
-static void take_corrections(const measuring *work, const batch *group, const scaled *values)
-{
-    for (int lane = 0; lane < group->count; lane++) {
-        measure *found = &work->round->measures[group->places[lane]];
-        scaled correction = scaled_ratio(values[lane], found->product);
-        bool real = is_real(work->round, &work->round->items[group->places[lane]]);
-        correction.mantissa = real ? -creal(correction.mantissa) : -correction.mantissa;
-        if (work->dither == 0) {
-            found->correction = correction;
-            found->evaluated = true;
-        } else {
-            samples_of(work->round, group->places[lane])[found->sample_count++] =
-                scaled_value(correction);
-        }
-    }
-}
-
-gbqd_status measure_corrections(round_state *round, int dither, gbqd_error *error)
-{
-    measuring work = {round, wanted_batches(round, error), dither};
-    scaled *results = allocate_unset(error, work.batches.count * BATCH, sizeof *results);
-    evaluator *f = round->job->f;
-    /* Fresh patterns in each round, or the rounds could cycle. */
-    const int pattern = dither > 0 && work.batches.count > 0 ? dither + SAMPLES * round->number : 0;
-    shared_job job = {.name = "values of f",
-                      .inputs = batches_digest(
-                          round, random_key(round->nodes_digest, (uint64_t)pattern), &work.batches),
-                      .count = work.batches.count,
-                      .width = BATCH * WORDS_IN(scaled),
-                      .context = &work,
-                      .run = run_determinants};
-    double seconds = 0;
-    for (gbqd_index b = 0; b < job.count; b++) {
-        const batch *group = &work.batches.items[b];
-        if (b == 0 || group->piece != group[-1].piece) {
-            seconds = BATCH * point_seconds(round, group->piece);
-        }
-        job.seconds += seconds;
-    }
-    f->methods->dither(f, pattern);
-    if (shared_job_run(round->job->runner, &job, results, error) == GBQD_OK) {
-        for (gbqd_index b = 0; b < job.count; b++) {
-            take_corrections(&work, &work.batches.items[b], &results[b * BATCH]);
-        }
-    }
-    f->methods->dither(f, 0);
     free(work.batches.items);
     free(results);
     return error->status;

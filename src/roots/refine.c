@@ -235,6 +235,7 @@ gbqd_status refine(const refinement *job, estimate *items, refinement_report *re
     free(round.segments);
     free(round.measures);
     free(round.samples);
+    free(round.foreseen);
     free(round.wanted.slots);
     free(round.nodes.real);
     return status;

@@ -41,7 +41,7 @@ static void run_cells(void *context, gbqd_index item, int thread, void *result, 
     for (int lane = 0; lane < BATCH; lane++) {
         z[lane] = cell_centre(map, item * BATCH + lane);
     }
-    evaluate_segment(map->round, thread, &(evaluation){map->piece->slots, BATCH, z}, f, error);
+    evaluate_segment(map->round, thread, &(evaluation){map->piece->slots, BATCH, .z = z}, f, error);
     for (int lane = 0; lane < BATCH; lane++) {
         ((double *)result)[lane] = M_LN2 * scaled_log2(f[lane]);
     }

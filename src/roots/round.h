@@ -22,7 +22,8 @@ typedef struct {
     scaled product;    /* of z_j - z_i */
     scaled correction; /* W */
     bool evaluated;
-    int sample_count; /* see samples_of() */
+    int sample_count;       /* see samples_of() */
+    const scaled *foreseen; /* NULL, or f here under pattern k at k * BATCH */
 } measure;
 
 /* In ascending order. */
@@ -56,6 +57,7 @@ typedef struct {
     double complex *samples; /* apart from the measures, which are gone through far more often */
     slot_list wanted;        /* by the next evaluation */
     point_arrays nodes;      /* the estimates with their conjugates, segment by segment */
+    scaled *foreseen;        /* what the measures point into */
     int number;
     milestone best;
     double floor;                       /* of the scale, where that is the median modulus */
@@ -224,6 +226,12 @@ static inline bool is_open(const round_state *round, const segment *piece, gbqd_
  * wanted ones themselves. */
 void want(round_state *round, slot_test *test);
 void want_among(round_state *round, const slot_list *list, slot_test *test);
+
+/* Release its `items` with free(). */
+batch_list wanted_batches(const round_state *round, gbqd_error *error);
+
+/* The values of a batch's estimates. */
+void batch_points(const round_state *round, const batch *group, double complex *z);
 
 /* For the wanted estimates: sets `product` and `gap`, and brings `correction` up to date.
  * Collective.

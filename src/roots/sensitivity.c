@@ -71,7 +71,8 @@ static void run_group(void *context, gbqd_index item, int thread, void *result, 
     for (gbqd_index k = 0; k < members->count; k++) {
         z[k] = work->items[members->slots[k]].value;
     }
-    f->methods->evaluate(f, thread, &(evaluation){members->rows, members->count, z}, noise, error);
+    f->methods->evaluate(f, thread, &(evaluation){members->rows, members->count, .z = z}, noise,
+                         error);
     for (gbqd_index k = 0; k < members->count; k++) {
         ((double *)result)[k] = radius_of_noise(work, members->rows, z[k], scaled_log2(noise[k]));
     }

@@ -36,8 +36,9 @@ enum {
 enum {
     /* Patterns of dither. All five give less than a tenth of the true error about once in 10^6. */
     SAMPLES = 5,
-    STILL_SAMPLES = 2, /* suffice when both stay at the rounding level */
-    FEW_SAMPLES = 3,   /* suffice when this many times their noise is within half the tolerance: */
+    PATTERNS = 1 + SAMPLES, /* of a round, with that of no dither */
+    STILL_SAMPLES = 2,      /* suffice when both stay at the rounding level */
+    FEW_SAMPLES = 3, /* suffice when this many times their noise is within half the tolerance: */
     FEW_SAMPLES_MARGIN = 4,
     SMALL_ORDER = 256,   /* up to which the computed f takes so few values that all are needed */
     PLAIN_SIGNAL = 1000, /* a correction this far above its first sample's noise is no noise */

@@ -1,6 +1,8 @@
 /* The memory of the stages that all routes have. The sizes follow the arrays of those stages, and
  * tests/solve/test_memory.py compares them with what runs take. */
 #include "band/laplacian.h"
+#include "evaluate/on_entries.h"
+#include "roots/tuning.h"
 #include "routes/route.h"
 
 /* For each eigenvalue: the estimates, a round's measures, and its secular equation or clusters. */
@@ -74,7 +76,9 @@ memory_peak run_peak_to_refine(const solve_run *run, int terms)
     const bool exactly = terms > 1 && !problem_has_matrix(run->task->input);
     /* Expansions are made on one rank, and then moved to its node. */
     const double copies = terms == 1 ? 1 + problem_is_pencil(run->task->input) : terms + 1;
-    const footprint own = {(copies + exactly) * bytes, run->ranks->threads * front,
+    const bool foresees = team_workers(run->ranks) >= PATTERNS && bytes <= LARGEST_OWN_DITHER;
+    const footprint own = {(copies + exactly) * bytes,
+                           run->ranks->threads * (front + foresees * bytes),
                            (terms > 1 && run->ranks->size > 1) * copies * bytes};
     const memory_peak peak = peak_with(room, (memory_peak){0}, run_footprint_with_band(run, own));
     return run->matrix.order > 0 && !exactly ? peak

@@ -54,7 +54,7 @@ static void check_precision(const prepared *matrix, precise_pencil *judge, int b
         for (int pattern = 0; pattern < 2; pattern++) {
             scaled found;
             f->methods->dither(f, pattern);
-            f->methods->evaluate(f, 0, &(evaluation){{0, ORDER}, 1, &z}, &found, &error);
+            f->methods->evaluate(f, 0, &(evaluation){{0, ORDER}, 1, .z = &z}, &found, &error);
             const double shift =
                 (double)(found.exponent + ORDER * (long)matrix->exponent - exponent);
             const double miss = (double)cabsl(found.mantissa * exp2l(shift) / exact - 1);

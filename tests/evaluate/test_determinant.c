@@ -71,7 +71,7 @@ static void evaluate_at(const specimen *made, bool factors, instruction_set set,
     for (int lane = 0; lane < BATCH; lane++) {
         z[lane] = complex_shifted(point_lane(points, lane), -made->exponent);
     }
-    f->methods->evaluate(f, 0, &(evaluation){{0, f->rows}, BATCH, z}, found, &error);
+    f->methods->evaluate(f, 0, &(evaluation){{0, f->rows}, BATCH, .z = z}, found, &error);
     evaluator_destroy(f);
 }
 

@@ -70,7 +70,7 @@ static scaled determinant(band part, double complex z)
                                            INSTRUCTIONS_AUTO, &alone, &error);
     scaled value = {0, 0};
     REQUIRE_OK(error.status, &error);
-    f->methods->evaluate(f, 0, &(evaluation){{0, part.order}, 1, &z}, &value, &error);
+    f->methods->evaluate(f, 0, &(evaluation){{0, part.order}, 1, .z = &z}, &value, &error);
     evaluator_destroy(f);
     return value;
 }

@@ -5,6 +5,7 @@
 #include "roots/refine.h"
 #include "support/harness.h"
 #include "support/oracle.h"
+#include "team/threads.h"
 
 #include <stdlib.h>
 
@@ -17,6 +18,7 @@ typedef struct {
     double complex roots[DEGREE];
     double noise; /* how far dither moves each root, in roundings of 1 */
     int pattern;
+    int shared_patterns; /* how often one was chosen for all */
 } product_form;
 
 static void evaluate(const evaluator *f, int thread, const evaluation *points, scaled *values,
@@ -24,13 +26,14 @@ static void evaluate(const evaluator *f, int thread, const evaluation *points, s
 {
     (void)thread, (void)error;
     const product_form *self = (const product_form *)f;
+    const int pattern = points->own_pattern ? points->own_pattern : self->pattern;
     for (gbqd_index k = 0; k < points->count; k++) {
         values[k] = (scaled){1, 0};
         for (gbqd_index j = points->rows.first; j < span_end(points->rows); j++) {
             /* Both members of a conjugate pair move alike. */
-            const double moved = self->noise * DBL_EPSILON * dither_change(self->pattern, j / 2);
-            values[k] = scaled_times(values[k],
-                                     self->roots[j] - points->z[k] + (self->pattern ? moved : 0));
+            const double moved = self->noise * DBL_EPSILON * dither_change(pattern, j / 2);
+            values[k] =
+                scaled_times(values[k], self->roots[j] - points->z[k] + (pattern ? moved : 0));
         }
     }
 }
@@ -38,6 +41,7 @@ static void evaluate(const evaluator *f, int thread, const evaluation *points, s
 static void dither(evaluator *f, int pattern)
 {
     ((product_form *)f)->pattern = pattern;
+    ((product_form *)f)->shared_patterns += pattern != 0;
 }
 
 static double root_bound(const evaluator *f, span rows)
@@ -61,7 +65,8 @@ static const evaluator_methods METHODS = {.evaluate = evaluate,
 /* Roots in the square about the origin; if `symmetric`, pairs and then as many real ones. */
 static product_form drawn_roots(bool symmetric)
 {
-    product_form f = {{&METHODS, "product", DBL_MANT_DIG, DEGREE, symmetric}, .noise = 1};
+    product_form f = {{&METHODS, "product", DBL_MANT_DIG, DEGREE, .symmetric = symmetric},
+                      .noise = 1};
     for (int k = 0; k < DEGREE; k++) {
         f.roots[k] = complex_of(2 * random_uniform(1, k) - 1, 2 * random_uniform(2, k) - 1);
         if (symmetric) {
@@ -230,6 +235,37 @@ static void going_on_from_a_safe_point_gives_the_same_bits(void)
     }
 }
 
+/* There are workers for two batches under every pattern. */
+static void all_patterns_at_once_give_the_same_bits_and_count_the_same_work(void)
+{
+    gbqd_error error = {0};
+    team world = test_world();
+    REQUIRE_OK(team_add_threads(&world, 12 / world.size, &error), &error);
+    estimate found[2][DEGREE] = {0};
+    double work[2] = {0};
+    for (int at_once = 0; at_once < 2; at_once++) {
+        product_form f = drawn_roots(false);
+        f.noise = 100;
+        f.base.dithers_alone = at_once;
+        start_on_a_circle(found[at_once], (span){0, 13}, false);
+        const refinement job = {&(job_runner){&world, &(pace){0}, &(journal){0}, &work[at_once]},
+                                &f.base,
+                                instructions_available(INSTRUCTIONS_AUTO),
+                                &(span){0, 13},
+                                1,
+                                1e-12,
+                                .borrowed_starts = true};
+        REQUIRE_OK(refine(&job, found[at_once], &(refinement_report){0}, &error), &error);
+        CU_ASSERT_EQUAL(f.shared_patterns == 0, at_once);
+        expect_roots(&f, found[at_once], (span){0, 13}, 1e-12);
+    }
+    CU_ASSERT(work[0] == work[1]);
+    for (int k = 0; k < DEGREE; k++) {
+        CU_ASSERT(found[0][k].value == found[1][k].value && found[0][k].error == found[1][k].error);
+    }
+    team_drop_threads(&world);
+}
+
 static void groups_of_ranks_find_the_same_starting_values(void)
 {
     const team world = test_world();
@@ -262,4 +298,5 @@ TESTS(TEST(real_and_complex_polynomials_are_solved_from_a_circle),
       TEST(noise_under_dither_becomes_the_error), TEST(segments_are_solved_side_by_side),
       TEST(a_relative_tolerance_gives_small_roots_their_own_digits),
       TEST(going_on_from_a_safe_point_gives_the_same_bits),
+      TEST(all_patterns_at_once_give_the_same_bits_and_count_the_same_work),
       TEST(groups_of_ranks_find_the_same_starting_values))
