@@ -32,6 +32,12 @@ static inline uint64_t random_key_of_text(uint64_t key, const char *text)
     return key;
 }
 
+/* Its leading bits, as a number that a double holds exactly. */
+static inline double random_key_as_number(uint64_t key)
+{
+    return (double)(key >> 12);
+}
+
 /* Uniform in (0, 1). */
 static inline double random_uniform(uint64_t key, uint64_t counter)
 {

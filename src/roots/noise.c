@@ -39,7 +39,7 @@ gbqd_status starts_are_in_noise(const refinement *job, const estimate *items, bo
         }
     }
     scaled values[2][BATCH];
-    sampling work = {job->f, {rows, count, z}};
+    sampling work = {job->f, {rows, count, .z = z}};
     shared_job batch = {.name = "noise",
                         .inputs =
                             journal_digest(job->runner->log, (uint64_t)job->f->bits, z, 2L * count),

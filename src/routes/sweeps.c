@@ -154,7 +154,7 @@ void sweeps_close(solve_run *run, gbqd_error *error)
     solve_counters *counters = run->counters;
     counters->row_steps += front->space.group.rank == 0 ? front->passes : 0;
     counters->messages += front->neighbours.messages;
-    counters->bytes += front->neighbours.messages * front->neighbours.size * sizeof(double);
+    counters->bytes += front->neighbours.bytes;
     wavefront_free(front);
     run->task->swept = NULL;
     team_agree(run->ranks, error);

@@ -114,7 +114,7 @@ memory_peak run_peak_for_vectors(const solve_run *run)
     const double vectors = (double)task->vectors * order * sizeof(double complex);
     const bool several = run->ranks->size > 1;
     const footprint kept = {0, (several ? 2 : 1) * vectors / run->ranks->size,
-                            several && (run->hermitian || task->gathers_vectors) ? vectors : 0};
+                            several && task->gathers_vectors ? vectors : 0};
     const footprint working = {subject, run->ranks->threads * factors + BYTES_AN_ESTIMATE * order,
                                several * subject};
     return peak_with(room, peak_with(room, (memory_peak){0}, footprint_sum(kept, working)),

@@ -32,6 +32,7 @@ void link_send(links *all, neighbour *to, const double *block, bool last)
     to->outgoing.tag = last ? TAG_LAST_BLOCK : TAG_BLOCK;
     team_start_send(&all->ranks, &to->outgoing);
     all->messages++;
+    all->bytes += (double)to->outgoing.bytes;
     to->open = !last;
 }
 

@@ -1,8 +1,8 @@
 /* The messages between neighbouring groups. Each rank talks to the rank that holds the same tile.
  *
- * In a pass a group gets d for its first row from the left, and the right neighbour's first q as
- * the pass before left it. One message is under way in each direction. When the lattice splits
- * between two groups, the last d says so and the link falls silent. */
+ * In a pass a group gets d for its first row from the left, with G if the basis changes, and the
+ * right neighbour's first q as the pass before left it. One message is under way in each direction.
+ * When the lattice splits between two groups, the last d says so and the link falls silent. */
 #ifndef GBQD_SWEEP_LINKS_H
 #define GBQD_SWEEP_LINKS_H
 
@@ -16,10 +16,11 @@ typedef struct {
 
 typedef struct {
     team ranks;
-    int size; /* numbers in a message */
+    int size; /* numbers in a block */
     neighbour left;
     neighbour right;
-    double messages; /* sent by this rank */
+    double messages; /* sent by this rank, */
+    double bytes;    /* and their size */
 } links;
 
 /* Starts to receive, if the link is open. */

@@ -84,6 +84,16 @@ static void advance_row(wavefront *front, const pass_plan *pass, gbqd_index m)
     front->last_busy = front->sweep + 1;
 }
 
+/* G comes from the left too, since this group's own pivots might give another. */
+static void take_from_left(wavefront *front, const pass_plan *pass)
+{
+    neighbour *left = &front->neighbours.left;
+    memcpy(front->work.carry, link_receive(&front->neighbours, left), left->incoming.bytes);
+    if (pass->change_basis && !invert_basis(&front->space, &front->work)) {
+        note_breakdown(front, front->factors.rows.first, false);
+    }
+}
+
 static void run_pass(wavefront *front, const pass_plan *pass)
 {
     const lattice *factors = &front->factors;
@@ -98,14 +108,13 @@ static void run_pass(wavefront *front, const pass_plan *pass)
         }
         gbqd_index m = factors->rows.first + k;
         double *q = lattice_q(factors, pass->upper, m);
-        /* The left neighbour has found the same G from its copy of this group's first q. */
-        if (pass->change_basis && (k == 0 || !carried) &&
-            !change_basis_of_q(space, q, &front->work)) {
-            note_breakdown(front, m, false);
-        }
-        if (k == 0 || !carried) {
-            block_copy(space, front->work.carry,
-                       carried ? link_receive(neighbours, &neighbours->left) : q);
+        if (!carried) {
+            if (pass->change_basis && !change_basis_of_q(space, q, &front->work)) {
+                note_breakdown(front, m, false);
+            }
+            block_copy(space, front->work.carry, q);
+        } else if (k == 0) {
+            take_from_left(front, pass);
         }
         if (joined) {
             advance_row(front, pass, m);

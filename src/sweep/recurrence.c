@@ -36,11 +36,16 @@ static void transform(const block_space *space, double *a, const double *left, c
     space->ops.multiply(space, a, left, spare);
 }
 
+bool invert_basis(const block_space *space, const row_work *work)
+{
+    block_set_identity(space, work->spare[0]);
+    return space->ops.divide(space, work->inverse, work->spare[0], work->basis);
+}
+
 bool change_basis_of_q(const block_space *space, double *q, const row_work *work)
 {
     bool regular = block_left_factor(space, work->basis, q);
-    block_set_identity(space, work->spare[0]);
-    regular &= space->ops.divide(space, work->inverse, work->spare[0], work->basis);
+    regular &= invert_basis(space, work);
     transform(space, q, work->inverse, work->basis, work->spare[0]);
     return regular;
 }

@@ -17,7 +17,7 @@ typedef struct {
 /* Blocks that pass from row to row. */
 typedef struct {
     double *carry;   /* d */
-    double *basis;   /* G of the row in hand */
+    double *basis;   /* G of the row in hand; it follows d in memory, and in a message */
     double *inverse; /* G^-1 */
     double *spare[2];
 } row_work;
@@ -25,6 +25,9 @@ typedef struct {
 /* One row of a pass. `carry` holds d for this row, and on return d for the next.
  * False when the new q is singular. */
 bool step_row(const block_space *space, const lattice_row *row, const row_work *work);
+
+/* Sets G^-1 from G. False when that is singular. */
+bool invert_basis(const block_space *space, const row_work *work);
 
 /* Replaces q by G^-1 q G, with G its own left factor, which stays in `work`. */
 bool change_basis_of_q(const block_space *space, double *q, const row_work *work);

@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum {
-    WORK_BLOCKS = 9, /* five in row_work and two for each neighbour */
+    WORK_BLOCKS = 11, /* five in row_work and three for each neighbour */
     /* Flops between two reductions, which hides their cost on small lattices. */
     FLOPS_A_VOTE = 1 << 22,
     LAGS_A_STINT = 16, /* draining the pipeline costs about one */
@@ -49,12 +49,13 @@ static void create_work(wavefront *front, gbqd_error *error)
     const gbqd_index count = front->space.size;
     const int left = front->ranks.rank - front->layout.group_size;
     const int right = front->ranks.rank + front->layout.group_size;
+    const gbqd_index onward = count + (front->options.change_basis ? size : 0);
     front->neighbours = (links){.ranks = front->ranks,
                                 .size = (int)count,
                                 .left = {false, message_of(blocks + 5 * size, count, left),
-                                         message_of(blocks + 6 * size, count, left)},
-                                .right = {false, message_of(blocks + 7 * size, count, right),
-                                          message_of(blocks + 8 * size, count, right)}};
+                                         message_of(blocks + 6 * size, onward, left)},
+                                .right = {false, message_of(blocks + 8 * size, onward, right),
+                                          message_of(blocks + 10 * size, count, right)}};
 }
 
 static gbqd_index joined_rows(const wavefront *front)

@@ -24,12 +24,6 @@ uint64_t journal_digest(const journal *log, uint64_t digest, const void *words, 
     return random_key(digest, sum);
 }
 
-/* As a number that a double holds exactly. */
-static double stored_key(uint64_t key)
-{
-    return (double)(key >> (64 - 52));
-}
-
 journal_entry journal_find(const journal *log, uint64_t key)
 {
     const journal_entries *saved = &log->restored;
@@ -41,7 +35,8 @@ journal_entry journal_find(const journal *log, uint64_t key)
               entry[ENTRY_ITEMS] < 0x1p53)) {
             break;
         }
-        if (entry[ENTRY_KEY] == stored_key(key) && entry[ENTRY_ITEMS] > (double)found.items) {
+        if (entry[ENTRY_KEY] == random_key_as_number(key) &&
+            entry[ENTRY_ITEMS] > (double)found.items) {
             found = (journal_entry){key, (gbqd_index)entry[ENTRY_ITEMS],
                                     (gbqd_index)entry[ENTRY_WORDS], entry + ENTRY_HEADER};
         }
@@ -62,7 +57,7 @@ void journal_write(journal *log, gbqd_index at, const journal_entry *entry, gbqd
         return;
     }
     log->written = (journal_entries){grown, end};
-    grown[at + ENTRY_KEY] = stored_key(entry->key);
+    grown[at + ENTRY_KEY] = random_key_as_number(entry->key);
     grown[at + ENTRY_ITEMS] = (double)entry->items;
     grown[at + ENTRY_WORDS] = (double)entry->count;
     memcpy(grown + at + ENTRY_HEADER + kept, entry->words + kept,

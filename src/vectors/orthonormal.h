@@ -2,10 +2,11 @@
 #ifndef GBQD_VECTORS_ORTHONORMAL_H
 #define GBQD_VECTORS_ORTHONORMAL_H
 
-#include "band/sparse.h"
+#include "vectors/vectors.h"
 
-/* Of unit vectors, one after another. Those of a real matrix stay real. */
-gbqd_status orthonormalise(const sparse *matrix, double complex *vectors, gbqd_index count,
+/* Of unit vectors, which stay on their ranks. Those of a real matrix stay real. The result does not
+ * depend on the count of ranks. Collective. */
+gbqd_status orthonormalise(const team *ranks, const sparse *matrix, const eigenvectors *all,
                            gbqd_error *error);
 
 #endif

@@ -40,7 +40,6 @@ static double complex value_of(const campaign *run, gbqd_index k)
     return run->left ? conj(value) : value;
 }
 
-/* As a number that a double holds exactly. */
 static double key_of_values(const campaign *run)
 {
     uint64_t key = (uint64_t)run->result->count;
@@ -48,7 +47,7 @@ static double key_of_values(const campaign *run)
         key = random_key(key, (uint64_t)run->result->index[k]);
         key = random_key_of(random_key_of(key, creal(value_of(run, k))), cimag(value_of(run, k)));
     }
-    return (double)(key >> (64 - FRACTION_BITS));
+    return random_key_as_number(key);
 }
 
 /* Gives this rank a share of the vectors, with what any rank has of them. */
@@ -206,22 +205,16 @@ static bool is_hermitian(const problem *input, const spectrum *found)
     return real && !problem_has_lattice(input) && sparse_is_hermitian(&input->matrix);
 }
 
-/* Any two vectors may overlap, so rank 0 takes all. */
 static gbqd_status make_orthonormal(campaign *run, const sparse *matrix, gbqd_error *error)
 {
     eigenvectors *result = run->result;
-    if (eigenvectors_gather(run->ranks, result, error) != GBQD_OK) {
-        return error->status;
+    orthonormalise(run->ranks, matrix, result, error);
+    for (gbqd_index k = 0; k < result->count; k++) {
+        const double complex *vector = vector_of(run, k);
+        result->residual[k] = vector ? subject_residual(run->source, value_of(run, k), vector) : 0;
     }
-    if (run->ranks->rank == 0) {
-        orthonormalise(matrix, vector_of(run, 0), result->count, error);
-        for (gbqd_index k = 0; k < result->count; k++) {
-            result->residual[k] =
-                subject_residual(run->source, value_of(run, k), vector_of(run, k));
-        }
-    }
-    team_broadcast(run->ranks, result->residual, (size_t)result->count * sizeof(double), 0);
-    return team_agree(run->ranks, error);
+    team_merge(run->ranks, result->residual, result->count);
+    return error->status;
 }
 
 gbqd_status eigenvectors_compute(const team *ranks, const problem *input, const spectrum *found,

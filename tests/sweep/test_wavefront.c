@@ -76,6 +76,32 @@ static wide_complex determinant_at(const lattice *whole, wide_complex z)
     return value;
 }
 
+static bool (*true_factor)(const block_space *space, double *q);
+static const double *basis_in_hand;
+
+/* Gives another G than the true one does, as other pivots would. */
+static bool other_factor(const block_space *space, double *q)
+{
+    q[0] *= q == basis_in_hand ? 4 : 1;
+    return true_factor(space, q);
+}
+
+static void neighbours_need_not_find_the_same_basis(void)
+{
+    lattice start = normal_lattice(&(lattice_shape){TODA_II, 2, 5, true, 12}, 15, 3);
+    wavefront front;
+    open_front(&front, &start, &(wavefront_options){.group_size = 1, .change_basis = true});
+    basis_in_hand = front.work.basis;
+    true_factor = front.space.ops.factor;
+    front.space.ops.factor = front.ranks.rank % 2 ? other_factor : true_factor;
+    lattice found = run_to(&front, 10);
+    ASSERT_AT_MOST(
+        (double)cabsl(determinant_at(&found, 14 + I) / determinant_at(&start, 14 + I) - 1), 1e-6);
+    lattice_free(&found);
+    lattice_free(&start);
+    wavefront_free(&front);
+}
+
 static void the_change_of_basis_keeps_the_spectrum_on_every_back_end(void)
 {
     const lattice_shape shape = {TODA_II, 2, 5, true, 6};
@@ -193,6 +219,7 @@ static void rows_move_to_the_groups_that_have_finished(void)
 }
 
 TESTS(TEST(every_back_end_follows_the_plain_algorithm),
+      TEST(neighbours_need_not_find_the_same_basis),
       TEST(the_change_of_basis_keeps_the_spectrum_on_every_back_end),
       TEST(only_boundary_blocks_travel_and_finished_rows_cost_nothing),
       TEST(all_ranks_learn_where_a_breakdown_began),

@@ -325,9 +325,9 @@ static void each_rule_chooses_its_eigenvalues(void)
 static void any_rank_count_gives_the_same_bits(void)
 {
     const char *names[] = {"repeated", "general_b"};
-    for (int k = 0; k < 2; k++) {
-        example whole = read_case(team_alone(), names[k], "lattice");
-        example share = read_case(test_world(), names[k], "lattice");
+    for (int k = 0; k < 3; k++) {
+        example whole = k < 2 ? read_case(team_alone(), names[k], "lattice") : toeplitz(900, 1, 1);
+        example share = k < 2 ? read_case(test_world(), names[k], "lattice") : toeplitz(900, 1, 1);
         eigenvectors wanted = vectors_of(team_alone(), &whole, ALL);
         eigenvectors found = vectors_of(test_world(), &share, ALL);
         gbqd_index order = whole.found.order;
@@ -342,6 +342,20 @@ static void any_rank_count_gives_the_same_bits(void)
         example_free(&whole);
         example_free(&share);
     }
+}
+
+static void orthonormal_vectors_stay_on_the_ranks_that_made_them(void)
+{
+    const team world = test_world();
+    gbqd_error error = {0};
+    eigenvectors result = {0};
+    example given = toeplitz(900, 1, 1);
+    REQUIRE_OK(
+        eigenvectors_compute(&world, &given.input, &given.found, &ALL, NULL, &result, &error),
+        &error);
+    CU_ASSERT_EQUAL(result.numbers.held.count, result.numbers.total / world.size);
+    eigenvectors_free(&result);
+    example_free(&given);
 }
 
 static bool stop_at_once(void *context, gbqd_index done, gbqd_index total)
@@ -373,4 +387,6 @@ TESTS(TEST(the_reference_cases_have_small_residuals),
       TEST(a_double_eigenvalue_split_into_a_pair_gets_two_directions),
       TEST(a_defective_eigenvalue_repeats_its_one_vector),
       TEST(a_lattice_whose_product_overflows_gets_vectors), TEST(each_rule_chooses_its_eigenvalues),
-      TEST(any_rank_count_gives_the_same_bits), TEST(the_watch_can_abandon_the_work))
+      TEST(any_rank_count_gives_the_same_bits),
+      TEST(orthonormal_vectors_stay_on_the_ranks_that_made_them),
+      TEST(the_watch_can_abandon_the_work))
