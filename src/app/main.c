@@ -2,6 +2,7 @@
 #include "app/arguments.h"
 #include "app/progress.h"
 #include "app/report.h"
+#include "base/process_memory.h"
 
 #include <errno.h>
 #include <hdf5.h>
@@ -9,7 +10,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <sysexits.h>
 #include <time.h>
 
@@ -65,9 +65,7 @@ static void start_libraries(int *argc, char ***argv)
 
 static double peak_memory_of_ranks(void)
 {
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    double bytes = 1024.0 * (double)usage.ru_maxrss;
+    double bytes = memory_used();
     MPI_Allreduce(MPI_IN_PLACE, &bytes, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
     return bytes;
 }

@@ -1,5 +1,7 @@
 #include "base/memory.h"
 
+#include "base/process_memory.h"
+
 #include <limits.h>
 #include <math.h>
 #include <stdatomic.h>
@@ -89,33 +91,8 @@ double memory_limit(void)
     return fmin(memory_of_node(), address_space_limit());
 }
 
-/* The file has the pages of the address space, and then the resident ones. 0 if it is missing. */
-static double bytes_of_process(bool resident)
-{
-    char text[128] = "";
-    char *rest = text;
-    FILE *file = fopen("/proc/self/statm", "re");
-    double pages = file && fgets(text, sizeof text, file) ? (double)strtoull(text, &rest, 10) : 0;
-    if (file) {
-        fclose(file);
-    }
-    pages = resident ? (double)strtoull(rest, NULL, 10) : pages;
-    return pages * (double)sysconf(_SC_PAGESIZE);
-}
-
 double memory_left_to_map(void)
 {
     const double limit = address_space_limit();
-    return isinf(limit) ? limit : limit - bytes_of_process(false);
-}
-
-double memory_held(void)
-{
-    return bytes_of_process(true);
-}
-
-double memory_used(void)
-{
-    struct rusage usage;
-    return getrusage(RUSAGE_SELF, &usage) == 0 ? 1024 * (double)usage.ru_maxrss : 0;
+    return isinf(limit) ? limit : limit - memory_in_status("VmSize:");
 }

@@ -12,10 +12,6 @@ double memory_limit(void);
 /* The address space that this process may still take; infinite without a limit on it. */
 double memory_left_to_map(void);
 
-/* What this process holds now, and the most that it has held. */
-double memory_held(void);
-double memory_used(void);
-
 /* The least limit on this process's control group and those above it, in version 1 or 2; infinite
  * for none. `root` is put before /proc and /sys. */
 double memory_of_control_group(const char *root);

@@ -129,7 +129,7 @@ static void plan_again(solve_run *run, gbqd_error *error)
                             front->sweep,
                             front->coupled > 0 ? limit : front->sweep,
                             front->options.negligible,
- needed};
+                            needed};
         goal = choose_goal(run, &seen, &watch->promised);
     }
     if (goal < 0) {

@@ -1,4 +1,5 @@
 /* The plan in words, for a dry run. */
+#include "base/process_memory.h"
 #include "base/timings.h"
 #include "routes/sweeps.h"
 

@@ -82,6 +82,11 @@ class Job:
         return sorted((pid for pid, name in self.members().items() if name == PROGRAM.name),
                       key=rank_of)
 
+    def held(self):
+        """Bytes of all ranks together, with shared pages counted once."""
+        return sum(memory_of(pid, "Pss:", "smaps_rollup")
+                   for pid, name in self.members().items() if name == PROGRAM.name)
+
     def kill(self):
         """Ends the launcher first, so that it has no time to tidy up or to warn the ranks."""
         while members := self.members():
@@ -139,17 +144,14 @@ Held = namedtuple("Held", "peak refining")
 def held_while_refining(ranks, **keys):
     """Bytes that all ranks hold together above their idle programs, with shared pages counted once:
     the most until the refinement has run for some seconds, and the most within it."""
-    def held(job):
-        return sum(memory_of(pid, "Pss:", "smaps_rollup") for pid in job.ranks())
-
     with Job(command(ranks=ranks, problem__file=named_pipe("idle"))) as job:
         with job.reading("idle", ""):
-            idle = held(job)
+            idle = job.held()
     peak = refining = samples = 0
     with Job(command(ranks=ranks, parallel__threads=1, **keys)) as job:
         while samples < 20:
             assert not job.ended(), job.so_far().err
-            now = held(job) - idle
+            now = job.held() - idle
             peak = max(peak, now)
             if "s: refinement" in job.so_far().err:
                 refining, samples = max(refining, now), samples + 1
