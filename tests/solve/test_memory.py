@@ -41,7 +41,7 @@ def used_peaks(ranks, **keys):
 def test_the_dry_run_is_never_far_below_the_memory_used(name, ranks):
     used, used_on_node = used_peaks(ranks, **PROBLEMS[name])
     planned, planned_on_node = planned_peaks(ranks, **PROBLEMS[name])
-    print(f"{used:.0f} MB of {planned:.0f}; on the node {used_on_node:.0f} of {planned_on_node:.0f}")
+    print(f"{used:.0f} MB of {planned:.0f}; node: {used_on_node:.0f} of {planned_on_node:.0f}")
     assert planned >= 0.9 * used and planned_on_node >= 0.9 * used_on_node > 0
     # The plan for `split` includes the route that it may give way to.
     assert planned <= 3 * used or name == "split"
