@@ -36,7 +36,7 @@ static void start_libraries(int *argc, char ***argv)
 #ifdef M_TRIM_THRESHOLD
     /* Work arrays come and go, and fetching their pages afresh each time costs a tenth of a run. */
     mallopt(M_MMAP_THRESHOLD, KEPT_BYTES);
-    mallopt(M_TRIM_THRESHOLD, 2 * KEPT_BYTES);
+    mallopt(M_TRIM_THRESHOLD, 8 * KEPT_BYTES);
 #endif
     /* On one machine, looking for a network would take longer than most solves. */
     const char *ranks = getenv("OMPI_COMM_WORLD_SIZE");

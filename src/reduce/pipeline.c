@@ -201,7 +201,7 @@ static void run_step(const worker *self, gbqd_index step, post *mail)
         double *first = column_in_window(self, step + block * self->rules.width);
         if (block + 1 == self->layout.blocks) {
             take_last_column(self, step, &mail->column_in);
-        } else if (block > 0) {
+        } else if (block > 0 && self->chain > LONGEST_EAGER_MESSAGE) {
             team_progress(ranks);
         }
         if (has_work) {

@@ -121,25 +121,38 @@ static int compare_moduli(const void *left, const void *right)
     return 0;
 }
 
+/* Place k gets the estimate that `order` names for it. Follows each cycle, and marks it as done. */
+static void permute(estimate *items, keyed_index *order, gbqd_index count)
+{
+    for (gbqd_index first = 0; first < count; first++) {
+        const estimate displaced = items[first];
+        for (gbqd_index k = first; order[k].index != k;) {
+            const gbqd_index from = order[k].index;
+            items[k] = from == first ? displaced : items[from];
+            order[k].index = k;
+            k = from;
+        }
+    }
+}
+
 gbqd_index estimates_sort(estimate *items, gbqd_index slots)
 {
     const gbqd_index count = estimates_compact(items, slots);
     /* By modulus first, if there is room for that, which leaves little to compare. */
-    keyed_index *order = malloc((size_t)count * (sizeof *order + sizeof *items) + 1);
+    keyed_index *order = malloc((size_t)count * sizeof *order + 1);
     if (!order) {
         qsort(items, (size_t)count, sizeof *items, compare_moduli);
         return count;
     }
-    const estimate *before = memcpy(order + count, items, (size_t)count * sizeof *items);
     for (gbqd_index k = 0; k < count; k++) {
         order[k] = (keyed_index){-complex_modulus(items[k].value), k};
     }
     keyed_sort(order, count);
-    for (gbqd_index first = 0, k = 0; k < count; k++) {
-        items[k] = before[order[k].index];
-        if (k + 1 == count || order[k + 1].key != order[k].key) {
-            qsort(items + first, (size_t)(k + 1 - first), sizeof *items, compare_moduli);
-            first = k + 1;
+    permute(items, order, count);
+    for (gbqd_index first = 0, end = 1; first < count; end++) {
+        if (end == count || order[end].key != order[first].key) {
+            qsort(items + first, (size_t)(end - first), sizeof *items, compare_moduli);
+            first = end;
         }
     }
     free(order);

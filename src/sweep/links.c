@@ -4,8 +4,7 @@
 
 enum {
     TAG_BLOCK,
-    TAG_LAST_BLOCK,
-    LONGEST_EAGER_MESSAGE = 512 /* numbers that MPI sends without a handshake */
+    TAG_LAST_BLOCK
 };
 
 void link_expect(links *all, neighbour *from)

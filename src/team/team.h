@@ -96,7 +96,11 @@ void team_finish(const team *ranks, message *letter); /* unless it is not pendin
 /* Sends one message while receiving another. One of no bytes is left out. */
 void team_exchange(const team *ranks, message out, message in);
 
-/* Lets long messages move along during arithmetic. Not collective. */
+enum {
+    LONGEST_EAGER_MESSAGE = 512 /* numbers that MPI sends without a handshake */
+};
+
+/* Lets longer messages move along during arithmetic. Not collective. */
 void team_progress(const team *ranks);
 
 #endif

@@ -25,13 +25,13 @@ def critical_path():
     """Speed-up of 64 ranks with a core each; one run. The fit is W / ranks + S, with messages."""
     for problem in PROBLEMS:
         runs = [traced(problem, ranks) for ranks in RANKS]
-        bound, waiting = (np.array([run.figure(f"seconds.{clock}") for run in runs])
-                          for clock in ("collectives", "messages"))
+        charged, bound, waiting = (np.array([run.figure(f"seconds.{clock}") for run in runs])
+                                   for clock in ("charged", "collectives", "messages"))
         shared, serial = np.polyfit(1 / RANKS, waiting, 1, w=1 / waiting)
         show(name_of(problem), bound[0] / bound[-1], least=36, note=route_of(runs[-1]))
-        print(f"    on {RANKS} ranks: {bound} s, with messages {waiting} s; W = {shared:.1f} s, "
-              f"S = {serial:.2f} s; {waiting[0] / (shared / 1024 + serial):.0f} x on 1024",
-              flush=True)
+        print(f"    on {RANKS} ranks: {bound} s; with the machine's stalls {charged} s; with "
+              f"messages {waiting} s\n    W = {shared:.1f} s, S = {serial:.2f} s; "
+              f"{waiting[0] / (shared / 1024 + serial):.0f} x on 1024", flush=True)
 
 
 def node_memory():

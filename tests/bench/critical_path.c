@@ -1,20 +1,32 @@
 /* Preloaded into gbqd_mpi, this finds the time of a run with a core for each rank, on a machine
- * that has fewer. It adds up each rank's processor time outside MPI on two clocks. A collective
- * call moves both on to the latest of its ranks; a message moves the second on to the time it was
- * sent. Neither counts the time that data spend on their way. */
+ * that has fewer. It adds up each rank's processor time outside MPI on three clocks. A collective
+ * call moves all on to the latest of its ranks; a message moves the last on to the time it was
+ * sent. None counts the time that data spend on their way.
+ *
+ * A virtual machine may stand still and charge that time to whichever rank was running, which puts
+ * all of it on the path. A timer tells such a stall from work, since it gets no ticks through. The
+ * first clock counts stalls, and the others do not. */
 #include <mpi.h>
+#include <signal.h>
 #include <stdio.h>
+#include <sys/time.h>
 #include <time.h>
 
 enum {
+    WITH_STALLS,
     BY_COLLECTIVES,
     BY_MESSAGES_TOO,
     CLOCKS,
-    MOST_RECEIVES = 8 /* under way at once */
+    MOST_RECEIVES = 8, /* under way at once */
+    TICK_MICROSECONDS = 10000
 };
 
+static const double SHORTEST_STALL = 0.08;
+
+static _Thread_local volatile double last_tick;
+static _Thread_local volatile double stalled; /* since the rank left MPI */
 static double clocks[CLOCKS];
-static double left_mpi;
+static volatile double left_mpi;
 static MPI_Comm stamps; /* carries the time of each message */
 static struct {
     MPI_Request request;
@@ -29,11 +41,22 @@ static double processor_seconds(void)
     return (double)used.tv_sec + (double)used.tv_nsec / 1e9;
 }
 
+static void tick(int number)
+{
+    (void)number;
+    const double now = processor_seconds();
+    const double silence = now - (last_tick > left_mpi ? last_tick : left_mpi);
+    stalled += silence > SHORTEST_STALL ? silence - TICK_MICROSECONDS / 1e6 : 0;
+    last_tick = now;
+}
+
 static void enter(void)
 {
-    const double worked = processor_seconds() - left_mpi;
-    clocks[BY_COLLECTIVES] += worked;
-    clocks[BY_MESSAGES_TOO] += worked;
+    const double lost = stalled;
+    const double charged = processor_seconds() - left_mpi;
+    clocks[WITH_STALLS] += charged;
+    clocks[BY_COLLECTIVES] += charged - lost;
+    clocks[BY_MESSAGES_TOO] += charged - lost;
 }
 
 static void meet(MPI_Comm comm)
@@ -45,6 +68,7 @@ static void meet(MPI_Comm comm)
 static int leave(int code)
 {
     left_mpi = processor_seconds();
+    stalled = 0;
     return code;
 }
 
@@ -65,6 +89,9 @@ int MPI_Init_thread(int *argc, char ***argv, int required, int *provided)
 {
     const int code = PMPI_Init_thread(argc, argv, required, provided);
     PMPI_Comm_dup(MPI_COMM_WORLD, &stamps);
+    sigaction(SIGPROF, &(struct sigaction){.sa_handler = tick, .sa_flags = SA_RESTART}, NULL);
+    setitimer(ITIMER_PROF, &(struct itimerval){{0, TICK_MICROSECONDS}, {0, TICK_MICROSECONDS}},
+              NULL);
     return leave(code);
 }
 
@@ -150,8 +177,8 @@ int MPI_Finalize(void)
     meet(MPI_COMM_WORLD);
     PMPI_Comm_rank(MPI_COMM_WORLD, &rank);
     if (rank == 0) {
-        fprintf(stderr, "path: seconds: collectives %.4f, messages %.4f\n", clocks[BY_COLLECTIVES],
-                clocks[BY_MESSAGES_TOO]);
+        fprintf(stderr, "path: seconds: charged %.4f, collectives %.4f, messages %.4f\n",
+                clocks[WITH_STALLS], clocks[BY_COLLECTIVES], clocks[BY_MESSAGES_TOO]);
     }
     PMPI_Comm_free(&stamps);
     return PMPI_Finalize();
