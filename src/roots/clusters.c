@@ -13,23 +13,34 @@ static gbqd_index find_head(cluster *all, gbqd_index slot)
     return slot;
 }
 
-/* Looks from one estimate in one direction, for as far as it reaches. */
-static void join_neighbours(const estimate *items, const double *reach, const keyed_index *from,
+/* Looks from one estimate in one direction, for as far as it reaches. Returns whether it found
+ * another, and joins them unless `all` is NULL. */
+static bool join_neighbours(const estimate *items, const double *reach, const keyed_index *from,
                             const keyed_index *end, cluster *all)
 {
     const gbqd_index i = from->index;
     const int step = end > from ? 1 : -1;
-    for (const keyed_index *at = from; at != end;) {
+    bool found = false;
+    for (const keyed_index *at = from; at != end && (all || !found);) {
         at += step;
         if (fabs(at->key - from->key) > reach[i]) {
-            return;
+            break;
         }
-        gbqd_index j = at->index;
-        if (find_head(all, i) != find_head(all, j) &&
+        const gbqd_index j = at->index;
+        if ((!all || find_head(all, i) != find_head(all, j)) &&
             complex_modulus(items[i].value - items[j].value) <= reach[i]) {
-            all[find_head(all, j)].head = find_head(all, i);
+            found = true;
+            if (all) {
+                all[find_head(all, j)].head = find_head(all, i);
+            }
         }
     }
+    return found;
+}
+
+static bool touches_axis(const estimate *item, double reach)
+{
+    return !item->paired || 2 * cimag(item->value) <= reach;
 }
 
 /* The distance to the nearest estimate of another cluster in one direction, if below `least`. */
@@ -52,8 +63,7 @@ static void describe(const estimate *items, gbqd_index count, const double *reac
 {
     for (gbqd_index k = 0; k < count; k++) {
         all[k].head = find_head(all, k);
-        all[all[k].head].on_axis |=
-            symmetric && (!items[k].paired || 2 * cimag(items[k].value) <= reach[k]);
+        all[all[k].head].on_axis |= symmetric && touches_axis(&items[k], reach[k]);
     }
     for (gbqd_index k = 0; k < count; k++) {
         cluster *group = &all[all[k].head];
@@ -109,6 +119,25 @@ cluster *clusters_find(const estimate *items, gbqd_index count, const double *re
     describe(items, count, reach, symmetric, all);
     free(sorted);
     return all;
+}
+
+bool clusters_exist(const estimate *items, gbqd_index count, const double *reach, gbqd_error *error)
+{
+    for (gbqd_index k = 0; k < count; k++) {
+        if (reach[k] >= 0 &&
+            (items[k].multiplicity > 1 || (items[k].paired && touches_axis(&items[k], reach[k])))) {
+            return true;
+        }
+    }
+    keyed_index *sorted = allocate_unset(error, count, sizeof *sorted);
+    const gbqd_index listed = sorted ? sort_along_line(items, count, reach, sorted) : 0;
+    bool found = false;
+    for (gbqd_index k = 0; k < listed && !found; k++) {
+        found = join_neighbours(items, reach, &sorted[k], &sorted[0], NULL) ||
+                join_neighbours(items, reach, &sorted[k], &sorted[listed - 1], NULL);
+    }
+    free(sorted);
+    return found;
 }
 
 void clusters_measure_clearance(const estimate *items, gbqd_index count, cluster *all,

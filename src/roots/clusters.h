@@ -20,6 +20,10 @@ typedef struct {
 cluster *clusters_find(const estimate *items, gbqd_index count, const double *reach, bool symmetric,
                        gbqd_error *error);
 
+/* Whether that would find one with several roots, for a fraction of its cost. */
+bool clusters_exist(const estimate *items, gbqd_index count, const double *reach,
+                    gbqd_error *error);
+
 /* Of those that have several roots. */
 void clusters_measure_clearance(const estimate *items, gbqd_index count, cluster *all,
                                 gbqd_error *error);

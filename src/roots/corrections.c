@@ -145,7 +145,7 @@ static void take_corrections(const measuring *work, const batch *group, const sc
             found->correction = correction;
             found->evaluated = true;
         } else {
-            samples_of(work->round, group->places[lane])[found->sample_count++] =
+            *sample_of(work->round, group->places[lane], found->sample_count++) =
                 scaled_value(correction);
         }
     }

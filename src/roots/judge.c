@@ -31,7 +31,7 @@ static double spread_about(const round_state *round, gbqd_index slot, double com
 {
     double spread = 0;
     for (int k = 0; k < round->measures[slot].sample_count; k++) {
-        double distance = complex_modulus(samples_of(round, slot)[k] - centre);
+        double distance = complex_modulus(*sample_of(round, slot, k) - centre);
         spread = isnan(distance) ? INFINITY : distance > spread ? distance : spread;
     }
     return spread;
@@ -68,7 +68,7 @@ static bool is_at_rounding_level(const round_state *round, const segment *piece,
 static bool needs_all_samples(const round_state *round, const segment *piece, gbqd_index slot)
 {
     const estimate *item = &round->items[slot];
-    const double complex *samples = samples_of(round, slot);
+    const double complex samples[] = {*sample_of(round, slot, 0), *sample_of(round, slot, 1)};
     const double least = fmin(complex_size(samples[0] - samples[1]),
                               fmin(complex_size(samples[0]), complex_size(samples[1])));
     const bool unmoved = item->gap < HARDLY_MOVED * scale_at(round, piece, item->value) &&

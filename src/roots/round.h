@@ -22,7 +22,7 @@ typedef struct {
     scaled product;    /* of z_j - z_i */
     scaled correction; /* W */
     bool evaluated;
-    int sample_count;       /* see samples_of() */
+    int sample_count;       /* see sample_of() */
     const scaled *foreseen; /* NULL, or f here under pattern k at k * BATCH */
 } measure;
 
@@ -137,10 +137,11 @@ static inline estimate *segment_items(const round_state *round, const segment *p
     return round->items + piece->slots.first;
 }
 
-/* W under each pattern of dither so far. */
-static inline double complex *samples_of(const round_state *round, gbqd_index slot)
+/* W under a pattern of dither. Few estimates need the later ones, whose pages then stay untouched.
+ */
+static inline double complex *sample_of(const round_state *round, gbqd_index slot, int k)
 {
-    return round->samples + slot * SAMPLES;
+    return round->samples + k * round->order + slot;
 }
 
 static inline bool is_symmetric_round(const round_state *round)

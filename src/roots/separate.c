@@ -57,18 +57,16 @@ static bool spread_clusters(round_state *round, segment *piece, const double *re
 {
     estimate *items = segment_items(round, piece);
     measure *measures = round->measures + piece->slots.first;
-    cluster *all = clusters_of(round, piece, reach, error);
-    const gbqd_index before = all ? piece->count : 0;
-    gbqd_index kept = 0;
-    while (kept < before && all[all[kept].head].roots == 1) {
-        kept++;
-    }
-    if (kept == before) {
-        free(all);
+    const gbqd_index before = piece->count;
+    cluster *all = clusters_exist(items, before, reach, error)
+                       ? clusters_of(round, piece, reach, error)
+                       : NULL;
+    if (!all) {
         return false;
     }
     clusters_measure_clearance(items, before, all, error);
-    for (gbqd_index k = kept; k < before; k++) {
+    gbqd_index kept = 0;
+    for (gbqd_index k = 0; k < before; k++) {
         if (all[all[k].head].roots == 1) {
             measures[kept] = measures[k];
             items[kept++] = items[k];
