@@ -49,13 +49,13 @@ void *allocate_unset(gbqd_error *error, gbqd_index count, size_t size)
 {
     size_t bytes = checked_bytes(count, size);
     void *memory = NULL;
-    if (bytes == 0 || posix_memalign(&memory, ALIGNMENT, bytes) != 0) {
+    const size_t alignment = bytes >= HUGE_PAGE ? HUGE_PAGE : ALIGNMENT;
+    if (bytes == 0 || posix_memalign(&memory, alignment, bytes) != 0) {
         return out_of_memory(error, count, size);
     }
 #ifdef MADV_HUGEPAGE
-    if (bytes >= 2 * (size_t)HUGE_PAGE) {
-        size_t skipped = -(uintptr_t)memory % HUGE_PAGE;
-        madvise((char *)memory + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    if (bytes >= HUGE_PAGE) {
+        madvise(memory, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     }
 #endif
     return memory;

@@ -38,7 +38,8 @@ static double distance_to_others(const probe_set *set, double complex z, gbqd_in
     double least = INFINITY;
     for (gbqd_index k = 0; k < set->job->f->rows; k++) {
         if (k != skipped && set->items[k].state != SLOT_EMPTY) {
-            least = fmin(least, complex_size(set->items[k].value - z));
+            const double distance = complex_size(set->items[k].value - z);
+            least = distance < least ? distance : least;
         }
     }
     return least;
