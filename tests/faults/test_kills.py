@@ -21,8 +21,8 @@ SEPARATED = dict(generated("separated", 60, 8, theta=2), checkpoint__every_sweep
 PROBLEMS = {
     "qd": dict(SEPARATED, solver__method="qd"),
     "halving": dict(generated("cosine", 1500), **OFTEN),
-    "reduction": dict(generated("disordered", 60, 12), **OFTEN, output__eigenvectors="largest:60",
-                      output__hdf5="result.h5"),
+    "reduction": dict(generated("disordered", 60, 12), **OFTEN, solver__route="reduction",
+                      output__eigenvectors="largest:60", output__hdf5="result.h5"),
     "split": dict(SEPARATED, solver__route="split"),
     "windows": dict(generated("cosine", 60, 6), solver__route="windows",
                     checkpoint__every_sweeps=64),
