@@ -2,6 +2,7 @@
  * them meets another transform, so every entry has the same operations in the same order as by
  * lanes. Only the centres and the ends follow each other one by one. The name of this file keeps
  * the compiler from fusing operations. */
+#define SLICES 1
 #include "reduce/chase_steps.h"
 
 KERNEL strides in_vectors(strides in)
@@ -59,26 +60,4 @@ KERNEL void pass_block_of(const chase_rules *rules, double *block, double *trans
     }
 }
 
-static void pass_block(const chase_rules *rules, double *block, double *transforms)
-{
-    const chase_rules own = *rules;
-    const unsigned mode = denormals_off();
-    if (own.is_real) {
-        pass_block_of(&own, block, transforms, strides_of(&own, true, true));
-    } else {
-        pass_block_of(&own, block, transforms, strides_of(&own, false, true));
-    }
-    denormals_restore(mode);
-}
-
-static void begin(const chase_rules *rules, double *column, double *transforms)
-{
-    begin_with(rules, column, transforms, strides_of(rules, rules->is_real, true));
-}
-
-static void reach_back(const chase_rules *rules, double *block, const double *transforms)
-{
-    reach_back_with(rules, block, transforms, strides_of(rules, rules->is_real, true));
-}
-
-const chase_kernel SIMD_NAME(chase_by_diagonals) = {1, begin, reach_back, pass_block};
+const chase_kernel SIMD_NAME(chase_by_diagonals) = {SLICES, begin, reach_back, pass_block};

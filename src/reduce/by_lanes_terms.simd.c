@@ -1,5 +1,6 @@
 /* The kernel with a slice in each lane. The name of this file keeps the compiler from fusing
  * operations. */
+#define SLICES LANES
 #include "reduce/chase_steps.h"
 
 KERNEL void pass_block_of(const chase_rules *rules, double *block, double *transforms, strides in)
@@ -23,26 +24,4 @@ KERNEL void pass_block_of(const chase_rules *rules, double *block, double *trans
     }
 }
 
-static void pass_block(const chase_rules *rules, double *block, double *transforms)
-{
-    const chase_rules own = *rules;
-    const unsigned mode = denormals_off();
-    if (own.is_real) {
-        pass_block_of(&own, block, transforms, strides_of(&own, true, false));
-    } else {
-        pass_block_of(&own, block, transforms, strides_of(&own, false, false));
-    }
-    denormals_restore(mode);
-}
-
-static void begin(const chase_rules *rules, double *column, double *transforms)
-{
-    begin_with(rules, column, transforms, strides_of(rules, rules->is_real, false));
-}
-
-static void reach_back(const chase_rules *rules, double *block, const double *transforms)
-{
-    reach_back_with(rules, block, transforms, strides_of(rules, rules->is_real, false));
-}
-
-const chase_kernel SIMD_NAME(chase_by_lanes) = {LANES, begin, reach_back, pass_block};
+const chase_kernel SIMD_NAME(chase_by_lanes) = {SLICES, begin, reach_back, pass_block};

@@ -1,4 +1,5 @@
-/* What both kernels of chase.h do in the same way, wherever the words lie. */
+/* What both kernels of chase.h do in the same way, wherever the words lie. A kernel defines SLICES
+ * before it includes this, and pass_block_of() after. */
 #ifndef GBQD_REDUCE_CHASE_STEPS_H
 #define GBQD_REDUCE_CHASE_STEPS_H
 
@@ -14,15 +15,14 @@ typedef struct {
     bool single; /* a word is one double, which fills all lanes when it is loaded */
 } strides;
 
-KERNEL strides strides_of(const chase_rules *rules, bool real, bool single)
+KERNEL strides strides_of(const chase_rules *rules, bool real)
 {
     const column_shape shape = {0, rules->width, real};
-    const int slices = single ? 1 : LANES;
-    const chase_steps numbers = chase_steps_of(slices, column_words(&shape), rules->places);
+    const chase_steps numbers = chase_steps_of(SLICES, column_words(&shape), rules->places);
     const gbqd_index side = number_words(&shape) * numbers.word;
-    return (strides){numbers, chase_steps_of(slices, transform_words(&shape), rules->width - 1),
+    return (strides){numbers, chase_steps_of(SLICES, transform_words(&shape), rules->width - 1),
                      side,    SIDES * side,
-                     real,    single};
+                     real,    SLICES == 1};
 }
 
 KERNEL vec word_load(const double *at, strides in)
@@ -135,8 +135,9 @@ KERNEL transform transform_ends(const chase_rules *rules, const transform *t, do
 }
 
 /* The other lanes have passed their column on, so it does not matter what becomes of it. */
-KERNEL void begin_with(const chase_rules *rules, double *column, double *transforms, strides in)
+static void begin(const chase_rules *rules, double *column, double *transforms)
 {
+    const strides in = strides_of(rules, rules->is_real);
     strides first_lane = in;
     first_lane.single = true;
     const unsigned mode = denormals_off();
@@ -153,15 +154,29 @@ KERNEL void begin_with(const chase_rules *rules, double *column, double *transfo
     denormals_restore(mode);
 }
 
-KERNEL void reach_back_with(const chase_rules *rules, double *block, const double *transforms,
-                            strides in)
+static void reach_back(const chase_rules *rules, double *block, const double *transforms)
 {
+    const strides in = strides_of(rules, rules->is_real);
     const unsigned mode = denormals_off();
     for (int j = rules->width - 2; j >= 0; j--) {
         const transform t = transform_load(transforms, j, in);
         const int count = rules->width - 1 - j;
         transform_before(&t, block - count * in.numbers.item + (rules->width - 1) * in.entry, count,
                          in);
+    }
+    denormals_restore(mode);
+}
+
+KERNEL void pass_block_of(const chase_rules *rules, double *block, double *transforms, strides in);
+
+static void pass_block(const chase_rules *rules, double *block, double *transforms)
+{
+    const chase_rules own = *rules;
+    const unsigned mode = denormals_off();
+    if (own.is_real) {
+        pass_block_of(&own, block, transforms, strides_of(&own, true));
+    } else {
+        pass_block_of(&own, block, transforms, strides_of(&own, false));
     }
     denormals_restore(mode);
 }
