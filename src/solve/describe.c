@@ -49,8 +49,8 @@ void warn_of_memory(const solve_run *run, const route *first)
     run->task->warn(run->task->context, text);
 }
 
-static void describe_layout(const solve_run *run, const lattice_shape *shape, text_buffer *out,
-                            gbqd_error *error)
+static void describe_layout(const solve_run *run, const lattice_shape *shape, bool changes_basis,
+                            text_buffer *out, gbqd_error *error)
 {
     const solve_options *options = run->options;
     const int ranks = run->ranks->size;
@@ -65,10 +65,11 @@ static void describe_layout(const solve_run *run, const lattice_shape *shape, te
         block_backend_name(&blocks, layout.group_size),
         instructions_name(instructions_available(options->instructions)));
     const double p = shape->p;
+    const int blocks_sent = (2 * shape->theta + changes_basis) * (layout.groups - 1);
     text_append(out, error, "work of a sweep: %.3g flops, %d messages, %.3g bytes\n",
                 (shape->has_b ? 26 : 14) * p * p * p * shape->theta * (double)(shape->n - 1) / 3,
                 2 * shape->theta * (layout.groups - 1) * layout.group_size,
-                2 * p * p * shape->theta * (layout.groups - 1) * sizeof(double));
+                blocks_sent * p * p * sizeof(double));
 }
 
 /* What the process has held so far is the program, the input and, for a matrix, its preparation. */
@@ -98,9 +99,10 @@ static void describe_memory(const solve_run *run, const route *first, text_buffe
 void describe_plan(const solve_run *run, const route *first, text_buffer *out, gbqd_error *error)
 {
     const plan *costs = &run->costs;
-    const lattice_shape shape = sweeps_shape(run, false);
+    const bool windows = first->id == ROUTE_WINDOWS;
+    const lattice_shape shape = sweeps_shape(run, windows);
     if (isfinite(costs->routes[ROUTE_WINDOWS].seconds)) {
-        describe_layout(run, &shape, out, error);
+        describe_layout(run, &shape, windows, out, error);
     }
     text_append(out, error, "threads: %d a rank\n", run->ranks->threads);
     describe_memory(run, first, out, error);

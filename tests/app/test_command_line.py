@@ -1,5 +1,6 @@
 import os
 import pty
+import re
 import shutil
 import subprocess
 
@@ -53,6 +54,15 @@ def test_a_dry_run_shows_the_plan_and_writes_nothing():
         assert expected in run.out
     assert all(line.startswith("#") for line in run.out.splitlines())
     assert os.listdir() == []
+
+
+@pytest.mark.parametrize("keys", [{"solver__method": "qd"}, {"solver__route": "windows"}])
+def test_a_dry_run_foresees_the_traffic_of_a_sweep(keys):
+    keys = dict(generated("nonnormal", 24, 2, 2), **keys, ranks=3)
+    planned = re.search(r"(\d+) messages, (\S+) bytes", gbqd("--dry-run", **keys).out).groups()
+    short, long = (gbqd(**keys, solver__max_sweeps=sweeps, code=None) for sweeps in (2, 3))
+    for name, expected in zip(("counts.messages", "counts.bytes"), planned):
+        assert long.figure(name) - short.figure(name) == float(expected) > 0
 
 
 @pytest.mark.parametrize("name", ["example2", "toda1", "moments", "measure"])
