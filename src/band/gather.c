@@ -24,10 +24,10 @@ static void fill_band(const sparse *matrix, const partition *groups, band *part)
     }
 }
 
-static gbqd_status check_memory(const prepared *bands, gbqd_error *error)
+static gbqd_status check_memory(const prepared *bands, double balancing_share, gbqd_error *error)
 {
     const band *largest = largest_part(bands->parts, bands->count);
-    double working = BALANCING_NUMBERS * (double)largest->order *
+    double working = balancing_share * BALANCING_NUMBERS * (double)largest->order *
                      (double)index_max(largest->lower, largest->upper);
     double bytes = ((double)bands->size + working) * sizeof(double);
     if (bytes > memory_limit()) {
@@ -41,7 +41,7 @@ static gbqd_status check_memory(const prepared *bands, gbqd_error *error)
 }
 
 gbqd_status gather_bands(const sparse *matrix, const partition *groups, bool may_transpose,
-                         prepared *result, gbqd_error *error)
+                         double balancing_share, prepared *result, gbqd_error *error)
 {
     result->order = matrix->order;
     result->count = groups->count;
@@ -59,7 +59,7 @@ gbqd_status gather_bands(const sparse *matrix, const partition *groups, bool may
     const gbqd_index to_imag = matrix->imag ? result->size : 0;
     const gbqd_index to_b = matrix->b ? result->size + to_imag : 0;
     result->size += to_imag + to_b;
-    if (result->count > 0 && check_memory(result, error) != GBQD_OK) {
+    if (result->count > 0 && check_memory(result, balancing_share, error) != GBQD_OK) {
         return GBQD_ERROR_INPUT;
     }
     result->entries = allocate(error, result->size, sizeof *result->entries);

@@ -105,8 +105,17 @@ static gbqd_status equilibrate_parts(prepared *result, gbqd_error *error)
     return error->status;
 }
 
+static double share_of_node(const team *ranks)
+{
+    team node = team_of_node(ranks);
+    const double share = (double)node.size / ranks->size;
+    team_release(&node);
+    return share;
+}
+
 /* Rank 0's part: all but the balancing. */
-static void arrange(const sparse *matrix, bool keep_order, prepared *result, gbqd_error *error)
+static void arrange(const sparse *matrix, bool keep_order, double node_share, prepared *result,
+                    gbqd_error *error)
 {
     measure_given_band(matrix, result);
     partition groups;
@@ -118,7 +127,7 @@ static void arrange(const sparse *matrix, bool keep_order, prepared *result, gbq
         }
     }
     if (error->status == GBQD_OK) {
-        gather_bands(matrix, &groups, !keep_order, result, error);
+        gather_bands(matrix, &groups, !keep_order, matrix->b ? 1 : node_share, result, error);
     }
     result->place = groups.place;
     groups.place = NULL;
@@ -133,8 +142,9 @@ gbqd_status prepare(const team *ranks, const sparse *matrix, bool keep_order, pr
                     gbqd_error *error)
 {
     *result = (prepared){0};
+    const double node_share = share_of_node(ranks);
     if (ranks->rank == 0 && error->status == GBQD_OK) {
-        arrange(matrix, keep_order, result, error);
+        arrange(matrix, keep_order, node_share, result, error);
     }
     if (prepared_broadcast(ranks, result, error) != GBQD_OK ||
         (!prepared_is_pencil(result) && balance_parts(ranks, result, error) != GBQD_OK)) {

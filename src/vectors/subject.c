@@ -20,7 +20,7 @@ static gbqd_status split_into_bands(subject *source, gbqd_error *error)
             partition_reverse(groups, k);
         }
     }
-    return gather_bands(source->matrix, groups, false, &source->bands, error);
+    return gather_bands(source->matrix, groups, false, 1, &source->bands, error);
 }
 
 static gbqd_status find_frames(subject *source, int p, gbqd_error *error)

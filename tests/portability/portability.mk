@@ -28,6 +28,6 @@ test-aarch64: $(ARM_ROOT)
 	    $(BUILD)/aarch64/tests/core/test_core
 
 # It needs root. The file is not named test_*.py, which keeps it out of `make test`.
-test-hosts: all
+test-hosts: all $(BUILD)/tests/faults/other_libraries.so
 	@src/tools/setup.sh hosts
 	$(PYTEST) tests/portability/two_hosts.py $(PYTEST_FLAGS)

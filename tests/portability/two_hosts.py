@@ -6,7 +6,7 @@ from pathlib import Path
 import h5py
 import pytest
 
-from processes import Job
+from processes import Job, with_fault
 from program import command, error_of, gbqd, generated
 from stops import AGREEMENT, RESUMING, STOPPED
 
@@ -46,12 +46,12 @@ def bytes_on_cable():
     return int(ip(f"netns exec {HOSTS[1]} cat /sys/class/net/cable/statistics/rx_bytes"))
 
 
-def across(enter, ranks, code=0, **keys):
+def across(enter, ranks, code=0, words=(), variables=(), **keys):
     places = ",".join(f"{NETWORK}.{number}:{count}" for number, count in enumerate(ranks, 1))
     launch = ["ip", "netns", "exec", HOSTS[0], "mpirun", "--host", places, "--bind-to", "none",
               "--mca", "plm_rsh_agent", str(enter), "--mca", "btl", "self,vader,tcp"]
     before = bytes_on_cable()
-    with Job(launch + command(**keys)) as job:
+    with Job([*launch, "env", *variables, *command(*words, **keys)]) as job:
         run = job.finish(code)
     assert bytes_on_cable() - before > 1e6
     return run
@@ -59,7 +59,7 @@ def across(enter, ranks, code=0, **keys):
 
 @pytest.mark.parametrize("route, problem", [("halving", generated("nonnormal", 1600, 4, 2)),
                                             ("reduction", generated("disordered", 100, 32)),
-                                            ("split", generated("separated", 40, 64, 2))])
+                                            ("split", generated("separated", 160, 64, 2))])
 def test_a_solve_is_stopped_and_goes_on_with_other_ranks(enter, route, problem):
     keys = dict(problem, solver__route=route, output__hdf5="result.h5",
                 output__eigenvectors="largest:8")
@@ -70,3 +70,12 @@ def test_a_solve_is_stopped_and_goes_on_with_other_ranks(enter, route, problem):
         assert error_of(result["eigenvalues"][:], gbqd(**problem).values) <= AGREEMENT
         assert result["residual"][:].max() < 1e-12
         assert abs((abs(result["eigenvectors"][:]) ** 2).sum(axis=1) - 1).max() < 1e-12
+
+
+def test_two_hosts_balance_a_band_that_one_has_no_room_for(enter):
+    """The band has 58 MB, balancing takes 144 MB more, and a host has 160 MB."""
+    keys = generated("disordered", 360, 100)
+    with Job(["env", *with_fault("small"), *command("--dry-run", ranks=2, **keys)]) as job:
+        assert "too wide" in job.finish(2).complaints[0]
+    run = across(enter, (1, 1), words=["--dry-run"], variables=with_fault("small"), **keys)
+    assert "# band: 100 below" in run.out
