@@ -130,6 +130,18 @@ void block_set_identity(const block_space *space, double *a)
     }
 }
 
+double block_diagonal_peak(const block_space *space, const double *a)
+{
+    const bool whole = tile_is_whole(&space->tiling);
+    double peak = 0;
+    for (int k = 0; k < space->p; k++) {
+        const double *entry =
+            whole ? a + k * (space->p + 1L) : diagonal_entry(space, (double *)a, k);
+        peak = entry && fabs(*entry) > peak ? fabs(*entry) : peak;
+    }
+    return peak;
+}
+
 bool block_left_factor(const block_space *space, double *g, const double *q)
 {
     block_copy(space, g, q);

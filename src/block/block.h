@@ -59,6 +59,9 @@ const char *block_backend_name(const block_request *request, int group_size);
 /* The Frobenius norm, without overflow or underflow; NaN if an entry is not finite. */
 double block_norm(const block_space *space, const double *a);
 
+/* The largest modulus on the diagonal, of this rank's entries. Not collective. */
+double block_diagonal_peak(const block_space *space, const double *a);
+
 void block_copy(const block_space *space, double *to, const double *from);
 void block_set_identity(const block_space *space, double *a);
 

@@ -52,6 +52,7 @@ static const stored_member STATE_MEMBERS[] = {
     {"earlier_exponent", OF_STATE(reduction.earlier.exponent), STORED_INT},
     {"vectors_key", OF_STATE(vectors[0].key), STORED_DOUBLE},
     {"left_vectors_key", OF_STATE(vectors[1].key), STORED_DOUBLE},
+    {"sweeps_peak", OF_STATE(sweeps.peak), STORED_DOUBLE},
     {"from_band", OF_STATE(sweeps.from_band), STORED_BOOL},
     {"band_origin", OF_STATE(sweeps.place.origin), STORED_DOUBLE},
     {"band_filler", OF_STATE(sweeps.place.filler), STORED_DOUBLE},

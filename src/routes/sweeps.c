@@ -1,13 +1,10 @@
 #include "routes/sweeps.h"
 
 #include "base/timings.h"
-#include "check/check.h"
 #include "extract/extract.h"
 #include "sweep/threaded.h"
 
 #include <float.h>
-#include <stdlib.h>
-#include <string.h>
 
 /* Ten thousand sweeps separate moduli that differ by 0.4 %, and long lattices must sort first. */
 enum {
@@ -105,6 +102,7 @@ gbqd_status sweeps_open(solve_run *run, bool windows, gbqd_error *error)
     const lattice *source = task->resumed ? task->resumed : &task->input->factors;
     if (!task->resumed) {
         run->state->sweeps.done = 0;
+        run->state->sweeps.peak = 0;
         run->state->sweeps.from_band = false;
         history_free(&run->state->sweeps.norms);
         if (windows || !problem_has_lattice(task->input)) {
@@ -121,6 +119,7 @@ gbqd_status sweeps_open(solve_run *run, bool windows, gbqd_error *error)
         task->swept = &run->front.factors;
         wavefront_create(&run->front, run->ranks, source, run->state->sweeps.done, &settings,
                          error);
+        run->front.peak = run->state->sweeps.peak;
     }
     if (error->status == GBQD_OK && task->keep_history) {
         run->front.norms = &run->state->sweeps.norms;
@@ -181,6 +180,7 @@ gbqd_status sweep_to(solve_run *run, gbqd_index goal, gbqd_error *error)
         }
         run_time(run, TIMER_SWEEPS, started);
         run->state->sweeps.done = front->broken.sweep > 0 ? front->broken.sweep - 1 : front->sweep;
+        run->state->sweeps.peak = front->peak;
         if (front->broken.sweep == 0 && error->status == GBQD_OK) {
             wishes |= every > 0 && front->sweep % every == 0 ? WISH_SAVE : 0;
             wishes |= front->sweep == run->options->max_sweeps ? WISH_SAVE : 0;
@@ -195,97 +195,6 @@ gbqd_status sweep_to(solve_run *run, gbqd_index goal, gbqd_error *error)
                                    : "its q is singular, and the sweep divides by it");
     }
     return error->status;
-}
-
-/* Undoes the origin of a lattice made from a band, and drops its filler rows. */
-static void undo_origin(const solve_run *run, dense_value *values, gbqd_index count)
-{
-    const sweep_state *sweeps = &run->state->sweeps;
-    if (!sweeps->from_band) {
-        return;
-    }
-    const double origin = sweeps->place.origin;
-    const double filler = sweeps->place.filler - origin;
-    for (; count > run->order; count--) {
-        gbqd_index nearest = -1;
-        for (gbqd_index k = 0; k < count; k++) {
-            if (values[k].imag == 0 && (nearest < 0 || fabs(values[k].real - filler) <
-                                                           fabs(values[nearest].real - filler))) {
-                nearest = k;
-            }
-        }
-        if (nearest < 0) { /* no real value is left, so the last pair gives way */
-            values[count - 2].imag = 0;
-            nearest = count - 1;
-        }
-        memmove(values + nearest, values + nearest + 1,
-                (size_t)(count - 1 - nearest) * sizeof *values);
-    }
-    for (dense_value *value = values; value < values + count; value++) {
-        value->real += origin;
-    }
-}
-
-gbqd_status sweeps_extract(solve_run *run, const double *couplings, bool conditions,
-                           gbqd_error *error)
-{
-    const double started = clock_seconds();
-    const wavefront *front = &run->front;
-    const gbqd_index count = front->factors.shape.n * front->factors.shape.p;
-    dense_value *values = allocate(error, count, sizeof *values);
-    extraction job = {&run->runner,
-                      &front->factors,
-                      couplings,
-                      front->options.change_basis,
-                      conditions,
-                      front->options.negligible,
-                      (uint64_t)front->sweep};
-    if (team_agree(run->ranks, error) == GBQD_OK && extract(&job, values, error) == GBQD_OK) {
-        undo_origin(run, values, count);
-        run_take_values(run, values,
-                        run->state->sweeps.from_band ? run->state->sweeps.exponent : 0);
-        if (!isfinite(estimates_radius(run->estimates.items, run->order))) {
-            run_fails(run, FAILURE_BREAKDOWN, NULL,
-                      "breakdown: the eigenvalues of the blocks overflow");
-        }
-    }
-    free(values);
-    run_time(run, TIMER_EXTRACTION, started);
-    return error->status;
-}
-
-double *sweeps_couplings(solve_run *run, gbqd_index *worst, gbqd_error *error)
-{
-    const gbqd_index n = run->front.factors.shape.n;
-    double *couplings = allocate(error, n, sizeof *couplings);
-    if (team_agree(run->ranks, error) != GBQD_OK) {
-        free(couplings);
-        return NULL;
-    }
-    wavefront_couplings(&run->front, couplings);
-    gbqd_index row = 0;
-    for (gbqd_index m = 0; m + 1 < n && !isnan(couplings[row]); m++) {
-        row = couplings[m] <= couplings[row] ? row : m;
-    }
-    if (isnan(couplings[row]) && run->failure.kind == FAILURE_NONE) {
-        run_fails(run, FAILURE_BREAKDOWN, NULL,
-                  "breakdown at block row %lld: the blocks overflowed", (long long)row + 1);
-    }
-    if (worst) {
-        *worst = row;
-    }
-    return couplings;
-}
-
-gbqd_status sweeps_hand_over(solve_run *run, bool each, gbqd_error *error)
-{
-    double *couplings = run_goes_on(run, error) ? sweeps_couplings(run, NULL, error) : NULL;
-    if (run_goes_on(run, error)) {
-        sweeps_extract(run, couplings, !each, error);
-    }
-    free(couplings);
-    sweeps_close(run, error);
-    return run_goes_on(run, error) ? check_begin(run, each, error) : error->status;
 }
 
 const char *sweeps_refuse(const solve_run *run)

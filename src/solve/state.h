@@ -40,6 +40,7 @@ typedef struct {
 
 typedef struct {
     gbqd_index done;
+    double peak;    /* see the wavefront */
     bool from_band; /* the lattice is that of (A / 2^exponent - origin I) */
     band_origin place;
     int exponent;

@@ -71,6 +71,8 @@ static void advance_row(wavefront *front, const pass_plan *pass, gbqd_index m)
     if (!step_row(&front->space, &row, &front->work)) {
         note_breakdown(front, m, false);
     }
+    const double peak = block_diagonal_peak(&front->space, row.q);
+    front->peak = peak > front->peak ? peak : front->peak;
     if (pass->test_splits) {
         test_split(front, m, row);
     }

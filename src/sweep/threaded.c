@@ -37,6 +37,7 @@ static void hand_back(const wavefront *slice, wavefront *whole)
         whole->sweep = slice->sweep;
         whole->coupled = slice->coupled;
         whole->broken = slice->broken;
+        whole->peak = slice->peak;
         whole->passes += totals[0];
         whole->last_busy = (gbqd_index)latest;
     }

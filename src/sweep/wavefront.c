@@ -129,6 +129,7 @@ gbqd_status wavefront_borrow(wavefront *front, const team *ranks, const wavefron
                          .layout = {ranks->size, 1},
                          .factors = whole->factors,
                          .sweep = whole->sweep,
+                         .peak = whole->peak,
                          .last_busy = whole->last_busy};
     front->factors.rows =
         layout_rows(whole->joined, whole->factors.shape.n, ranks->size, ranks->rank);
@@ -213,9 +214,10 @@ static void cast_vote(wavefront *front, vote *ballot, pace *pacing)
 static void agree_on_outcome(wavefront *front)
 {
     breakdown *broken = &front->broken;
-    double latest[2] = {(double)front->last_busy,
-                        broken->sweep > 0 ? -(double)broken->sweep : -INFINITY};
-    team_max(&front->ranks, latest, 2);
+    double latest[] = {(double)front->last_busy,
+                       broken->sweep > 0 ? -(double)broken->sweep : -INFINITY, front->peak};
+    team_max(&front->ranks, latest, 3);
+    front->peak = latest[2];
     if (isfinite(latest[1])) {
         bool earliest = (double)broken->sweep == -latest[1];
         double place = earliest ? -(double)(2 * broken->row + broken->overflow) : -INFINITY;

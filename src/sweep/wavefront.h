@@ -31,6 +31,7 @@ typedef struct {
     gbqd_index sweep;
     gbqd_index coupled; /* boundaries between rows that have not split, on all ranks */
     breakdown broken;
+    double peak;    /* the largest diagonal entry that a q has had in a step, on any rank */
     history *norms; /* the caller sets it to have them kept */
     links neighbours;
     double passes; /* row steps that this group has done */

@@ -1,7 +1,11 @@
 """Each route gives the answer itself, with each check."""
+from pathlib import Path
+
+import h5py
 import pytest
 
 from program import CASES, cosine_spectrum, error_of, gbqd, generated, reference
+from stops import CHECKPOINT, RESUMING
 
 EXAMPLE = dict(problem__file=CASES / "example1.lattice"), reference(CASES / "example1")
 COSINE = generated("cosine", 40, 2), cosine_spectrum(40, 2)
@@ -34,3 +38,19 @@ def test_slices_that_are_too_short_for_the_couplings_give_way_to_whole_probes():
     run = gbqd(ranks=10, **generated("cosine", 40), solver__method="qd", solver__check="probes")
     assert "slices" not in run.out and "checked: probes" in run.out
     assert error_of(run.values, cosine_spectrum(40, 1)) < 1e-12
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_q_that_has_grown_is_remembered_over_a_restart(ranks):
+    """In the first sweep q of row 10 all but vanishes, and the next one grows to 16."""
+    q = [2.0 ** -m for m in range(12)]
+    e = [0.01 * value for value in q[:8]] + [0, (2.0 ** -14 - 1) * q[9], 0.01 * q[10]]
+    blocks = [f"{name} {m}\n{value!r}" for name, values in (("q", q), ("e 0", e))
+              for m, value in enumerate(values, 1)]
+    Path("given.lattice").write_text("\n".join(["theta 1", "n 12", "p 1", *blocks, ""]))
+    for sweeps in 4, 8:
+        run = gbqd("given.lattice", ranks=ranks, code=3, solver__method="qd", **RESUMING,
+                   solver__max_sweeps=sweeps)
+        with h5py.File(CHECKPOINT) as saved:
+            assert saved["state/sweeps_peak"][0] == pytest.approx(16, rel=1e-3)
+    assert "# resumed: " in run.out

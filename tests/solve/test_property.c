@@ -263,6 +263,18 @@ static void lattices_with_rare_courses_converge(void)
     CU_ASSERT(counts.converged == sizeof seeds / sizeof *seeds && counts.wrong == 0);
 }
 
+/* In turn: products of blocks that underflow; a q that grows to a hundred times the radius. */
+static void errors_that_cancel_at_the_probes_are_allowed_for(void)
+{
+    static const uint64_t seeds[] = {174, 421};
+    trial counts = {LATTICES, "split", "probes", .max_bits = "53"};
+    for (size_t k = 0; k < sizeof seeds / sizeof *seeds; k++) {
+        try_lattice(seeds[k], &counts);
+    }
+    CU_ASSERT(counts.converged == sizeof seeds / sizeof *seeds && counts.wrong == 0);
+    CU_ASSERT(counts.gave_way == 0 && counts.unjudged == 0);
+}
+
 /* Eigenvalues a few hundred roundings from a cluster are not given its error. */
 static void neighbours_of_an_accumulation_point_converge(void)
 {
@@ -315,5 +327,6 @@ static void the_judge_refuses_a_moved_a_duplicated_or_a_missing_value(void)
 
 TESTS(TEST(the_judge_refuses_a_moved_a_duplicated_or_a_missing_value),
       TEST(lattices_with_rare_courses_converge), TEST(neighbours_of_an_accumulation_point_converge),
+      TEST(errors_that_cancel_at_the_probes_are_allowed_for),
       TEST(the_default_route_is_right_and_honest),
       TEST(every_forced_route_and_check_is_right_and_honest))
