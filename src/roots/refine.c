@@ -117,7 +117,7 @@ static gbqd_status repair_starts(round_state *round, gbqd_error *error)
             changed |= spread_crowds(round, &round->segments[s], error);
         }
         if (team_agree(round->job->runner->ranks, error) == GBQD_OK && !changed &&
-            round->job->borrowed_starts) {
+            round->number == 0 && round->job->borrowed_starts) {
             reseed(round, &changed, error);
             attempt = MOST_SPREADINGS;
         }
@@ -134,7 +134,8 @@ static gbqd_status repair_starts(round_state *round, gbqd_error *error)
 
 static gbqd_status move_estimates(round_state *round, gbqd_error *error)
 {
-    if (round->number == 0 && repair_starts(round, error) != GBQD_OK) {
+    const bool late = !round->job->tentative && round->number >= LATE_ROUND;
+    if ((round->number == 0 || late) && repair_starts(round, error) != GBQD_OK) {
         return error->status;
     }
     for (gbqd_index k = 0; k < round->order; k++) {

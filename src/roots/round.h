@@ -207,8 +207,9 @@ void lay_out_nodes(round_state *round);
 /* Spreads estimates that are too close to tell apart over a small circle, and opens them. */
 gbqd_status separate(round_state *round, segment *piece, gbqd_error *error);
 
-/* Spreads tight clusters that have more estimates than roots, which shows in huge corrections.
- * Returns whether it did; the new estimates have no measures. */
+/* Spreads tight clusters that have more estimates than roots, which shows in huge corrections;
+ * and after the first round, those that have collapsed. Returns whether it did; the new estimates
+ * have no measures. */
 bool spread_crowds(round_state *round, segment *piece, gbqd_error *error);
 
 /* Gives new starting values, with no measures, to the segments whose own are hopeless, and then

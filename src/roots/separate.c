@@ -158,10 +158,11 @@ bool spread_crowds(round_state *round, segment *piece, gbqd_error *error)
     double *reach = allocate(error, piece->count, sizeof *reach);
     bool any = false;
     for (gbqd_index k = 0; reach && k < piece->count; k++) {
-        bool wild =
-            estimate_is_open(&items[k]) &&
-            complex_size(scaled_value(measures[k].correction)) > WILD_CORRECTION * piece->scale;
-        double room = scale_at(round, piece, items[k].value) / (double)piece->slots.count;
+        const double correction = complex_size(scaled_value(measures[k].correction));
+        const double room = scale_at(round, piece, items[k].value) / (double)piece->slots.count;
+        const bool wild = estimate_is_open(&items[k]) &&
+                          (round->number == 0 ? correction > WILD_CORRECTION * piece->scale
+                                              : COLLAPSE * items[k].gap < fmin(correction, room));
         reach[k] = estimate_is_held(&items[k]) ? -1 : wild ? fmin(room, SHARP * items[k].gap) : 0;
         any |= wild;
     }

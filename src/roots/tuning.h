@@ -14,6 +14,7 @@ enum {
     /* An estimate that settled too early can keep its neighbours from settling. */
     ROUNDS_BETWEEN_VERIFYING = 3,
     PATIENT_ROUNDS = 4, /* after these, the demands on a cluster are relaxed round by round */
+    LATE_ROUND = 8,     /* from which estimates that have collapsed are spread again */
     /* Borrowed starts are given up if one in this many is still open after this many rounds:
      * another route's will be quicker. */
     STALLED_SHARE = 8,
@@ -101,6 +102,9 @@ enum {
 #define LATER_REACH (2 * DBL_EPSILON)  /* less than the spacing of the smallest ring */
 #define WILD_CORRECTION                                                                            \
     16 /* a larger W would cost every root of the secular equation its last digits */
+/* W and the usual spacing, over the gap. Estimates that have come so much closer than the noise of
+ * f allows go round in a cycle. */
+#define COLLAPSE 1e6
 #define RING_STRETCH                                                                               \
     0.37                 /* of the radius at each new attempt, so that no two attempts coincide    \
                           */

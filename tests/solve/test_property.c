@@ -263,6 +263,17 @@ static void lattices_with_rare_courses_converge(void)
     CU_ASSERT(counts.converged == sizeof seeds / sizeof *seeds && counts.wrong == 0);
 }
 
+/* Which of these would go round in a cycle depends on the rounding of LAPACK's starts. */
+static void estimates_that_collapse_on_a_defective_root_settle(void)
+{
+    static const uint64_t seeds[] = {146, 743, 1151, 3026};
+    trial counts = {LATTICES, "dense", "each", .max_bits = "53"};
+    for (size_t k = 0; k < sizeof seeds / sizeof *seeds; k++) {
+        try_lattice(seeds[k], &counts);
+    }
+    CU_ASSERT(counts.not_converged == 0 && counts.gave_way == 0 && counts.wrong == 0);
+}
+
 /* In turn: products of blocks that underflow; a q that grows to a hundred times the radius. */
 static void errors_that_cancel_at_the_probes_are_allowed_for(void)
 {
@@ -327,6 +338,7 @@ static void the_judge_refuses_a_moved_a_duplicated_or_a_missing_value(void)
 
 TESTS(TEST(the_judge_refuses_a_moved_a_duplicated_or_a_missing_value),
       TEST(lattices_with_rare_courses_converge), TEST(neighbours_of_an_accumulation_point_converge),
+      TEST(estimates_that_collapse_on_a_defective_root_settle),
       TEST(errors_that_cancel_at_the_probes_are_allowed_for),
       TEST(the_default_route_is_right_and_honest),
       TEST(every_forced_route_and_check_is_right_and_honest))
