@@ -9,7 +9,8 @@
 
 enum {
     ORDER = 120, /* above the size at which OpenBLAS has kernels of another kind */
-    TRIALS = 4
+    TRIALS = 4,
+    MOST_TRIALS = 40 /* to confirm that it is slow: a busy machine can spoil a few in a row */
 };
 
 /* Kernels for the vectors of half the width take twice as long, and those without any four to eight
@@ -49,7 +50,7 @@ bool blas_is_slow(void)
         SIMD_CHOOSE(general_kernels, instructions_available(INSTRUCTIONS_AUTO));
     double ours = INFINITY;
     double theirs = INFINITY;
-    for (int trial = 0; trial < TRIALS; trial++) {
+    for (int trial = 0; trial < (theirs > SLOW_RATIO * ours ? MOST_TRIALS : TRIALS); trial++) {
         ours = fmin(ours, seconds_of(own->product, &job));
         theirs = fmin(theirs, seconds_of(multiply_by_blas, &job));
     }
