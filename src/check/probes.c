@@ -70,6 +70,18 @@ static double modulus_of(const probe_set *set, gbqd_index slot)
     return fmax(complex_modulus(set->items[slot].value), LEAST_MODULUS * set->radius);
 }
 
+/* The errors of sweeps add up to nothing, so from afar a narrow spectrum would hide them all. */
+static double reach_of_wide_probe(const probe_set *set, gbqd_index slot)
+{
+    double extent = 0;
+    for (gbqd_index k = 0; k < set->job->f->rows && !set->job->stable; k++) {
+        const double distance = complex_size(set->items[k].value - set->items[slot].value);
+        extent = set->items[k].state != SLOT_EMPTY && distance > extent ? distance : extent;
+    }
+    const double modulus = modulus_of(set, slot);
+    return extent > LEAST_MODULUS * modulus && extent < WIDE_DISTANCE * modulus ? extent : modulus;
+}
+
 /* Errors count against the radius, so the targets crowd towards the largest modulus. */
 static void place_wide_probes(probe_set *set)
 {
@@ -95,8 +107,8 @@ static void place_wide_probes(probe_set *set)
                 set->slots[j] = k;
             }
         }
-        set->z[j] =
-            place_beside(set, set->slots[j], WIDE_DISTANCE * modulus_of(set, set->slots[j]));
+        set->z[j] = place_beside(set, set->slots[j],
+                                 WIDE_DISTANCE * reach_of_wide_probe(set, set->slots[j]));
     }
 }
 

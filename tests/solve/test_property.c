@@ -274,12 +274,15 @@ static void estimates_that_collapse_on_a_defective_root_settle(void)
     CU_ASSERT(counts.not_converged == 0 && counts.gave_way == 0 && counts.wrong == 0);
 }
 
-/* In turn: products of blocks that underflow; a q that grows to a hundred times the radius. */
+/* In turn: products of blocks that underflow; a q that grows to a hundred times the radius; a
+ * spectrum that is a thousand times narrower than its radius. */
 static void errors_that_cancel_at_the_probes_are_allowed_for(void)
 {
-    static const uint64_t seeds[] = {174, 421};
-    trial counts = {LATTICES, "split", "probes", .max_bits = "53"};
+    static const uint64_t seeds[] = {174, 421, 10528};
+    static const char *const routes[] = {"split", "split", "windows"};
+    trial counts = {LATTICES, .check = "probes", .max_bits = "53"};
     for (size_t k = 0; k < sizeof seeds / sizeof *seeds; k++) {
+        counts.route = routes[k];
         try_lattice(seeds[k], &counts);
     }
     CU_ASSERT(counts.converged == sizeof seeds / sizeof *seeds && counts.wrong == 0);
