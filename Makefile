@@ -51,17 +51,17 @@ INSTRUCTION_SETS := portable $(if $(filter x86_64-%,$(TARGET_MACHINE)),avx2 avx5
 FLAGS_avx2 := -mavx2 -mfma
 FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mfma
 
-# The core is all that needs neither MPI nor HDF5. src/core/ stands in for the rest there.
-SIMD_SOURCES := $(wildcard src/*/*.simd.c)
-APP_SOURCES := $(wildcard src/app/*.c)
-CLUSTER_SOURCES := $(wildcard src/mpi/*.c src/hdf5/*.c) \
-    $(patsubst %,src/checkpoint/%.c,inspect read sum write)
-STAND_INS := $(wildcard src/core/*.c)
-COMMON_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,\
-    $(filter-out $(APP_SOURCES) $(SIMD_SOURCES) $(CLUSTER_SOURCES) $(STAND_INS) src/matlab/%,\
-    $(wildcard src/*/*.c))) \
+# The core is all that needs neither MPI nor HDF5. In it, one file refuses what needs them.
+SOURCES := $(sort $(shell find src -name '*.c' -not -path 'src/tools/*'))
+SIMD_SOURCES := $(filter %.simd.c,$(SOURCES))
+APP_SOURCES := $(filter src/interfaces/app/%,$(SOURCES))
+CLUSTER_SOURCES := $(filter src/base/mpi/% src/io/hdf5/% %/on_communicator.c,$(SOURCES)) \
+    $(patsubst %,src/io/checkpoint/%.c,inspect read sum write)
+REFUSALS := src/io/without_hdf5.c
+COMMON_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(APP_SOURCES) $(SIMD_SOURCES) \
+    $(CLUSTER_SOURCES) $(REFUSALS) src/interfaces/matlab/%,$(SOURCES))) \
     $(foreach set,$(INSTRUCTION_SETS),$(SIMD_SOURCES:%.simd.c=$(BUILD)/%.$(set).o))
-CORE_OBJECTS := $(COMMON_OBJECTS) $(STAND_INS:%.c=$(BUILD)/%.o)
+CORE_OBJECTS := $(COMMON_OBJECTS) $(REFUSALS:%.c=$(BUILD)/%.o)
 LIB_OBJECTS := $(COMMON_OBJECTS) $(CLUSTER_SOURCES:%.c=$(BUILD)/%.o)
 
 $(CORE_OBJECTS) $(BUILD)/libgbqd-core.so: COMPILER = $(CC)
@@ -124,7 +124,7 @@ run: $(BUILD)/gbqd_mpi
 	mpirun --oversubscribe -n 2 $< configs/example1.ini
 
 # Tests. They link the library with its internal names visible.
-UNIT_SOURCES ?= $(wildcard tests/*/test_*.c)
+UNIT_SOURCES ?= $(sort $(shell find tests -name 'test_*.c'))
 
 $(BUILD)/internal.a: $(LIB_OBJECTS) $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 	@rm -f $@
@@ -149,7 +149,7 @@ test-unit: $(UNIT_SOURCES:%.c=$(BUILD)/%)
 	@tests/run_unit.sh $(BUILD) $(UNIT_SOURCES)
 
 # Python cannot load a library that is built with the sanitizers.
-IN_PROCESS = $(if $(SANITIZE),--ignore tests/python --ignore tests/plot)
+IN_PROCESS = $(if $(SANITIZE),--ignore tests/interfaces/python --ignore tests/interfaces/plot)
 
 test-cli: all $(if $(SANITIZE),,mex)
 	$(PYTEST) tests $(IN_PROCESS) --numprocesses 2 -m 'not slow' $(PYTEST_FLAGS)
@@ -171,6 +171,7 @@ LINT_INCLUDES = $(INCLUDES) $(OCTAVE_INCLUDES) -Itests \
     $(patsubst -I%,-isystem %,$(call package,--cflags,ompi-c))
 
 lint:
+	$(PYTHON) -B src/tools/check_layers.py src
 	@clang-format --dry-run --Werror $(C_FILES)
 	@echo $(filter %.c,$(C_FILES)) | xargs -r -n 1 -P "$$(nproc)" sh -c \
 	    'clang-tidy --quiet "$$0" -- $(LANGUAGE) -fno-caret-diagnostics $(LINT_INCLUDES)'
@@ -185,4 +186,4 @@ clean:
 	rm -rf build
 
 -include $(wildcard src/tools/*.mk tests/*/*.mk)
--include $(wildcard $(BUILD)/*/*/*.d)
+-include $(shell find $(BUILD)/src $(BUILD)/tests -name '*.d' 2>/dev/null)

@@ -11,11 +11,6 @@ double seconds_dense(gbqd_index order, bool conditions)
     return (conditions ? 1.4 : 1) * n * n * (1.3e-7 + 9e-7 * n / (n + 500) + 1.5e-10 * n);
 }
 
-double seconds_window(gbqd_index order)
-{
-    return 1.3 * seconds_dense(order, true);
-}
-
 /* The reduction is shared, but the QR iteration is not. */
 double shared_dense_fraction(int ranks)
 {
@@ -43,9 +38,9 @@ double seconds_frontal_row(gbqd_index order, gbqd_index lower, gbqd_index upper)
     return 2.5e-8 * (double)lower + 1.7e-10 * front_entries(order, lower, upper) * filled;
 }
 
-double seconds_factored_row(int p, int theta)
+double seconds_factored_row(int theta)
 {
-    return 2.5e-9 + 4e-10 * p * p * (theta + 1);
+    return 2.9e-9 + 4e-10 * theta;
 }
 
 double expansion_factor(int terms)
@@ -96,7 +91,7 @@ double seconds_secular_of_halving(gbqd_index order)
     return 4e-9 * (double)order * (double)order;
 }
 
-double seconds_books_of_level(gbqd_index estimates)
+double seconds_bookkeeping(gbqd_index estimates)
 {
     return 1e-6 * (double)estimates;
 }

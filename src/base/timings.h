@@ -9,9 +9,6 @@
 /* Dense QR, with or without the condition numbers. */
 double seconds_dense(gbqd_index order, bool conditions);
 
-/* The same for a window of a lattice, whose vectors are transformed back. */
-double seconds_window(gbqd_index order);
-
 /* Dense QR of one matrix on several ranks, over its time on one. */
 double shared_dense_fraction(int ranks);
 
@@ -22,7 +19,7 @@ double seconds_symmetric_band(gbqd_index order, gbqd_index width);
  * LAPACK, and of a lattice's factors. */
 double seconds_lane_row(gbqd_index order, gbqd_index lower, gbqd_index upper);
 double seconds_frontal_row(gbqd_index order, gbqd_index lower, gbqd_index upper);
-double seconds_factored_row(int p, int theta);
+double seconds_factored_row(int theta);
 
 /* The same with 1, 2 or 4 doubles a number, over double precision; and for a row in MPFR. */
 double expansion_factor(int terms);
@@ -46,7 +43,7 @@ double seconds_secular_of_check(gbqd_index order);
 double seconds_secular_of_halving(gbqd_index order);
 
 /* What every rank that takes part repeats in a level of halving: sorting, listing and copying. */
-double seconds_books_of_level(gbqd_index estimates);
+double seconds_bookkeeping(gbqd_index estimates);
 
 /* The reduction: a block in each lane of a vector; a single one; what a rank sends and receives in
  * a step; and copying and balancing so many words. */
@@ -61,7 +58,7 @@ double narrow_vector_factor(instruction_set instructions);
 /* Dense QR on a BLAS without vector kernels, over its time on a good one. */
 double slow_blas_factor(void);
 
-/* What every rank does on any route: preparing a band of so many entries, and the books. */
+/* What every rank does on any route: preparing a band of so many entries, and the bookkeeping. */
 double seconds_of_any_route(gbqd_index order, double entries);
 
 /* Inverse iteration for one eigenvector. */

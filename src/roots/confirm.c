@@ -7,7 +7,7 @@ static void run_confirmation(void *context, gbqd_index item, int thread, void *r
                              gbqd_error *error)
 {
     const survey *work = context;
-    *(double *)result = census_confirms(work->round, &work->discs[item], thread, error);
+    *(double *)result = jensen_confirms(work->round, &work->discs[item], thread, error);
 }
 
 static void list_counted(survey *work)

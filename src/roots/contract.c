@@ -1,17 +1,18 @@
 /* A short cut into clusters.
  *
  * Seen from a ring of k estimates, what lies inside is hidden by rounding as soon as the ring has
- * shrunk by eps^(1/k), so rounds alone are slow. A census says at which distances the roots are,
- * and the ring is replaced by circles there. Roots that stay together down to the rounding level
- * become one estimate with a multiplicity. */
+ * shrunk by eps^(1/k), so rounds alone are slow. A count by Jensen's formula says at which
+ * distances the roots are, and the ring is replaced by circles there. Roots that stay together down
+ * to the rounding level become one estimate with a multiplicity. */
 #include "roots/survey.h"
 
 #include <stdlib.h>
 
-static void run_census(void *context, gbqd_index item, int thread, void *result, gbqd_error *error)
+static void count_in_disc(void *context, gbqd_index item, int thread, void *result,
+                          gbqd_error *error)
 {
     const survey *work = context;
-    census_take(work->round, &work->discs[item], thread, result, error);
+    jensen_count(work->round, &work->discs[item], thread, result, error);
 }
 
 /* `order` lists the slots of a segment cluster by cluster. */
@@ -65,7 +66,7 @@ static void list_discs(survey *work, const segment *piece, double *reach, gbqd_e
     free(all);
 }
 
-static gbqd_index roots_in_shells(const census *found)
+static gbqd_index roots_in_shells(const root_counts *found)
 {
     gbqd_index roots = 0;
     for (gbqd_index k = 0; k < found->count; k++) {
@@ -76,7 +77,7 @@ static gbqd_index roots_in_shells(const census *found)
 
 /* Whether the shells are so far inside the members that rounds would take long to get there. The
  * demand grows, so that a restart cannot undo the rounds for ever. */
-static bool is_a_gain(const round_state *round, const disc *area, const census *found)
+static bool is_a_gain(const round_state *round, const disc *area, const root_counts *found)
 {
     double gain = 0;
     gbqd_index left = area->roots;
@@ -99,7 +100,8 @@ static bool is_a_gain(const round_state *round, const disc *area, const census *
 
 /* Empties the slots of estimates that stand for `wanted` roots, or one more, or fewer if there are
  * no more; first those inside the stray radius, from the outside in. Returns their count. */
-static gbqd_index recruit(survey *work, const disc *area, const census *found, gbqd_index wanted)
+static gbqd_index recruit(survey *work, const disc *area, const root_counts *found,
+                          gbqd_index wanted)
 {
     estimate *items = segment_items(work->round, area->piece);
     const double complex centre = found->shells[found->count - 1].centre;
@@ -123,7 +125,7 @@ static gbqd_index recruit(survey *work, const disc *area, const census *found, g
 }
 
 /* Makes the shells hold just the roots that there are estimates for. */
-static void fit_shells(survey *work, const disc *area, census *found)
+static void fit_shells(survey *work, const disc *area, root_counts *found)
 {
     const gbqd_index core = found->has_core ? found->shells[found->count - 1].roots : 0;
     const gbqd_index needed = found->stray_radius > 0 ? roots_in_shells(found) : core;
@@ -141,7 +143,7 @@ static void fit_shells(survey *work, const disc *area, census *found)
 }
 
 /* From the inside out. Shells too small to keep their estimates apart are joined. */
-static void write_shells(round_state *round, const disc *area, const census *found)
+static void write_shells(round_state *round, const disc *area, const root_counts *found)
 {
     segment *piece = &round->segments[area->piece - round->segments];
     estimate *items = segment_items(round, piece);
@@ -168,7 +170,7 @@ static void write_shells(round_state *round, const disc *area, const census *fou
     }
 }
 
-static void replace_rings(survey *work, census *found)
+static void replace_rings(survey *work, root_counts *found)
 {
     round_state *round = work->round;
     for (gbqd_index d = 0; d < work->count; d++) {
@@ -208,11 +210,11 @@ gbqd_status contract_rings(round_state *round, gbqd_error *error)
     for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {
         list_discs(&work, &round->segments[s], reach, error);
     }
-    census *found = allocate(error, work.count, sizeof *found);
-    shared_job job = {.name = "census",
-                      .width = WORDS_IN(census),
+    root_counts *found = allocate(error, work.count, sizeof *found);
+    shared_job job = {.name = "root counts",
+                      .width = WORDS_IN(root_counts),
                       .seconds = survey_seconds(&work, USUAL_READINGS),
-                      .run = run_census};
+                      .run = count_in_disc};
     if (team_agree(round->job->runner->ranks, error) == GBQD_OK && work.count > 0 &&
         survey_run(&work, &job, 1, found, error) == GBQD_OK) {
         replace_rings(&work, found);

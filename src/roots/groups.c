@@ -1,7 +1,7 @@
 /* Segments need nothing from each other, so the ranks can part for a short refinement. They can
  * neither stop nor save until they meet again. */
 #include "base/timings.h"
-#include "evaluate/on_rows.h"
+#include "determinant/on_rows.h"
 #include "roots/refine.h"
 
 #include <stdlib.h>
@@ -56,7 +56,7 @@ static double seconds_in_groups(const division *work, int groups)
         const span own = segments_of(work, groups, group);
         const double shared = (work->before[span_end(own)] - work->before[own.first]) / workers;
         longest = fmax(longest, (groups > 1 ? UNEVENNESS : 1) * shared +
-                                    seconds_books_of_level(rows_of(work, own).count));
+                                    seconds_bookkeeping(rows_of(work, own).count));
     }
     return longest;
 }

@@ -7,9 +7,9 @@
 #define GBQD_ROOTS_REFINE_H
 
 #include "base/instructions.h"
-#include "evaluate/evaluator.h"
+#include "base/team/shared_job.h"
+#include "determinant/evaluator.h"
 #include "roots/estimates.h"
-#include "team/shared_job.h"
 
 typedef struct {
     const job_runner *runner;
@@ -47,7 +47,7 @@ gbqd_status refine(const refinement *job, estimate *items, refinement_report *re
                    gbqd_error *error);
 
 /* The same for a tentative job, whose segments must ascend. Where that is quicker, groups of ranks
- * take a share of the segments each, and keep the books of only those. */
+ * take a share of the segments each, and hold the estimates of only those. */
 gbqd_status refine_in_groups(const refinement *job, estimate *items, refinement_report *report,
                              gbqd_error *error);
 

@@ -2,11 +2,11 @@
 #ifndef GBQD_ROOTS_ROUND_H
 #define GBQD_ROOTS_ROUND_H
 
+#include "base/team/shared_job.h"
 #include "roots/clusters.h"
 #include "roots/kernels.h"
 #include "roots/refine.h"
 #include "roots/tuning.h"
-#include "team/shared_job.h"
 
 typedef struct {
     span slots;

@@ -79,7 +79,8 @@ static bool spread_clusters(round_state *round, segment *piece, const double *re
     }
     for (const cluster *group = all; group < all + before; group++) {
         if (group->roots > 1) {
-            /* A census will bring a large ring back in, with as many estimates as there are roots.
+            /* A count by Jensen's formula will bring a large ring back in, with as many estimates
+             * as there are roots.
              */
             const bool roomy =
                 generous || (group->roots >= SMALLEST_RING && may_count_roots(round));

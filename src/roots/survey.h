@@ -3,7 +3,7 @@
 #define GBQD_ROOTS_SURVEY_H
 
 #include "base/keyed.h"
-#include "roots/census.h"
+#include "roots/jensen.h"
 
 typedef struct {
     round_state *round;

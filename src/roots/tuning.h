@@ -79,7 +79,7 @@ enum {
     RING_REACH = 4,    /* over its gap: how far an estimate looks for the next one of its ring */
     COUNTING_ROUNDS = 24,
     CLEAR_RATIO = 8,    /* of the radii between which no root may lie, around a multiple one */
-    USUAL_READINGS = 12 /* of a census, for its expected cost */
+    USUAL_READINGS = 12 /* of a count of roots, for its expected cost */
 };
 
 #define SHORTEST_DESCENT 2.0 /* the ratios of successive radii */

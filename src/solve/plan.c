@@ -1,102 +1,122 @@
 #include "solve/plan.h"
 
-#include "base/timings.h"
-#include "block/blas_speed.h"
-#include "check/probes.h"
-#include "evaluate/on_entries.h"
-#include "sweep/threaded.h"
+#include "methods/qd/sweeps.h"
+#include "solve/solve.h"
 
-/* Of f for each eigenvalue: one to move it, two under dither, and a few stragglers. */
-static const double CHECK_EVALUATIONS = 3.2;
+/* Of two that cost the same, the earlier is taken. */
+static const method *const METHODS[] = {&REDUCTION_METHOD, &DENSE_METHOD, &HALVING_METHOD,
+                                        &HERMITIAN_METHOD, &SPLIT_METHOD, &QD_METHOD};
 
-/* The check of each eigenvalue may cost this many times what the values did. */
-static const double DEAREST_CHECK = 2;
+enum {
+    LISTED = sizeof METHODS / sizeof(const method *)
+};
 
-/* Of a dense matrix: itself, two sets of vectors, and room for the rest. */
-static const double DENSE_COPIES = 4;
+/* A route that would take longer than both of these is no way out. */
+static const double LAST_RESORT_SECONDS = 3600;
+static const double LAST_RESORT_RATIO = 1000;
 
-double plan_sweep_seconds(const team *ranks, const lattice_shape *shape,
-                          const solve_options *options)
+const method *method_of(route_id id)
 {
-    const group_layout layout = layout_choose(shape, ranks->size, options->group_size);
-    const gbqd_index slices = (gbqd_index)layout.groups * sweep_threads(ranks, shape);
-    return seconds_sweep_step(shape->p, shape->has_b, layout.group_size) * shape->theta *
-           (double)even_share(shape->n, slices, 0).count;
-}
-
-/* Half of the eigenvalues of a real problem are conjugates, or real and cheaper still. */
-double plan_evaluation_seconds(const band *part, double evaluations)
-{
-    return evaluations * (double)part->order / (part->to_imag ? 1 : 2) *
-           band_point_seconds(part, part->order);
-}
-
-double plan_check_seconds(const band *part)
-{
-    return plan_evaluation_seconds(part, CHECK_EVALUATIONS) + seconds_secular_of_check(part->order);
-}
-
-bool plan_dense_fits(const plan *costs, gbqd_index order)
-{
-    return footprint_fits(&costs->room, (footprint){.each = DENSE_COPIES * (double)order *
-                                                            (double)order * sizeof(double)});
-}
-
-double plan_dense_seconds(const plan *costs, double longest, double total)
-{
-    return isinf(total)
-               ? total
-               : (costs->slow_blas ? slow_blas_factor() : 1) *
-                     fmax(longest * shared_dense_fraction(costs->ranks), total / costs->workers);
-}
-
-bool plan_checks_each(const plan *costs, const solve_options *options, double seconds)
-{
-    return options->check != CHECK_AUTO
-               ? options->check == CHECK_EACH
-               : costs->each <= fmax(UNNOTICED_SECONDS, DEAREST_CHECK * seconds);
-}
-
-static band outline_of(const lattice *factors)
-{
-    const lattice_shape *shape = &factors->shape;
-    const gbqd_index order = shape->n * shape->p;
-    return (band){.order = order,
-                  .to_imag = factors->imag != NULL,
-                  .lower = (int)index_min(shape->has_b ? 2 * shape->p - 1 : shape->p, order - 1),
-                  .upper =
-                      (int)index_min((shape->theta + 1) * (gbqd_index)shape->p - 1, order - 1)};
-}
-
-static footprint footprint_of_input(const problem *input)
-{
-    const int planes = (1 + !problem_is_real(input)) * (1 + problem_is_pencil(input));
-    const gbqd_index entries =
-        problem_has_matrix(input) ? input->matrix.start[input->matrix.order] : 0;
-    return (footprint){(double)entries * (double)(planes * sizeof(double) + sizeof(int32_t)),
-                       (double)lattice_size(&input->factors) * planes * sizeof(double), 0};
-}
-
-void plan_checks(plan *costs, const team *ranks, const problem *input, const prepared *matrix,
-                 const solve_options *options)
-{
-    const lattice *given = problem_has_lattice(input) ? &input->factors : NULL;
-    *costs = (plan){.ranks = ranks->size,
-                    .workers = team_workers(ranks),
-                    .room = memory_room_of(ranks, footprint_of_input(input)),
-                    .parts = given ? &costs->outline : matrix->parts,
-                    .part_count = given ? 1 : matrix->count,
-                    .outline = given ? outline_of(given) : (band){0},
-                    .sweep = given ? plan_sweep_seconds(ranks, &given->shape, options) : INFINITY};
-    costs->instructions = instructions_available(options->instructions);
-    const double narrow = narrow_vector_factor(costs->instructions);
-    costs->vector_speed = costs->workers / narrow;
-    double dense = 0;
-    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
-        dense += seconds_dense(part->order, false);
-        costs->each += plan_check_seconds(part) / costs->vector_speed;
-        costs->probes +=
-            band_point_seconds(part, part->order) * PROBES * narrow / fmin(costs->workers, PROBES);
+    for (int k = 0; k < LISTED; k++) {
+        if (METHODS[k]->id == id) {
+            return METHODS[k];
+        }
     }
-    costs->slow_blas = dense > UNNOTICED_SECONDS && team_sum_bits(ranks, blas_is_slow()) > 0;
+    return NULL;
+}
+
+const char *route_name(route_id id)
+{
+    return method_of(id) ? method_of(id)->name : "auto";
+}
+
+static const method *named_method(const solve_options *options)
+{
+    return options->method == METHOD_AUTO ? method_of(options->route)
+           : options->method == METHOD_QD ? &QD_METHOD
+                                          : &DENSE_METHOD;
+}
+
+bool is_named(const solve_options *options, const method *way)
+{
+    return named_method(options) == way;
+}
+
+static offer offer_of(const method *way, const solve_task *task)
+{
+    offer made = {.refusal = way->refuses ? way->refuses(task) : NULL};
+    if (!made.refusal) {
+        made.peak = way->memory(task);
+        made.fits = peak_fits(&task->costs->room, made.peak);
+        made.priced = way->price != NULL;
+    }
+    if (made.priced) {
+        made.cost = way->price(task);
+        made.cost.reserve |= task->problem->positive && !way->keeps_small_values;
+    }
+    return made;
+}
+
+static bool is_better(const offer *a, const offer *b)
+{
+    if (!a->fits || !b->fits) {
+        return a->fits || (!b->fits && a->peak.of_node < b->peak.of_node);
+    }
+    return a->cost.reserve != b->cost.reserve
+               ? b->cost.reserve
+               : a->cost.seconds * a->cost.weight < b->cost.seconds * b->cost.weight;
+}
+
+static const method *best_but(const plan *routes, unsigned left_out)
+{
+    const method *best = NULL;
+    for (const method *const *way = METHODS; way < METHODS + LISTED; way++) {
+        const offer *made = &routes->offers[(*way)->id];
+        if (made->priced && !(left_out >> (*way)->id & 1) &&
+            (!best || is_better(made, &routes->offers[best->id]))) {
+            best = *way;
+        }
+    }
+    return best;
+}
+
+void plan_routes(plan *routes, const solve_task *task)
+{
+    for (int k = 0; k < LISTED; k++) {
+        routes->offers[METHODS[k]->id] = offer_of(METHODS[k], task);
+    }
+    routes->best = best_but(routes, 0);
+}
+
+double plan_seconds(const plan *routes, const method *way)
+{
+    const offer *made = way ? &routes->offers[way->id] : NULL;
+    return made && made->priced && made->fits ? made->cost.seconds : INFINITY;
+}
+
+const method *plan_first(const plan *routes, const solve_task *task, bool keeps_history,
+                         gbqd_error *error)
+{
+    const method *named = named_method(task->options);
+    if (named && routes->offers[named->id].refusal) {
+        const char *key = task->options->method == METHOD_AUTO ? "route" : "method";
+        error_record(error, GBQD_ERROR_INPUT, "solver.%s = %s cannot take %s; use %s = auto", key,
+                     named->name, routes->offers[named->id].refusal, key);
+        return NULL;
+    }
+    const bool tries_sweeps =
+        !routes->offers[ROUTE_SPLIT].refusal &&
+        split_is_worth_a_trial(task, plan_seconds(routes, routes->best), keeps_history);
+    return named ? named : tries_sweeps ? &SPLIT_METHOD : routes->best;
+}
+
+const method *plan_next(const plan *routes, const solve_options *options, unsigned tried)
+{
+    const double most =
+        fmax(LAST_RESORT_SECONDS, LAST_RESORT_RATIO * plan_seconds(routes, routes->best));
+    for (int k = 0; k < LISTED; k++) {
+        const double seconds = plan_seconds(routes, METHODS[k]);
+        tried |= isinf(seconds) || seconds > most ? 1U << METHODS[k]->id : 0;
+    }
+    return options->method == METHOD_AUTO ? best_but(routes, tried) : NULL;
 }

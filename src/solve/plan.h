@@ -1,61 +1,39 @@
-/* What a solve is expected to cost. Times are for the whole team; see base/timings.h. Each route
- * prices itself from the outline and from the prices of the checks. */
+/* The cost model: what each route would take, and the order in which they are tried. */
 #ifndef GBQD_SOLVE_PLAN_H
 #define GBQD_SOLVE_PLAN_H
 
-#include "band/prepare.h"
-#include "lattice/problem.h"
-#include "solve/footprint.h"
-#include "solve/options.h"
+#include "methods/method.h"
 
-/* Below this, the user would not notice a choice between two ways. */
-#define UNNOTICED_SECONDS 0.1
+/* A method's answer to a problem. */
+typedef struct {
+    const char *refusal; /* what it cannot take; the rest is set only if this is NULL */
+    memory_peak peak;
+    bool fits;   /* in the memory */
+    bool priced; /* its time is known beforehand */
+    price cost;
+} offer;
 
 typedef struct {
-    double seconds; /* with its check; NaN if it cannot be known beforehand */
-    bool checks_each;
-    double penalty; /* multiplies the seconds when the first route is chosen */
-} route_cost;
-
-typedef struct {
-    int ranks;
-    int workers; /* threads of all ranks */
-    instruction_set instructions;
-    double vector_speed; /* of all workers in our own kernels, over that of the model's core */
-    bool slow_blas;
-    memory_room room;
-    /* The matrix's parts; of a lattice, one band of its shape, without entries. */
-    const band *parts;
-    gbqd_index part_count;
-    band outline;
-    double each;   /* to check and polish every eigenvalue */
-    double probes; /* to check by probes */
-    double sweep;  /* one sweep of the user's lattice; infinite when it is not to be swept */
-    route_cost routes[ROUTE_COUNT];
-    route_id best;
+    offer offers[ROUTE_COUNT];
+    const method *best; /* of the priced ones; if none fits, the one that needs the least memory */
 } plan;
 
-/* All but the routes, from the shape of the user's lattice alone, or if there is none from the
- * prepared matrix. `costs` points into itself. Collective. */
-void plan_checks(plan *costs, const team *ranks, const problem *input, const prepared *matrix,
-                 const solve_options *options);
+/* NULL for ROUTE_AUTO, and for a number that no method has. */
+const method *method_of(route_id id);
 
-double plan_sweep_seconds(const team *ranks, const lattice_shape *shape,
-                          const solve_options *options);
+/* Whether the settings ask for this method by its name. */
+bool is_named(const solve_options *options, const method *way);
 
-/* On one thread, for so many evaluations of f for each eigenvalue. */
-double plan_evaluation_seconds(const band *part, double evaluations);
+void plan_routes(plan *routes, const solve_task *task);
 
-/* On one thread, to check every eigenvalue of a part. */
-double plan_check_seconds(const band *part);
+/* NULL, with bad input recorded, if the settings name one that cannot take the problem. */
+const method *plan_first(const plan *routes, const solve_task *task, bool keeps_history,
+                         gbqd_error *error);
 
-/* Whether each rank could solve a dense piece of this order. */
-bool plan_dense_fits(const plan *costs, gbqd_index order);
+/* After those in `tried`; NULL when none is left. */
+const method *plan_next(const plan *routes, const solve_options *options, unsigned tried);
 
-/* Of dense problems that take `total` on one thread, the largest of them `longest`. */
-double plan_dense_seconds(const plan *costs, double longest, double total);
-
-/* Whether to check every eigenvalue of a result that took `seconds` to compute. */
-bool plan_checks_each(const plan *costs, const solve_options *options, double seconds);
+/* Infinite for NULL, and for a method that makes no priced offer which fits. */
+double plan_seconds(const plan *routes, const method *way);
 
 #endif

@@ -1,122 +1,77 @@
 #include "solve/run.h"
 
-#include "base/timings.h"
-#include "routes/route.h"
-
-#include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
-
-void run_note(const solve_run *run, const char *format, ...)
+gbqd_status run_open(solve_run *run, const solve_call *call, solve_counters *counters,
+                     gbqd_error *error)
 {
-    char text[GBQD_MESSAGE_SIZE];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    if (run->task->note) {
-        run->task->note(run->task->context, text);
+    const team *ranks = call->runner.ranks;
+    *run = (solve_run){.call = call,
+                       .state = call->state,
+                       .problem = eigenproblem_of(ranks, call->input),
+                       .work = call->state->iteration.work};
+    run->task = (solve_task){.problem = &run->problem,
+                             .options = call->options,
+                             .estimates = &run->estimates,
+                             .iteration = &call->state->iteration,
+                             .ranks = ranks,
+                             .runner = call->runner,
+                             .costs = &run->costs,
+                             .log = call->log,
+                             .counters = counters};
+    run->task.runner.work = &run->work;
+    if (problem_has_lattice(call->input) || task_prepare(&run->task, error) == GBQD_OK) {
+        prices_find(&run->costs, ranks, call->input, &run->problem.matrix, call->options);
+        plan_routes(&run->routes, &run->task);
     }
+    return team_agree(ranks, error);
 }
 
-void run_fails(solve_run *run, failure_kind kind, const char *advice, const char *format, ...)
+static void total_counters(const team *ranks, solve_counters *counters)
 {
-    route_failure failure = {.kind = kind, .advice = advice, .slot = -1};
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(failure.cause, sizeof failure.cause, format, arguments);
-    va_end(arguments);
-    run->failure = failure;
+    double sums[] = {counters->row_steps, counters->messages, counters->bytes,
+                     counters->evaluations};
+    team_sum(ranks, sums, 4);
+    team_max(ranks, counters->seconds, TIMER_COUNT);
+    counters->row_steps = sums[0];
+    counters->messages = sums[1];
+    counters->bytes = sums[2];
+    counters->evaluations = sums[3];
 }
 
-void run_time(solve_run *run, solve_timer timer, double started)
+void run_close(solve_run *run)
 {
-    run->counters->seconds[timer] += clock_seconds() - started;
+    total_counters(run->task.ranks, run->task.counters);
+    estimates_free(&run->estimates);
+    eigenproblem_release(&run->problem);
+}
+
+const method *run_next_route(const solve_run *run)
+{
+    return plan_next(&run->routes, run->task.options, run->state->tried);
+}
+
+void run_take_route(solve_run *run, const method *way)
+{
+    solve_state *state = run->state;
+    run->way = way;
+    run->failed.kind = FAILURE_NONE;
+    state->route = way->id;
+    state->method = run->task.options->method;
+    state->tried |= 1U << way->id;
+    run->problem.wants_low_parts = way->wants_low_parts;
+    run->task.own = way->sweeps_input ? (void *)&state->sweeps : &state->reduction;
+    run->task.insisted = is_named(run->task.options, way);
+    run->task.rival_seconds = plan_seconds(&run->routes, run_next_route(run));
+}
+
+void run_begin_route(solve_run *run, const method *way)
+{
+    state_forget_route(run->state);
+    journal_safe_point(run->task.runner.log);
+    run_take_route(run, way);
 }
 
 gbqd_status run_enter(solve_run *run, solve_step step, gbqd_error *error)
 {
     run->state->step = step;
-    run->state->round = 0;
-    run->state->work = run->work;
-    if (run->runner.pacing->save) {
-        estimates_copy(&run->state->estimates, &run->estimates, error);
-    }
-    journal_safe_point(run->runner.log);
-    return team_agree(run->ranks, error);
-}
-
-void run_take_values(solve_run *run, const dense_value *values, int exponent)
-{
-    estimate *items = run->estimates.items;
-    const bool symmetric = problem_is_real(run->task->input);
-    run->estimates.exponent = exponent;
-    for (gbqd_index k = 0; k < run->order; k++) {
-        items[k] = (estimate){0};
-        if (!symmetric || !(values[k].imag < 0)) {
-            items[k] =
-                estimate_at(complex_of(values[k].real, values[k].imag), SLOT_MOVING, symmetric);
-            run->has_guesses |= isnan(values[k].sensitivity);
-            items[k].sensitivity = isnan(values[k].sensitivity) ? 0 : values[k].sensitivity;
-        }
-    }
-}
-
-error_scale run_error_scale(const solve_run *run)
-{
-    return run->options->relative                ? SCALE_OWN
-           : problem_is_pencil(run->task->input) ? SCALE_MEDIAN
-                                                 : SCALE_RADIUS;
-}
-
-accuracy_goal run_goal(const solve_run *run)
-{
-    return (accuracy_goal){run->options->tolerance,
-                           estimates_floor(run->estimates.items, run->order, run_error_scale(run))};
-}
-
-gbqd_index run_count_inaccurate(const solve_run *run)
-{
-    return estimates_above(run->estimates.items, run->order, run_goal(run));
-}
-
-static bool is_positive(const team *ranks, const lattice *factors)
-{
-    if (factors->shape.kind != TODA_II || factors->shape.p != 1) {
-        return false;
-    }
-    uint64_t negative = 0;
-    for (gbqd_index k = 0; k < lattice_size(factors); k++) {
-        bool is_q = k % lattice_slots(&factors->shape) == 0;
-        negative += factors->data[k] < 0 || (is_q && factors->data[k] == 0);
-    }
-    return team_sum_bits(ranks, negative) == 0;
-}
-
-gbqd_status run_open(solve_run *run, solve_task *task, solve_counters *counters, gbqd_error *error)
-{
-    const problem *input = task->input;
-    const bool has_lattice = problem_has_lattice(input);
-    *run = (solve_run){.task = task,
-                       .options = task->options,
-                       .ranks = task->runner.ranks,
-                       .runner = task->runner,
-                       .work = task->state->work,
-                       .state = task->state,
-                       .counters = counters,
-                       .order = problem_order(input)};
-    run->runner.work = &run->work;
-    run->positive =
-        has_lattice && problem_is_real(input) && is_positive(run->ranks, &input->factors);
-    if (has_lattice || run_prepare(run, error) == GBQD_OK) {
-        plan_checks(&run->costs, run->ranks, input, &run->matrix, run->options);
-        routes_price(run);
-    }
-    return error->status;
-}
-
-void run_close(solve_run *run)
-{
-    estimates_free(&run->estimates);
-    run_forget_matrix(run);
+    return task_safe_point(&run->task, error);
 }

@@ -2,10 +2,10 @@
 #ifndef GBQD_SOLVE_SOLVE_H
 #define GBQD_SOLVE_SOLVE_H
 
+#include "base/team/shared_job.h"
 #include "base/text_buffer.h"
+#include "methods/vectors/vectors.h"
 #include "solve/state.h"
-#include "team/shared_job.h"
-#include "vectors/vectors.h"
 
 #define SLOW_BLAS_ADVICE                                                                           \
     "the BLAS runs at less than a third of this processor's speed, which slows dense QR. If it "   \
@@ -20,28 +20,9 @@ typedef enum {
     OUTCOME_BREAKDOWN
 } solve_outcome;
 
-typedef enum {
-    TIMER_PREPARATION,
-    TIMER_SWEEPS,
-    TIMER_EXTRACTION,
-    TIMER_PROBES,
-    TIMER_REFINEMENT,
-    TIMER_COUNT
-} solve_timer;
-
-/* What this run did, summed over the ranks. */
-typedef struct {
-    double seconds[TIMER_COUNT];
-    double row_steps;
-    double row_moves; /* times that the wavefront was dealt out anew; the same on all ranks */
-    double messages;
-    double bytes;
-    double evaluations; /* of f at one point, weighted by the share of the rows */
-} solve_counters;
-
 typedef struct {
     solve_outcome outcome;
-    spectrum found; /* order 0 when there are no estimates */
+    spectrum found; /* count 0 when there are no estimates */
     route_id route;
     bool checked_each;
     gbqd_index sweeps;
@@ -52,7 +33,7 @@ typedef struct {
     bool may_raise_bits;
     bool slow_blas;
     char reason[GBQD_MESSAGE_SIZE]; /* why it did not converge */
-    solve_counters counters;
+    solve_counters counters;        /* summed over the ranks */
 } solution;
 
 typedef struct {
@@ -60,22 +41,17 @@ typedef struct {
     const solve_options *options;
     job_runner runner;
     solve_state *state;
-    bool keep_history;
-    lattice *resumed;     /* a checkpoint's lattice, freed once it has been copied; or NULL */
-    const lattice *swept; /* set by the solve while there is one for checkpoints to hold */
-    void (*note)(void *context, const char *text); /* lines for the log; may be NULL */
-    void (*warn)(void *context, const char *text); /* may be NULL */
-    void *context;
+    listener log;
     gbqd_index vectors;   /* eigenvectors that will follow, left and right; only for the memory */
     bool gathers_vectors; /* on rank 0, as there is no file for them */
-} solve_task;
+} solve_call;
 
-/* Goes on from the task's state. Not converging is an outcome, and no failure. Release the
+/* Goes on from the call's state. Not converging is an outcome, and no failure. Release the
  * result's arrays with free(). Collective. */
-gbqd_status solve(solve_task *task, solution *result, gbqd_error *error);
+gbqd_status solve(const solve_call *call, solution *result, gbqd_error *error);
 
 /* What solve() would do, without doing it. Collective. */
-gbqd_status solve_describe(const solve_task *task, text_buffer *out, gbqd_error *error);
+gbqd_status solve_describe(const solve_call *call, text_buffer *out, gbqd_error *error);
 
 const char *route_name(route_id id);
 

@@ -2,26 +2,17 @@
 
 #include <stdlib.h>
 
-void reduction_state_free(reduction_state *reduction)
-{
-    reduce_progress_free(&reduction->part);
-    free(reduction->tridiagonal);
-    estimates_free(&reduction->dithered);
-    estimates_free(&reduction->earlier);
-    *reduction = (reduction_state){0};
-}
-
 void state_forget_route(solve_state *state)
 {
     reduction_state_free(&state->reduction);
     free(state->sweeps.decay.couplings);
     state->sweeps.decay = (decay_watch){0};
-    estimates_free(&state->estimates);
+    estimates_free(&state->iteration.estimates);
     estimates_free(&state->kept);
     eigenvectors_free(&state->vectors[0]);
     eigenvectors_free(&state->vectors[1]);
-    state->step = STEP_START;
-    state->levels_left = state->round = state->bits = 0;
+    state->step = STEP_FIND;
+    state->iteration.levels_left = state->iteration.round = state->iteration.bits = 0;
 }
 
 void state_free(solve_state *state)

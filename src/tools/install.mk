@@ -13,7 +13,7 @@ MAN_PAGES := $(BUILD)/gbqd_mpi.1 $(BUILD)/gbqd-plot.1
 all: $(BUILD)/gbqd-plot $(MAN_PAGES)
 
 # One file: the package's folder plot/, zipped.
-$(BUILD)/gbqd-plot: $(wildcard src/python/gbqd/plot/*.py) | $(AFTER_SETUP)
+$(BUILD)/gbqd-plot: $(wildcard src/interfaces/python/gbqd/plot/*.py) | $(AFTER_SETUP)
 	@rm -rf $@.d && mkdir -p $@.d/gbqd_plot && cp $^ $@.d/gbqd_plot
 	@$(PYTHON) -m zipapp $@.d --main gbqd_plot.command:main --output $@ \
 	    --python '$(if $(filter /%,$(PYTHON)),,/usr/bin/env )$(PYTHON)'

@@ -1,8 +1,8 @@
 # The Python package, ready to import from $(BUILD)/python, and the MEX function.
 
 PACKAGE := $(BUILD)/python/gbqd
-PACKAGE_FILES := $(patsubst src/python/gbqd/%,$(PACKAGE)/%,\
-    $(wildcard $(addprefix src/python/gbqd/,*.py plot/*.py py.typed)))
+PACKAGE_FILES := $(patsubst src/interfaces/python/gbqd/%,$(PACKAGE)/%,\
+    $(wildcard $(addprefix src/interfaces/python/gbqd/,*.py plot/*.py py.typed)))
 MKOCTFILE ?= mkoctfile
 
 .PHONY: python python-mpi mex
@@ -11,7 +11,7 @@ all: python python-mpi
 python: $(PACKAGE_FILES) $(PACKAGE)/libgbqd-core.so
 python-mpi: $(PACKAGE)/libgbqd.so
 
-$(PACKAGE_FILES): $(PACKAGE)/%: src/python/gbqd/%
+$(PACKAGE_FILES): $(PACKAGE)/%: src/interfaces/python/gbqd/%
 	@install -D -m 644 $< $@
 
 $(PACKAGE)/%.so: $(BUILD)/%.so
@@ -23,12 +23,12 @@ mex: $(BUILD)/gbqd_eig.mex $(BUILD)/gbqd_eig.m
 
 OCTAVE_INCLUDES = $(patsubst -I%,-isystem %,$(shell $(MKOCTFILE) -p INCFLAGS 2>/dev/null))
 
-$(BUILD)/src/matlab/gbqd_eig.o: COMPILER = $(CC)
-$(BUILD)/src/matlab/gbqd_eig.o: override CPPFLAGS += $(OCTAVE_INCLUDES)
+$(BUILD)/src/interfaces/matlab/gbqd_eig.o: COMPILER = $(CC)
+$(BUILD)/src/interfaces/matlab/gbqd_eig.o: override CPPFLAGS += $(OCTAVE_INCLUDES)
 
-$(BUILD)/gbqd_eig.mex: $(BUILD)/src/matlab/gbqd_eig.o $(CORE_OBJECTS)
+$(BUILD)/gbqd_eig.mex: $(BUILD)/src/interfaces/matlab/gbqd_eig.o $(CORE_OBJECTS)
 	@echo "LINK $@"
 	@$(MKOCTFILE) --mex --output $@ $^ $(CORE_LIBS)
 
-$(BUILD)/gbqd_eig.m: src/matlab/gbqd_eig.m
+$(BUILD)/gbqd_eig.m: src/interfaces/matlab/gbqd_eig.m
 	@install -D -m 644 $< $@

@@ -6,13 +6,13 @@
  *
  * SOLVER is dgeev, zgeev, scalapack (under mpirun), dsbev, dsterf or dlasq2. Prints the
  * eigenvalues, and the seconds of the solver alone on standard error. */
-#include "api/problem_file.h"
 #include "base/exponent.h"
+#include "base/mpi/transport.h"
 #include "base/timings.h"
-#include "extract/dense.h"
-#include "lattice/assemble.h"
-#include "lattice/generate.h"
-#include "mpi/transport.h"
+#include "interfaces/api/problem_file.h"
+#include "matrix/generate.h"
+#include "matrix/lattice/assemble.h"
+#include "methods/dense/real_qr.h"
 
 #include <lapacke.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* Dense QR in multiple precision, by Arb: peer_arb FILE BITS. Prints the eigenvalues. */
-#include "api/problem_file.h"
+#include "interfaces/api/problem_file.h"
 
 #include <acb_mat.h>
 #include <stdio.h>

@@ -2,8 +2,8 @@
  * Prints the seconds of one row step of our sweep, of a sweep made of per-block LAPACK calls, and
  * of one dgemm of that size, on one core. */
 #include "base/timings.h"
-#include "lattice/generate.h"
-#include "sweep/wavefront.h"
+#include "matrix/generate.h"
+#include "methods/qd/sweep/wavefront.h"
 
 #include <cblas.h>
 #include <lapacke.h>

@@ -58,7 +58,6 @@ static void threads_change_no_bit_on_any_route(void)
         {"halving", "auto", "halving", "each", "nonnormal", "100", "4"},
         {"reduction", "auto", "reduction", "auto", "disordered", "90", "6"},
         {"dense", "auto", "dense", "probes", "convection", "20", "8"},
-        {"windows", "auto", "windows", "each", "strip", "40", "16"},
         {"split", "auto", "split", "probes", "separated", "12", "40"},
         {"qd", "qd", "auto", "each", "separated", "20", "24"}};
     for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {

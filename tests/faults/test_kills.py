@@ -24,8 +24,6 @@ PROBLEMS = {
     "reduction": dict(generated("disordered", 60, 12), **OFTEN, solver__route="reduction",
                       output__eigenvectors="largest:60", output__hdf5="result.h5"),
     "split": dict(SEPARATED, solver__route="split"),
-    "windows": dict(generated("cosine", 60, 6), solver__route="windows",
-                    checkpoint__every_sweeps=64),
     "dense": dict(generated("disordered", 40, 10), **OFTEN, solver__route="dense"),
     "hermitian": dict(generated("convection", 150, 8), **OFTEN, solver__route="hermitian",
                       solver__check="each"),

@@ -31,7 +31,7 @@ def tied_scales(p=40, n=8):
     return path, np.linalg.eigvalsh(symmetric)
 
 
-@pytest.mark.parametrize("route", ["halving", "reduction", "windows"])
+@pytest.mark.parametrize("route", ["halving", "reduction", "split"])
 def test_ranks_whose_libraries_round_differently_agree(route):
     path, exact = tied_scales()
     run = run_ranks([[], WITHOUT_FMA, with_fault("libm")], path, solver__route=route,
@@ -48,8 +48,10 @@ def test_the_reported_matrix_with_tied_scales():
 
 
 def test_what_all_ranks_repeat_takes_no_rounded_function_from_the_c_library():
-    patterns = ["roots/*", "routes/*", "solve/*", "team/*", "reduce/*", "check/[!i]*", "base/*",
-                "vectors/jobs", "vectors/vectors", "extract/select", "extract/extract", "sweep/*"]
+    patterns = ["roots/*", "solve/*", "base/*", "base/team/*", "methods/*", "methods/checks/*",
+                "methods/halving/*", "methods/reduction/*", "methods/qd/**/*", "methods/dense/dense",
+                "methods/dense/leaves", "methods/hermitian/hermitian", "methods/vectors/jobs",
+                "methods/vectors/vectors"]
     objects = [path for pattern in patterns for path in BUILD.glob(f"src/{pattern}.o")]
     listed = subprocess.run(["nm", "-uA", *objects], text=True, capture_output=True, check=True)
     rounded = r"c?(log(2|10|1p)?|exp2?|pow|sin|cos|sincos|tan|atan2?|hypot|cbrt)|cabs|carg|csqrt"

@@ -21,8 +21,6 @@ ROUTES = {
            {"sweeps", "extraction", "refinement"}),
     "split": (dict(generated("separated", 40, 2), solver__route="split"),
               {"sweeps", "extraction", "refinement"}),
-    "windows": (dict(generated("cosine", 40, 2), solver__route="windows"),
-                {"sweeps", "extraction", "refinement"}),
     "halving": (dict(generated("convection", 80, 2), solver__route="halving"),
                 {"dense QR", "halving", "refinement"}),
     "dense": (dict(generated("cosine", 40, 2), solver__route="dense"), {"dense QR", "refinement"}),
@@ -64,7 +62,7 @@ def test_stopping_at_every_chance_gives_the_unbroken_answer(route, stop):
     assert np.array_equal(run.table, gbqd(**keys).table)
 
 
-@pytest.mark.parametrize("route", ["qd", "windows"])
+@pytest.mark.parametrize("route", ["qd", "split"])
 def test_stops_on_changing_rank_counts_make_progress(route):
     keys, expected_stages = ROUTES[route]
     stages, run = stops_until_done(stop_early, keys, ranks=(3, 1, 2))

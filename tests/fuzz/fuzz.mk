@@ -10,10 +10,11 @@ FUZZ_FLAGS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-s
 FUZZ_SEEDS_lattice := $(patsubst %,tests/cases/%.lattice,example2 toda1 moments)
 FUZZ_SEEDS_matrix := tests/cases/skew4.mtx
 
-FUZZ_SOURCES := tests/fuzz/fuzz_input.c src/band/sparse.c src/lattice/lattice.c src/team/team.c \
-    src/polynomial/moment_text.c $(patsubst %,src/base/%.c,error text_buffer) \
-    $(filter-out %/result_csv.c,$(wildcard src/text/*.c src/formats/*.c)) \
-    $(wildcard src/settings/setting_*.c) $(patsubst %,src/settings/%.c,config_file settings)
+FUZZ_SOURCES := tests/fuzz/fuzz_input.c src/base/team/team.c src/io/files/text_words.c \
+    $(patsubst %,src/matrix/%.c,band/sparse lattice/lattice moments/moment_text) \
+    $(patsubst %,src/base/%.c,error text_buffer) \
+    $(filter-out %/result_csv.c,$(wildcard src/io/text/*.c src/io/formats/*.c)) \
+    $(wildcard src/io/settings/setting_*.c) $(patsubst %,src/io/settings/%.c,config_file settings)
 
 .PHONY: fuzz
 fuzz: $(FUZZ_TARGETS:%=fuzz-%)
@@ -41,4 +42,4 @@ fuzz-%: $(FUZZ_BUILD)/%
 	    -timeout=20 -malloc_limit_mb=128 -artifact_prefix=$<- -verbosity=0 -print_funcs=0 \
 	    -print_final_stats=1
 
--include $(wildcard $(FUZZ_BUILD)/*/*/*.d)
+-include $(shell find $(FUZZ_BUILD) -name '*.d' 2>/dev/null)

@@ -1,5 +1,5 @@
 #include "fuzz/fuzz_input.h"
-#include "settings/config_file.h"
+#include "io/settings/config_file.h"
 
 #include <stdlib.h>
 #include <string.h>

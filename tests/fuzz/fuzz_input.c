@@ -1,7 +1,7 @@
 #include "fuzz/fuzz_input.h"
 
-#include "text/file_format.h"
-#include "text/text_words.h"
+#include "io/files/text_words.h"
+#include "io/text/file_format.h"
 
 #include <stdio.h>
 #include <stdlib.h>

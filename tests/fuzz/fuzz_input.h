@@ -2,7 +2,7 @@
 #ifndef GBQD_TESTS_FUZZ_INPUT_H
 #define GBQD_TESTS_FUZZ_INPUT_H
 
-#include "text/file_format.h"
+#include "io/text/file_format.h"
 
 #include <stdint.h>
 

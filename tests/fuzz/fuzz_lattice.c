@@ -1,6 +1,6 @@
 #include "fuzz/fuzz_input.h"
-#include "text/lattice_text.h"
-#include "text/moment_file.h"
+#include "io/text/lattice_text.h"
+#include "io/text/moment_file.h"
 
 #include <math.h>
 #include <string.h>

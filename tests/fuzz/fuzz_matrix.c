@@ -1,10 +1,10 @@
 /* Every format of a matrix whose parser is ours. */
-#include "formats/npy.h"
-#include "formats/npz.h"
 #include "fuzz/fuzz_input.h"
-#include "text/harwell_boeing.h"
-#include "text/matrix_market.h"
-#include "text/table.h"
+#include "io/formats/npy.h"
+#include "io/formats/npz.h"
+#include "io/text/harwell_boeing.h"
+#include "io/text/matrix_market.h"
+#include "io/text/table.h"
 
 #include <math.h>
 

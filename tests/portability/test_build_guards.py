@@ -25,12 +25,12 @@ def test_fast_math(flags):
 
 def test_serial_hdf5():
     Path("hdf5.h").touch()
-    done = compiled("hdf5/hdf5_file", f"HDF5_CFLAGS=-I{Path.cwd()}")
+    done = compiled("io/hdf5/hdf5_file", f"HDF5_CFLAGS=-I{Path.cwd()}")
     assert done.returncode != 0 and "needs parallel HDF5" in done.stderr
 
 
 def test_wide_lapack_integers():
-    done = compiled("block/blas_ready", "CPPFLAGS=-DLAPACK_ILP64")
+    done = compiled("base/block/blas_ready", "CPPFLAGS=-DLAPACK_ILP64")
     assert done.returncode != 0 and "32-bit integers" in done.stderr
 
 

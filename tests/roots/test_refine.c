@@ -1,11 +1,11 @@
 // ranks: 1 3
 /* The root finder on a polynomial that is given by its roots, and knows no matrix. */
 #include "base/random.h"
-#include "evaluate/dither.h"
+#include "base/team/threads.h"
+#include "determinant/dither.h"
 #include "roots/refine.h"
 #include "support/harness.h"
 #include "support/oracle.h"
-#include "team/threads.h"
 
 #include <stdlib.h>
 

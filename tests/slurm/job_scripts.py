@@ -88,7 +88,7 @@ def test_a_plain_job_solves_with_one_blas_thread_on_each_rank(slurm, script, res
 def test_the_scaling_study_gives_each_rank_count_its_own_files(slurm):
     job = slurm.submit("--array=1,2", "--ntasks=2", "jobs/scaling.sbatch", CONFIG,
                        "--set", "checkpoint.file=shared.h5", "--set", "checkpoint.every_sweeps=1",
-                       "--set", "solver.route=windows")
+                       "--set", "solver.route=split")
     assert slurm.finish(job) == [(0, 0)] * 2, log_of(f"{job}-1")
     for ranks in 1, 2:
         assert f" on {ranks} group(s)" in log_of(f"{job}-{ranks}")

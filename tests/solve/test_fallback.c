@@ -23,12 +23,12 @@ static void the_last_failure_neither_spoils_earlier_values_nor_advises_a_route(v
         state.best.items[k] = estimate_at(ORDER - k, SLOT_SETTLED, true);
         state.best.items[k].error = 1e-6;
     }
-    solve_task task = {
+    const solve_call call = {
         &input, &options, {&alone, &(pace){0}, &(journal){0}, NULL}, .state = &state};
     solution result;
-    REQUIRE_OK(solve(&task, &result, &error), &error);
+    REQUIRE_OK(solve(&call, &result, &error), &error);
     CU_ASSERT(result.outcome == OUTCOME_NOT_CONVERGED && result.route == ROUTE_HALVING);
-    CU_ASSERT_FATAL(result.found.order == ORDER);
+    CU_ASSERT_FATAL(result.found.count == ORDER);
     CU_ASSERT(result.found.values[3] == ORDER - 3 && result.found.errors[3] == 1e-6);
     CU_ASSERT(strstr(result.reason, "tolerance") && !strstr(result.reason, "solver.route"));
     free(result.found.values);

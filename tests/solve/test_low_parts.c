@@ -1,8 +1,8 @@
 /* The reduction starts from a lattice's product in double-double, which MPFR confirms here. */
 #include "base/random.h"
-#include "evaluate/exact_entries.h"
-#include "lattice/generate.h"
-#include "routes/route.h"
+#include "determinant/exact_entries.h"
+#include "matrix/generate.h"
+#include "methods/eigenproblem.h"
 #include "support/harness.h"
 
 #include <stdlib.h>
@@ -11,26 +11,23 @@ static void expect_second_terms(problem *input)
 {
     const team alone = team_alone();
     gbqd_error error = {0};
-    solve_task task = {input,
-                       &(solve_options){.tolerance = 1e-12},
-                       {&alone, &(pace){0}, &(journal){0}, NULL},
-                       .state = &(solve_state){0}};
-    solve_run run;
-    REQUIRE_OK(run_open(&run, &task, &(solve_counters){0}, &error), &error);
-    REQUIRE_OK(run_prepare(&run, &error), &error);
-    CU_ASSERT_PTR_NULL(run.low);
-    run.way = &REDUCTION_ROUTE;
-    REQUIRE_OK(run_prepare(&run, &error), &error);
-    double *terms = entries_as_terms(&(matrix_source){&run.matrix, &input->factors, run.exponent},
-                                     2, NULL, &error);
+    const solve_options options = {.tolerance = 1e-12};
+    eigenproblem given = eigenproblem_of(&alone, input);
+    REQUIRE_OK(eigenproblem_prepare(&given, &alone, &options, &error), &error);
+    CU_ASSERT(eigenproblem_is_prepared(&given) && !given.low);
+    given.wants_low_parts = true;
+    CU_ASSERT_FALSE(eigenproblem_is_prepared(&given));
+    REQUIRE_OK(eigenproblem_prepare(&given, &alone, &options, &error), &error);
+    double *terms = entries_as_terms(
+        &(matrix_source){&given.matrix, &input->factors, given.exponent}, 2, NULL, &error);
     double largest = 0;
-    for (gbqd_index k = 0; terms && run.low && k < run.matrix.size; k++) {
-        ASSERT_AT_MOST(fabs(run.low[k] - terms[run.matrix.size + k]), 1e-30);
-        largest = fmax(largest, fabs(run.low[k]));
+    for (gbqd_index k = 0; terms && given.low && k < given.matrix.size; k++) {
+        ASSERT_AT_MOST(fabs(given.low[k] - terms[given.matrix.size + k]), 1e-30);
+        largest = fmax(largest, fabs(given.low[k]));
     }
     CU_ASSERT(largest > 1e-18);
     free(terms);
-    run_close(&run);
+    eigenproblem_release(&given);
 }
 
 static void real_and_complex_lattices_keep_their_second_terms(void)

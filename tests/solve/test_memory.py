@@ -16,7 +16,6 @@ PROBLEMS = {
     "hermitian": generated("convection", 40, 64),
     "dense": dict(generated("disordered", 30, 40), solver__method="dense", solver__check="probes"),
     "split": generated("separated", 24, 96, 2),
-    "windows": dict(generated("convection", 12, 64), solver__route="windows"),
     "eigenvectors": dict(generated("disordered", 300, 6), **VECTORS),
 }
 

@@ -1,7 +1,7 @@
 /* Draws lattices, matrices and pencils, and judges the solver by a known spectrum or in a higher
  * precision. GBQD_PROPERTY_FIRST and GBQD_PROPERTY_COUNT choose the seeds, and GBQD_PROPERTY_ONLY
  * the settings whose name has that text. */
-#include "api/handle.h"
+#include "interfaces/api/handle.h"
 #include "support/certify.h"
 #include "support/drawn_lattice.h"
 #include "support/drawn_matrix.h"
@@ -55,13 +55,13 @@ static long from_environment(const char *name, long otherwise)
 static verdict judge(const judged_problem *given, const wide_complex *exact, const spectrum *found)
 {
     int infinite = 0;
-    while (infinite < found->order && isinf(creal(found->values[infinite]))) {
+    while (infinite < found->count && isinf(creal(found->values[infinite]))) {
         infinite++;
     }
-    const int count = (int)found->order - infinite;
+    const int count = (int)found->count - infinite;
     const double complex *values = found->values + infinite;
     const double *errors = found->errors + infinite;
-    double *reach = oracle_memory(found->order, sizeof *reach);
+    double *reach = oracle_memory(found->count, sizeof *reach);
     for (int k = 0; k < count; k++) {
         const double scale = fmax(cabs(values[k]), cabs(values[given->b ? (count - 1) / 2 : 0]));
         reach[k] = 10 * errors[k] + 4 * DBL_EPSILON * scale;
@@ -108,7 +108,7 @@ static const char *solve_and_judge(gbqd_solver *solver, const judged_problem *gi
         CU_ASSERT_EQUAL(status, GBQD_UNFINISHED);
         counts->not_converged++;
         counts->wrong +=
-            solver->result.found.order > 0 && judge(given, exact, &solver->result.found) == REFUTED;
+            solver->result.found.count > 0 && judge(given, exact, &solver->result.found) == REFUTED;
         return error.message;
     }
     ++*(solver->result.inaccurate > 0 ? &counts->ill_conditioned : &counts->converged);
@@ -235,9 +235,9 @@ static void the_default_route_is_right_and_honest(void)
 
 static void every_forced_route_and_check_is_right_and_honest(void)
 {
-    static const char *const routes[] = {"halving", "dense", "windows", "split"};
+    static const char *const routes[] = {"halving", "dense", "split"};
     static const char *const checks[] = {"each", "probes"};
-    for (int k = 0; k < 8; k++) {
+    for (int k = 0; k < 6; k++) {
         try_seeds((trial){LATTICES, routes[k / 2], checks[k % 2], .max_bits = "53"}, 10);
         try_seeds((trial){REAL_MATRICES, routes[k / 2], checks[k % 2], .max_bits = "auto"}, 5);
         if (k < 4) {
@@ -251,7 +251,7 @@ static void every_forced_route_and_check_is_right_and_honest(void)
     try_seeds((trial){COMPLEX_AND_PENCILS, "hermitian", "auto", .max_bits = "auto"}, 1);
 }
 
-/* In turn: a second opinion on several parts before more bits; one copy of a defective eigenvalue
+/* In turn: more bits on several parts; one copy of a defective eigenvalue
  * that is fixed before the others. */
 static void lattices_with_rare_courses_converge(void)
 {
@@ -279,10 +279,8 @@ static void estimates_that_collapse_on_a_defective_root_settle(void)
 static void errors_that_cancel_at_the_probes_are_allowed_for(void)
 {
     static const uint64_t seeds[] = {174, 421, 10528};
-    static const char *const routes[] = {"split", "split", "windows"};
-    trial counts = {LATTICES, .check = "probes", .max_bits = "53"};
+    trial counts = {LATTICES, "split", "probes", .max_bits = "53"};
     for (size_t k = 0; k < sizeof seeds / sizeof *seeds; k++) {
-        counts.route = routes[k];
         try_lattice(seeds[k], &counts);
     }
     CU_ASSERT(counts.converged == sizeof seeds / sizeof *seeds && counts.wrong == 0);
@@ -307,7 +305,7 @@ static void assert_judge_refuses_changes(gbqd_solver *solver, const judged_probl
     REQUIRE_OK(gbqd_solver_solve(solver, &error), &error);
     const spectrum *found = &solver->result.found;
     CU_ASSERT_EQUAL(judge(given, NULL, found), CERTIFIED);
-    for (int k = 1; k < found->order; k += 5) {
+    for (int k = 1; k < found->count; k += 5) {
         const double complex right = found->values[k];
         found->values[k] = right + 15 * found->errors[k];
         CU_ASSERT_EQUAL(judge(given, NULL, found), REFUTED);

@@ -3,7 +3,7 @@
 #ifndef GBQD_TESTS_HARNESS_H
 #define GBQD_TESTS_HARNESS_H
 
-#include "mpi/transport.h"
+#include "base/mpi/transport.h"
 
 #include <CUnit/CUnit.h>
 #include <gbqd/solver.h>

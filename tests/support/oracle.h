@@ -2,7 +2,7 @@
 #ifndef GBQD_TESTS_ORACLE_H
 #define GBQD_TESTS_ORACLE_H
 
-#include "lattice/lattice.h"
+#include "matrix/lattice/lattice.h"
 
 #include <complex.h>
 

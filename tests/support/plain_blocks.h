@@ -2,7 +2,7 @@
 #ifndef GBQD_TESTS_PLAIN_BLOCKS_H
 #define GBQD_TESTS_PLAIN_BLOCKS_H
 
-#include "lattice/lattice.h"
+#include "matrix/lattice/lattice.h"
 
 /* c = a b, and x = a q^-1. The result may be one of the operands. */
 void plain_multiply(int p, double *c, const double *a, const double *b);

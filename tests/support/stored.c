@@ -1,7 +1,7 @@
 #include "support/stored.h"
 
 #include "base/random.h"
-#include "files/file_path.h"
+#include "io/files/file_path.h"
 
 #include <dirent.h>
 #include <stdio.h>

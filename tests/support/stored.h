@@ -2,7 +2,7 @@
 #ifndef GBQD_TESTS_STORED_H
 #define GBQD_TESTS_STORED_H
 
-#include "checkpoint/checkpoint.h"
+#include "io/checkpoint/checkpoint.h"
 #include "support/harness.h"
 
 #include <sys/resource.h>

@@ -2,8 +2,8 @@
 #ifndef GBQD_TESTS_TEXT_FILES_H
 #define GBQD_TESTS_TEXT_FILES_H
 
-#include "api/problem_file.h"
-#include "settings/settings.h"
+#include "interfaces/api/problem_file.h"
+#include "io/settings/settings.h"
 #include "support/harness.h"
 
 /* Each writes a file in the scratch folder and returns its path. */

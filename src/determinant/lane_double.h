@@ -1,0 +1,63 @@
+/* The numbers of lane_lu.h in double precision. lane_expansion.h has the same operations. */
+#ifndef GBQD_DETERMINANT_LANE_DOUBLE_H
+#define GBQD_DETERMINANT_LANE_DOUBLE_H
+
+#include "base/lanes.h"
+#include "determinant/kernels.h"
+
+#define LANE_PANELS 1
+
+typedef cvec number;
+
+enum {
+    COMPONENT_VECTORS = 1,               /* in the real part of a number */
+    COLUMNS_AT_ONCE = LANES == 8 ? 4 : 2 /* as many as the registers hold */
+};
+
+KERNEL number number_of(cvec value)
+{
+    return value;
+}
+
+KERNEL cvec number_rounded(number value)
+{
+    return value;
+}
+
+KERNEL number number_from_band(const band *matrix, const double *entry, bool real)
+{
+    return (cvec){vec_all(*entry),
+                  real || !matrix->to_imag ? (vec){0} : vec_all(entry[matrix->to_imag])};
+}
+
+KERNEL number number_load(const vec *at, bool real)
+{
+    return (cvec){at[0], real ? (vec){0} : at[1]};
+}
+
+KERNEL void number_store(vec *at, number value, bool real)
+{
+    at[0] = value.re;
+    if (!real) {
+        at[1] = value.im;
+    }
+}
+
+KERNEL number number_minus(number a, cvec z)
+{
+    return (cvec){a.re - z.re, a.im - z.im};
+}
+
+KERNEL number number_times_real(number a, number factor, bool real)
+{
+    (void)real;
+    return cvec_scaled(a, factor.re);
+}
+
+#define number_select cvec_select
+#define number_scaled cvec_scaled
+#define number_times cvec_times
+#define number_minus_product cvec_minus_product
+#define number_pivot take_pivot
+
+#endif

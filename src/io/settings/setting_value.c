@@ -1,0 +1,278 @@
+#include "io/settings/setting_value.h"
+
+#include "io/files/text_words.h"
+#include "io/text/text_number.h"
+
+#include <inttypes.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    VALUE_SIZE = 256 /* of any value but a path; several times what one needs */
+};
+
+_Static_assert(sizeof(solve_method) == sizeof(int), "a choice is stored as an int");
+
+/* In the order of vector_rule. */
+static const char *const VECTOR_RULES[] = {"none",      "all",     "largest", "smallest",
+                                           "rightmost", "nearest", NULL};
+
+/* Off and on in turn. */
+static const char *const SWITCHES[] = {"false", "true", "no", "yes", "off", "on", "0", "1", NULL};
+
+/* A value on its way into a field. */
+typedef struct {
+    const setting_key *key;
+    const char *given;
+    char *plain; /* simplified and trimmed */
+    void *field;
+    gbqd_error *error;
+} assignment;
+
+static gbqd_status refuse(const assignment *value, const char *complaint, const char *detail)
+{
+    error_record(value->error, GBQD_ERROR_INPUT, "%s: '%.60s' %s%s", value->key->name, value->given,
+                 complaint, detail);
+    text_make_printable(value->error->message);
+    return GBQD_ERROR_INPUT;
+}
+
+bool setting_is_none(const char *text)
+{
+    char start[sizeof "none" + 1];
+    snprintf(start, sizeof start, "%.5s", text);
+    text_simplify(start);
+    return *text == '\0' || strcmp(start, "none") == 0;
+}
+
+static gbqd_status parse_string(const assignment *value, const char *text)
+{
+    size_t length = strlen(text);
+    if (length >= PATH_MAX) {
+        return refuse(value, "begins a path that is longer than the system allows", "");
+    }
+    if (strpbrk(text, "\r\n")) {
+        return refuse(value, "has a line break", "");
+    }
+    char *copy = NULL;
+    if (!setting_is_none(text)) {
+        copy = duplicate(value->error, text, (gbqd_index)length + 1, 1);
+        if (!copy) {
+            return GBQD_ERROR_SYSTEM;
+        }
+    }
+    char **field = value->field;
+    free(*field);
+    *field = copy;
+    return GBQD_OK;
+}
+
+static gbqd_status parse_choice(const assignment *value)
+{
+    const char *const *choices = value->key->choices;
+    int choice = text_find(value->plain, choices);
+    if (choice < 0) {
+        text_buffer list = {0};
+        for (int k = 0; choices[k]; k++) {
+            text_append(&list, value->error, "%s%s", k > 0 ? ", " : "", choices[k]);
+        }
+        refuse(value, "is not one of ", list.text ? list.text : "");
+        free(list.text);
+        return value->error->status;
+    }
+    memcpy(value->field, &choice, sizeof choice);
+    return GBQD_OK;
+}
+
+static gbqd_status parse_switch(const assignment *value)
+{
+    int choice = text_find(value->plain, SWITCHES);
+    if (choice < 0) {
+        return refuse(value, "is neither true nor false", "");
+    }
+    *(bool *)value->field = choice % 2 == 1;
+    return GBQD_OK;
+}
+
+/* What a count holds when it is given by its default's word, auto or none. */
+static gbqd_index unset_count(const setting_key *key)
+{
+    return strcmp(key->initial, "auto") == 0 ? AUTOMATIC : 0;
+}
+
+static gbqd_status parse_count(const assignment *value)
+{
+    const setting_key *key = value->key;
+    bool has_word = is_letter(*key->initial);
+    gbqd_index count = unset_count(key);
+    if (!has_word || strcmp(value->plain, key->initial) != 0) {
+        const char *complaint = number_count(value->plain, &count);
+        if (complaint || count < key->least || count > key->most) {
+            char range[VALUE_SIZE];
+            snprintf(range, sizeof range, "; give %s%sa whole number from %" PRId64 " to %" PRId64,
+                     has_word ? key->initial : "", has_word ? " or " : "", key->least, key->most);
+            return refuse(value, complaint ? complaint : "is out of range", range);
+        }
+    }
+    *(gbqd_index *)value->field = count;
+    return GBQD_OK;
+}
+
+static gbqd_status parse_real(const assignment *value)
+{
+    bool seconds = value->key->kind == VALUE_SECONDS;
+    double number = 0;
+    if (!seconds || strcmp(value->plain, "none") != 0) {
+        const char *complaint = number_real(value->plain, &number);
+        if (complaint || (seconds ? number < 0 : number <= 0 || number >= 1)) {
+            return refuse(value, complaint ? complaint : "is out of range",
+                          seconds ? "; give none or a number of seconds"
+                                  : "; give a number between 0 and 1");
+        }
+    }
+    *(double *)value->field = number == 0 ? 0 : number;
+    return GBQD_OK;
+}
+
+/* Splits off the text before `separator`, trimmed; NULL when nothing is left. */
+static char *next_part(char **cursor, const char *separator)
+{
+    char *part = strsep(cursor, separator);
+    return part ? text_trim(part) : NULL;
+}
+
+static bool scan_vectors(char *text, vector_choice *choice)
+{
+    int rule = text_find(next_part(&text, ":"), VECTOR_RULES);
+    if (rule < 0) {
+        return false;
+    }
+    *choice = (vector_choice){.rule = (vector_rule)rule};
+    if (rule == VECTORS_NONE || rule == VECTORS_ALL) {
+        return text == NULL;
+    }
+    if (rule == VECTORS_NEAREST) {
+        double parts[2] = {0};
+        for (int k = 0; k < 2; k++) {
+            char *part = next_part(&text, k == 0 ? "," : ":");
+            if (!part || number_real(part, &parts[k])) {
+                return false;
+            }
+        }
+        /* C lays a complex number out as its two parts. */
+        memcpy(&choice->target, parts, sizeof parts);
+    }
+    return text && !number_count(text_trim(text), &choice->count) && choice->count > 0;
+}
+
+static gbqd_status parse_vectors(const assignment *value)
+{
+    vector_choice choice;
+    if (!scan_vectors(value->plain, &choice)) {
+        return refuse(value, "is not one of none, ",
+                      "all, largest:K, smallest:K, rightmost:K and nearest:RE,IM:K, with K from 1");
+    }
+    *(vector_choice *)value->field = choice;
+    return GBQD_OK;
+}
+
+gbqd_status setting_parse(settings *config, const setting_key *key, const char *text,
+                          gbqd_error *error)
+{
+    char copy[VALUE_SIZE];
+    snprintf(copy, sizeof copy, "%s", text);
+    text_simplify(copy);
+    assignment value = {key, text, text_trim(copy), setting_field(config, key), error};
+    if (key->kind != VALUE_PATH && strlen(text) >= sizeof copy) {
+        return refuse(&value, "begins a value that is too long", "");
+    }
+    if (!setting_is_string(key) && *value.plain == '\0') {
+        return fail(error, GBQD_ERROR_INPUT, "%s has no value; its default is %s", key->name,
+                    key->initial);
+    }
+    switch (key->kind) {
+    case VALUE_PATH:
+        return parse_string(&value, text);
+    case VALUE_NAME:
+        return parse_string(&value, value.plain);
+    case VALUE_VARIABLE:
+        return parse_string(&value, strcmp(text, "auto") == 0 ? "" : text);
+    case VALUE_CHOICE:
+        return parse_choice(&value);
+    case VALUE_SWITCH:
+        return parse_switch(&value);
+    case VALUE_COUNT:
+        return parse_count(&value);
+    case VALUE_VECTORS:
+        return parse_vectors(&value);
+    default:
+        return parse_real(&value);
+    }
+}
+
+static void print_string(const char *text, text_buffer *out, gbqd_error *error)
+{
+    bool bare = true;
+    for (const char *c = text; *c; c++) {
+        bare &= (unsigned char)*c > ' ' && (unsigned char)*c <= '~' && !strchr("#;\"'", *c);
+    }
+    if (bare) {
+        text_append(out, error, "%s", text);
+        return;
+    }
+    text_append(out, error, "\"");
+    for (const char *c = text; *c; c++) {
+        text_append(out, error, *c == '"' ? "\"%c" : "%c", *c);
+    }
+    text_append(out, error, "\"");
+}
+
+static void print_real(const char *before, double number, text_buffer *out, gbqd_error *error)
+{
+    char digits[NUMBER_TEXT_SIZE];
+    number_format(number, digits);
+    text_append(out, error, "%s%s", before, digits);
+}
+
+static void print_vectors(const vector_choice *choice, text_buffer *out, gbqd_error *error)
+{
+    text_append(out, error, "%s", VECTOR_RULES[choice->rule]);
+    if (choice->rule == VECTORS_NEAREST) {
+        print_real(":", creal(choice->target), out, error);
+        print_real(",", cimag(choice->target), out, error);
+    }
+    if (choice->rule != VECTORS_NONE && choice->rule != VECTORS_ALL) {
+        text_append(out, error, ":%" PRId64, choice->count);
+    }
+}
+
+void setting_print(const settings *config, const setting_key *key, text_buffer *out,
+                   gbqd_error *error)
+{
+    const void *field = (const char *)config + key->offset;
+    if (setting_is_string(key)) {
+        const char *text = *(char *const *)field;
+        print_string(text ? text : key->initial, out, error);
+    } else if (key->kind == VALUE_CHOICE) {
+        int choice = 0;
+        memcpy(&choice, field, sizeof choice);
+        text_append(out, error, "%s", key->choices[choice]);
+    } else if (key->kind == VALUE_SWITCH) {
+        text_append(out, error, "%s", SWITCHES[*(const bool *)field]);
+    } else if (key->kind == VALUE_VECTORS) {
+        print_vectors(field, out, error);
+    } else if (key->kind == VALUE_COUNT) {
+        gbqd_index count = *(const gbqd_index *)field;
+        if (is_letter(*key->initial) && count == unset_count(key)) {
+            text_append(out, error, "%s", key->initial);
+        } else {
+            text_append(out, error, "%" PRId64, count);
+        }
+    } else if (*(const double *)field == 0) {
+        text_append(out, error, "none");
+    } else {
+        print_real("", *(const double *)field, out, error);
+    }
+}

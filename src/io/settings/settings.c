@@ -1,0 +1,145 @@
+#include "io/settings/settings.h"
+
+#include "io/settings/setting_value.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+void settings_init(settings *config)
+{
+    *config = (settings){0};
+    /* Defaults are valid and allocate nothing, so this cannot fail. */
+    gbqd_error unused = {0};
+    for (int k = 0; k < SETTING_KEYS; k++) {
+        setting_parse(config, &SETTING_TABLE[k], SETTING_TABLE[k].initial, &unused);
+    }
+}
+
+void settings_free(settings *config)
+{
+    for (int k = 0; k < SETTING_KEYS; k++) {
+        if (setting_is_string(&SETTING_TABLE[k])) {
+            free(*(char **)setting_field(config, &SETTING_TABLE[k]));
+        }
+    }
+    free(config->config_file);
+    settings_init(config);
+}
+
+static generator_request no_generator(void)
+{
+    settings defaults;
+    settings_init(&defaults);
+    return defaults.generator;
+}
+
+gbqd_status settings_set(settings *config, const char *key, const char *value, gbqd_error *error)
+{
+    const setting_key *found = setting_find(key, error);
+    if (!found || setting_parse(config, found, value, error) != GBQD_OK) {
+        return error->status;
+    }
+    if (config->problem_file && config->generator.name) {
+        if (setting_field(config, found) == &config->problem_file) {
+            free((char *)config->generator.name);
+            config->generator = no_generator();
+        } else {
+            free(config->problem_file);
+            config->problem_file = NULL;
+        }
+    }
+    return GBQD_OK;
+}
+
+static const char *problem_contradiction(const settings *config)
+{
+    const generator_request *request = &config->generator;
+    generator_request unset = no_generator();
+    if (!config->problem_file && !request->name && !config->restart_file) {
+        return "no problem is named; set problem.file or problem.generator";
+    }
+    if (request->name && request->n == unset.n) {
+        return "problem.generator needs problem.n, the number of block rows";
+    }
+    if (config->problem_file &&
+        (request->n != unset.n || request->p != unset.p || request->theta != unset.theta)) {
+        return "problem.n, problem.p and problem.theta are for a generator, but problem.file has "
+               "its own sizes; problem.block_size says how the sweeps cut a matrix";
+    }
+    if (config->vectors.rule != VECTORS_NONE && !config->hdf5_file) {
+        return "output.eigenvectors needs output.hdf5, where the vectors are written";
+    }
+    return NULL;
+}
+
+static const char *checkpoint_contradiction(const settings *config)
+{
+    if (config->checkpoint_file) {
+        return NULL;
+    }
+    if (config->resume) {
+        return "checkpoint.resume needs checkpoint.file";
+    }
+    if (config->solve.wall_limit > 0) {
+        return "checkpoint.wall_limit needs checkpoint.file, or the work would be lost";
+    }
+    return config->solve.every_sweeps > 0 ? "checkpoint.every_sweeps needs checkpoint.file" : NULL;
+}
+
+gbqd_status settings_check(const settings *config, bool problem_given, gbqd_error *error)
+{
+    const char *cause = problem_given ? NULL : problem_contradiction(config);
+    cause = cause ? cause : checkpoint_contradiction(config);
+    if (!cause && config->b_variable && !config->b_file && !config->problem_file &&
+        !config->restart_file) {
+        cause = "problem.b_variable needs problem.file or problem.b_file";
+    }
+    if (!cause && config->left_vectors && config->vectors.rule == VECTORS_NONE) {
+        cause = "output.left_eigenvectors needs output.eigenvectors, which chooses the eigenvalues";
+    }
+    if (!cause) {
+        return GBQD_OK;
+    }
+    const char *file = config->config_file;
+    return fail(error, GBQD_ERROR_INPUT, "%s%s%s", file ? file : "", file ? ": " : "", cause);
+}
+
+void settings_echo(const settings *config, text_buffer *out, gbqd_error *error)
+{
+    /* Wherever the echo is saved, it must name the same problem. */
+    settings shown = *config;
+    char **inputs[] = {&shown.problem_file, &shown.b_file};
+    text_buffer absolute[2] = {{0}};
+    char folder[PATH_MAX];
+    for (int k = 0; k < 2; k++) {
+        if (*inputs[k] && **inputs[k] != '/' && getcwd(folder, sizeof folder)) {
+            text_append(&absolute[k], error, "%s/%s", folder[1] ? folder : "", *inputs[k]);
+            *inputs[k] = absolute[k].text;
+        }
+    }
+    for (int k = 0; k < SETTING_KEYS; k++) {
+        const char *name = SETTING_TABLE[k].name;
+        int length = (int)strcspn(name, ".");
+        if (k == 0 || strncmp(name, SETTING_TABLE[k - 1].name, (size_t)length + 1) != 0) {
+            text_append(out, error, "[%.*s]\n", length, name);
+        }
+        text_append(out, error, "%s = ", name + length + 1);
+        setting_print(&shown, &SETTING_TABLE[k], out, error);
+        text_append(out, error, "\n");
+    }
+    free(absolute[0].text);
+    free(absolute[1].text);
+}
+
+void settings_help(text_buffer *out, gbqd_error *error)
+{
+    for (const setting_key *key = SETTING_TABLE; key < SETTING_TABLE + SETTING_KEYS; key++) {
+        text_append(out, error, "  %s = %s", key->name, key->initial);
+        for (int k = 1; key->choices && key->choices[k]; k++) {
+            text_append(out, error, " | %s", key->choices[k]);
+        }
+        text_append(out, error, "\n      %s\n", key->meaning);
+    }
+}

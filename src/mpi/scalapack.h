@@ -1,9 +1,0 @@
-/* Matrices dealt out over MPI ranks. */
-#ifndef GBQD_MPI_SCALAPACK_H
-#define GBQD_MPI_SCALAPACK_H
-
-#include "block/grid.h"
-
-extern const grid_algebra SCALAPACK;
-
-#endif
