@@ -89,20 +89,26 @@ KERNEL scaled_cvec scaled_one(void)
     return (scaled_cvec){{vec_all(1), (vec){0}}, (vec_bits){0}};
 }
 
-/* Multiplies f by a pivot, and returns the pivot's inverse. An exact zero is moved off zero by far
- * less than any rounding. */
-KERNEL cvec take_pivot(scaled_cvec *f, cvec pivot, bool real)
+/* A pivot that is exactly zero becomes this, which is far less than any rounding. */
+#define LEAST_PIVOT 0x1p-930
+
+/* 1 / a, for an `a` of any size from LEAST_PIVOT on. */
+KERNEL cvec cvec_safe_inverse(cvec a, bool real)
 {
-    const vec least = vec_all(0x1p-930);
-    vec size = cvec_size(pivot, real);
-    pivot.re = vec_select(size < least, least, pivot.re);
-    scaled_multiply(f, pivot, real);
     if (real) {
-        return cvec_inverse(pivot, true);
+        return cvec_inverse(a, true);
     }
     vec_bits unused = {0};
-    vec scale = normaliser(vec_max(size, least), &unused);
-    return cvec_scaled(cvec_inverse(cvec_scaled(pivot, scale), false), scale);
+    const vec scale = normaliser(cvec_size(a, false), &unused);
+    return cvec_scaled(cvec_inverse(cvec_scaled(a, scale), false), scale);
+}
+
+/* Multiplies f by a pivot, and returns the pivot's inverse. */
+KERNEL cvec take_pivot(scaled_cvec *f, cvec pivot, bool real)
+{
+    pivot.re = vec_select(cvec_size(pivot, real) < LEAST_PIVOT, vec_all(LEAST_PIVOT), pivot.re);
+    scaled_multiply(f, pivot, real);
+    return cvec_safe_inverse(pivot, real);
 }
 
 KERNEL void negate_where(scaled_cvec *f, vec_bits condition)

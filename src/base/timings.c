@@ -22,6 +22,17 @@ double seconds_symmetric_band(gbqd_index order, gbqd_index width)
     return (double)order * (double)order * (2e-8 + 2.5e-9 * (double)width);
 }
 
+double seconds_tridiagonalising(gbqd_index order, gbqd_index width)
+{
+    return width > 1 ? (double)order * (double)order * (3e-9 + 1e-9 * (double)width) : 0;
+}
+
+double seconds_inertia_row(gbqd_index order, gbqd_index width)
+{
+    const double w = (double)index_min(width, order - 1);
+    return width == 1 ? 2.5e-10 : 1e-9 + 2e-10 * w + 3e-11 * w * w;
+}
+
 static double front_entries(gbqd_index order, gbqd_index lower, gbqd_index upper)
 {
     return (double)(lower * index_min(lower + upper, order));

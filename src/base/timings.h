@@ -15,6 +15,12 @@ double shared_dense_fraction(int ranks);
 /* LAPACK's solver for a symmetric band. */
 double seconds_symmetric_band(gbqd_index order, gbqd_index width);
 
+/* Its reduction to a tridiagonal alone. */
+double seconds_tridiagonalising(gbqd_index order, gbqd_index width);
+
+/* One real count of inertia, for each row. */
+double seconds_inertia_row(gbqd_index order, gbqd_index width);
+
 /* One complex point of a determinant, for each row: of a band in SIMD lanes, of a band through
  * LAPACK, and of a lattice's factors. */
 double seconds_lane_row(gbqd_index order, gbqd_index lower, gbqd_index upper);

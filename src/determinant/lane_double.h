@@ -43,9 +43,24 @@ KERNEL void number_store(vec *at, number value, bool real)
     }
 }
 
-KERNEL number number_minus(number a, cvec z)
+KERNEL number number_plus(number a, cvec b, bool real)
 {
-    return (cvec){a.re - z.re, a.im - z.im};
+    return (cvec){a.re + b.re, real ? a.im : a.im + b.im};
+}
+
+KERNEL number number_minus(number a, number b, bool real)
+{
+    return (cvec){a.re - b.re, real ? a.im : a.im - b.im};
+}
+
+KERNEL number number_conjugate(number a)
+{
+    return (cvec){a.re, -a.im};
+}
+
+KERNEL number number_over_real(number a, number divisor, bool real)
+{
+    return real ? (cvec){a.re / divisor.re, {0}} : cvec_scaled(a, 1 / divisor.re);
 }
 
 KERNEL number number_times_real(number a, number factor, bool real)

@@ -151,12 +151,38 @@ KERNEL void number_store(vec *at, number value, bool real)
     }
 }
 
-KERNEL number number_minus(number a, cvec z)
+KERNEL number number_plus(number a, cvec b, bool real)
 {
-    add_at(&a.re, 0, -z.re);
-    add_at(&a.im, 0, -z.im);
+    add_at(&a.re, 0, b.re);
     normalise(&a.re);
-    normalise(&a.im);
+    if (!real) {
+        add_at(&a.im, 0, b.im);
+        normalise(&a.im);
+    }
+    return a;
+}
+
+KERNEL expansion difference(expansion a, const expansion *b)
+{
+    UNROLLED
+    for (int k = 0; k < TERMS; k++) {
+        add_at(&a, k, -b->term[k]);
+    }
+    normalise(&a);
+    return a;
+}
+
+KERNEL number number_minus(number a, number b, bool real)
+{
+    return (number){difference(a.re, &b.re), real ? a.im : difference(a.im, &b.im)};
+}
+
+KERNEL number number_conjugate(number a)
+{
+    UNROLLED
+    for (int k = 0; k < TERMS; k++) {
+        a.im.term[k] = -a.im.term[k];
+    }
     return a;
 }
 
@@ -224,6 +250,33 @@ KERNEL number number_times_real(number a, number factor, bool real)
     const expansion none = {{{0}}};
     return (number){number_times(a, factor, true).re,
                     real ? none : number_times((number){a.im, none}, factor, true).re};
+}
+
+/* Long division, by an `inverse` that is rounded. */
+KERNEL number number_quotient(number a, number divisor, cvec inverse, bool real)
+{
+    number quotient = number_of((cvec){{0}, {0}});
+    UNROLLED
+    for (int k = 0; k < TERMS; k++) {
+        const cvec digit = cvec_times(number_rounded(a), inverse, real);
+        quotient.re.term[k] = digit.re;
+        quotient.im.term[k] = digit.im;
+        a = k + 1 < TERMS ? number_minus_product(a, number_of(digit), divisor, real) : a;
+    }
+    if (TERMS > 2) {
+        normalise(&quotient.re);
+        normalise(&quotient.im);
+    }
+    return quotient;
+}
+
+/* By a `divisor` that is real. */
+KERNEL number number_over_real(number a, number divisor, bool real)
+{
+    const expansion none = {{{0}}};
+    const cvec inverse = {1 / divisor.re.term[0], {0}};
+    return (number){number_quotient(a, divisor, inverse, true).re,
+                    real ? none : number_quotient((number){a.im, none}, divisor, inverse, true).re};
 }
 
 /* Only the relative error of f matters, so it stays in double precision. Each step of Newton's

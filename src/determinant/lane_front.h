@@ -1,11 +1,11 @@
 /* The front of a band LU in SIMD lanes: the rows that the next pivots can come from. A step brings
  * in rows of A at the bottom, eliminates as many columns, and writes what is left that much higher
- * and further left. Only lane_lu.h includes this. */
+ * and further left. */
 #ifndef GBQD_DETERMINANT_LANE_FRONT_H
 #define GBQD_DETERMINANT_LANE_FRONT_H
 
-#include "base/lanes.h"
 #include "determinant/kernels.h"
+#include "determinant/lane_entries.h"
 
 /* An entry has no imaginary part if z and the matrix are real. */
 typedef struct {
@@ -36,37 +36,20 @@ KERNEL void put(front f, gbqd_index i, gbqd_index j, number value)
     number_store(entry_at(f, i, j), value, f.real);
 }
 
-KERNEL vec number_size(number value, bool real)
-{
-    return cvec_size(number_rounded(value), real);
-}
-
-/* An entry of A - z B. */
-KERNEL number shifted_entry(const band *matrix, const double *entry, bool diagonal, cvec z,
-                            bool real)
-{
-    const number a = number_from_band(matrix, entry, real);
-    if (matrix->to_b) {
-        return number_minus_product(a, number_of(z),
-                                    number_from_band(matrix, entry + matrix->to_b, real), real);
-    }
-    return diagonal ? number_minus(a, z) : a;
-}
-
 /* Row i of the front becomes a row of A - z B. Past the end, where `row` is NULL, it becomes a row
  * of the identity, which leaves the determinant as it is. */
-KERNEL void bring_in(front f, const band *matrix, int i, const double *row, cvec z)
+KERNEL void bring_in(front f, const band *matrix, int i, const double *row, number z)
 {
     const gbqd_index first = row ? index_max(0, i - f.lower) : 0;
     const gbqd_index end = row ? f.columns - (f.panel - 1) + i - f.lower : 0;
     for (gbqd_index j = 0; j < first; j++) {
-        put(f, i, j, number_of((cvec){{0}, {0}}));
+        put(f, i, j, number_zero());
     }
     for (gbqd_index j = first; j < end; j++) {
         put(f, i, j, shifted_entry(matrix, row + j + f.lower - i, false, z, f.real));
     }
     for (gbqd_index j = end; j < f.columns; j++) {
-        put(f, i, j, number_of((cvec){{0}, {0}}));
+        put(f, i, j, number_zero());
     }
     put(f, i, i,
         row ? shifted_entry(matrix, row + f.lower, true, z, f.real)

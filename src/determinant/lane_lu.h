@@ -80,7 +80,7 @@ KERNEL void single_step(front f, scaled_cvec *determinant)
     }
 }
 
-KERNEL scaled_cvec band_determinant(front f, const band *matrix, span rows, cvec z)
+KERNEL scaled_cvec band_determinant(front f, const band *matrix, span rows, number z)
 {
     scaled_cvec determinant = scaled_one();
     f.columns = band_width(matrix) + f.panel - 1;
@@ -110,7 +110,7 @@ KERNEL scaled_cvec band_determinant(front f, const band *matrix, span rows, cvec
 }
 
 /* The three-term recurrence needs neither pivots nor divisions to be backward stable. */
-KERNEL scaled_cvec tridiagonal_determinant(const band *matrix, span rows, cvec z, bool real)
+KERNEL scaled_cvec tridiagonal_determinant(const band *matrix, span rows, number z, bool real)
 {
     vec_bits exponent = {0};
     number minor = number_of((cvec){vec_all(1), {0}});
@@ -139,7 +139,7 @@ KERNEL scaled_cvec tridiagonal_determinant(const band *matrix, span rows, cvec z
     return (scaled_cvec){number_rounded(minor), exponent};
 }
 
-KERNEL scaled_cvec determinant_of(const band *matrix, span rows, cvec z, bool real, double *work)
+KERNEL scaled_cvec determinant_of(const band *matrix, span rows, number z, bool real, double *work)
 {
     if (matrix->lower == 1 && matrix->upper == 1) {
         return tridiagonal_determinant(matrix, rows, z, real);
@@ -160,7 +160,7 @@ static void multiply(const band *matrix, span rows, const point_batch *z, double
         real &= z->imag[lane] == 0;
     }
     for (int lane = 0; lane < BATCH; lane += LANES) {
-        cvec shift = cvec_load(z, lane);
+        const number shift = number_of(cvec_load(z, lane));
         scaled_join(f, lane,
                     real ? determinant_of(&own, rows, shift, true, work)
                          : determinant_of(&own, rows, shift, false, work));

@@ -1,7 +1,6 @@
 #include "methods/eigenproblem.h"
 
 #include "base/team/slice.h"
-#include "matrix/band/hermitian.h"
 #include "matrix/lattice/assemble.h"
 
 #include <stdlib.h>
@@ -83,14 +82,13 @@ static void examine(eigenproblem *given, const solve_options *options, const ass
     }
     if (error->status == GBQD_OK && !problem_has_lattice(given->input) &&
         !keeps_order(given, options)) {
-        given->hermitian = prepared_is_hermitian(&given->matrix, &given->hermitian_residual, error);
+        given->structure = prepared_symmetry(&given->matrix, error);
     }
 }
 
 static gbqd_status tell_others(eigenproblem *given, const team *ranks, gbqd_error *error)
 {
-    team_broadcast(ranks, &given->hermitian, sizeof given->hermitian, 0);
-    team_broadcast(ranks, &given->hermitian_residual, sizeof given->hermitian_residual, 0);
+    team_broadcast(ranks, &given->structure, sizeof given->structure, 0);
     const node_array arrays[] = {{&given->low, given->matrix.size, sizeof *given->low},
                                  {&given->pencil, given->matrix.count, sizeof *given->pencil},
                                  {&given->positive_q, given->order, sizeof *given->positive_q}};

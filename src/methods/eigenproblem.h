@@ -3,6 +3,7 @@
 #define GBQD_METHODS_EIGENPROBLEM_H
 
 #include "determinant/pencil/monic.h"
+#include "matrix/band/hermitian.h"
 #include "matrix/problem.h"
 #include "methods/options.h"
 
@@ -20,8 +21,7 @@ typedef struct {
     double *positive_q;   /* NULL unless the lattice is `positive` */
     node_memory store;    /* of those three */
     evaluator *plain_f; /* on its entries in double precision, kept between refinements; or NULL */
-    bool hermitian;     /* given as a matrix, and Hermitian after a diagonal similarity, */
-    double hermitian_residual; /* but for a matrix of this norm */
+    symmetry structure; /* none for a lattice, which is not tested */
 } eigenproblem;
 
 /* Collective. */

@@ -22,11 +22,12 @@ typedef struct {
 failure failure_of(failure_kind kind, const char *advice, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* What the estimates hold. Each includes the one before. */
+/* What the estimates hold. */
 typedef enum {
     FOUND_NOTHING,
     FOUND_VALUES,
     FOUND_SENSITIVITIES, /* so that probes can give them errors */
+    FOUND_BRACKETS,      /* errors that inertia has confirmed on the input */
     FOUND_ERRORS         /* from the agreement of independent runs */
 } finding_kind;
 

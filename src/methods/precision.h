@@ -10,8 +10,16 @@ static inline bool precision_may_rise(const problem *input)
     return !(problem_has_lattice(input) && problem_has_matrix(input));
 }
 
-/* The precision after `bits`, if the settings, the memory and the budget allow it for the estimates
- * that miss `aim`; otherwise 0. The problem must have been prepared. */
+/* The precision after `bits`, if the problem, the settings and the memory allow one; otherwise 0.
+ */
+int precision_above(const solve_task *task, int bits);
+
+/* On one thread, at least, to improve the estimates that miss `aim`: by the root finder, or by
+ * inertia. */
+double price_of_doubts(const solve_task *task, accuracy_goal aim, int bits, bool by_parts,
+                       bool by_inertia);
+
+/* precision_above(), if the budget allows it for those estimates too. */
 int precision_after(const solve_task *task, int bits, accuracy_goal aim, bool by_parts);
 
 /* For a refinement in the iteration's precision; 0 for none. */

@@ -125,7 +125,9 @@ static refinement open_job(const solve_task *task, const refinement_request *req
                       .segments = segments,
                       .segment_count = request->segment_count,
                       .tolerance = task->options->tolerance,
-                      .scale = task->problem->positive ? SCALE_OWN : task_error_scale(task),
+                      .scale = task->problem->positive || request->own_digits
+                                   ? SCALE_OWN
+                                   : task_error_scale(task),
                       .work_limit = request->work_limit,
                       .tentative = request->tentative,
                       .borrowed_starts = request->borrowed_starts,

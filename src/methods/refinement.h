@@ -13,7 +13,8 @@ typedef struct {
     /* In place of the prepared matrix, unless NULL: for a pencil one with a regular B, and for a
      * matrix a similar one in double-double, whose second terms follow its entries. */
     const prepared *auxiliary;
-    bool tentative; /* these three are as in roots/refine.h */
+    bool own_digits; /* errors count relative to each eigenvalue, whatever the settings say */
+    bool tentative;  /* these three are as in roots/refine.h */
     bool borrowed_starts;
     double work_limit;
     int bits; /* 0 for double precision */

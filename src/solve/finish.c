@@ -1,8 +1,12 @@
 /* From estimates to the spectrum that the user gets. */
+#include "base/keyed.h"
 #include "solve/run.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+
+/* A value and its error within so many sensitivities of 0 could be made 0 by the last digits. */
+static const double ZERO_SENSITIVITIES = 64;
 
 /* A multiple real eigenvalue is refined as a tiny circle. Pairs that cannot be told from the real
  * axis go back onto it, as long as that keeps them within the tolerance. */
@@ -20,14 +24,83 @@ static void snap_to_axis(estimate *items, gbqd_index count, accuracy_goal goal)
     }
 }
 
-/* That brings no value farther from a real eigenvalue. */
-static void project_on_axis(estimate *items, gbqd_index count, double residual)
+/* The projection brings no value farther from a real eigenvalue. A skew part moves that by its
+ * square over the gap, and at most by its own size. */
+static gbqd_status project_on_axis(solve_run *run, gbqd_error *error)
 {
-    for (estimate *item = items; item < items + count; item++) {
-        item->error = cimag(item->value) != 0 ? ieee_hypot(item->error, residual) : item->error;
-        item->value = creal(item->value);
-        item->multiplicity = estimate_roots(item);
-        item->paired = false;
+    const symmetry *structure = &run->problem.structure;
+    estimate *items = run->estimates.items;
+    const gbqd_index count = estimates_compact(items, run->problem.order);
+    keyed_index *sorted = allocate_unset(error, count, sizeof *sorted);
+    for (gbqd_index k = 0; sorted && k < count; k++) {
+        sorted[k] = (keyed_index){creal(items[k].value), k};
+        items[k].value = sorted[k].key;
+        items[k].multiplicity = estimate_roots(&items[k]);
+        items[k].paired = false;
+    }
+    if (sorted && structure->kind == SYMMETRY_NEARLY) {
+        keyed_sort(sorted, count);
+        for (gbqd_index k = 0; k < count; k++) {
+            estimate *item = &items[sorted[k].index];
+            const double skew = ldexp(structure->skew, run->problem.exponent) +
+                                structure->b_skew * fabs(sorted[k].key);
+            const double gap = fmin(k > 0 ? sorted[k].key - sorted[k - 1].key : INFINITY,
+                                    k + 1 < count ? sorted[k + 1].key - sorted[k].key : INFINITY);
+            item->error += item->multiplicity > 1 || gap <= skew ? skew : skew * (skew / gap);
+        }
+    }
+    free(sorted);
+    return error->status;
+}
+
+/* Unless it is zero as far as the entries can tell, which takes a sensitivity of its own to say. */
+static bool lacks_digits(const solve_run *run, const estimate *item, double floor)
+{
+    const double size = complex_modulus(item->value);
+    const bool is_measured = run->state->own_digits.tolerance > 0 ||
+                             (run->way == &HERMITIAN_METHOD && run->state->checked_each);
+    return item->error > NO_DIGIT * fmax(size, floor) &&
+           !(is_measured && size + item->error <= ZERO_SENSITIVITIES * item->sensitivity);
+}
+
+static void list_values(const solve_run *run, gbqd_index count, accuracy_goal goal,
+                        solution *result)
+{
+    const estimate *items = run->estimates.items;
+    const double floor = estimates_floor(items, count, SCALE_OWN);
+    spectrum *found = &result->found;
+    for (const gbqd_index infinite = found->order - estimates_roots(items, count);
+         found->count < infinite;) {
+        found->parts[found->count] = NO_PART;
+        found->values[found->count++] = INFINITY;
+    }
+    for (const estimate *item = items; item < items + count; item++) {
+        for (int copy = 0; copy < estimate_roots(item); copy++, found->count++) {
+            const double complex root = estimate_root(item, copy);
+            /* Adding zero turns -0 into 0. */
+            found->values[found->count] = complex_of(creal(root) + 0.0, cimag(root) + 0.0);
+            const double limit = goal_limit(goal, root);
+            found->errors[found->count] = item->error;
+            found->sensitivities[found->count] = item->sensitivity;
+            found->parts[found->count] = item->part;
+            result->sensitive += item->sensitivity > limit;
+            result->without_digits += lacks_digits(run, item, floor);
+            if (item->error > limit) {
+                result->worst_error =
+                    fmax(result->worst_error, item->error / limit * goal.tolerance);
+            }
+        }
+    }
+    result->inaccurate = estimates_above(items, count, goal);
+}
+
+static void label_parts(solve_run *run)
+{
+    const prepared *matrix = &run->problem.matrix;
+    const bool known = matrix->order > 0 && run_has_slots_by_parts(run);
+    for (gbqd_index k = 0; k < run->problem.order; k++) {
+        run->estimates.items[k].part =
+            known ? (int32_t)(part_of_row(matrix, k) - matrix->parts) : NO_PART;
     }
 }
 
@@ -40,42 +113,21 @@ static gbqd_status make_spectrum(solve_run *run, solution *result, gbqd_error *e
         return fail(error, GBQD_ERROR_INPUT,
                     "the largest eigenvalue is beyond the range of a double; scale the problem");
     }
-    spectrum *found = &result->found;
-    found->order = order;
-    found->values = allocate(error, order, sizeof *found->values);
-    found->errors = allocate(error, order, sizeof *found->errors);
-    found->sensitivities = allocate(error, order, sizeof *found->sensitivities);
-    if (team_agree(run->task.ranks, error) != GBQD_OK) {
-        return error->status;
+    result->found = (spectrum){order,
+                               0,
+                               allocate(error, order, sizeof(double complex)),
+                               allocate(error, order, sizeof(double)),
+                               allocate(error, order, sizeof(double)),
+                               allocate(error, order, sizeof(int32_t))};
+    label_parts(run);
+    if (run->problem.structure.kind != SYMMETRY_NONE) {
+        project_on_axis(run, error);
     }
-    estimate *items = run->estimates.items;
-    if (run->problem.hermitian) {
-        project_on_axis(items, order,
-                        ldexp(run->problem.hermitian_residual, run->problem.exponent));
+    if (team_agree(run->task.ranks, error) == GBQD_OK) {
+        snap_to_axis(run->estimates.items, order, goal);
+        list_values(run, estimates_sort(run->estimates.items, order), goal, result);
     }
-    snap_to_axis(items, order, goal);
-    const gbqd_index count = estimates_sort(items, order);
-    for (const gbqd_index infinite = order - estimates_roots(items, count);
-         found->count < infinite;) {
-        found->values[found->count++] = INFINITY;
-    }
-    for (const estimate *item = items; item < items + count; item++) {
-        for (int copy = 0; copy < estimate_roots(item); copy++, found->count++) {
-            const double complex root = estimate_root(item, copy);
-            /* Adding zero turns -0 into 0. */
-            found->values[found->count] = complex_of(creal(root) + 0.0, cimag(root) + 0.0);
-            const double limit = goal_limit(goal, root);
-            found->errors[found->count] = item->error;
-            found->sensitivities[found->count] = item->sensitivity;
-            result->sensitive += item->sensitivity > limit;
-            if (item->error > limit) {
-                result->worst_error =
-                    fmax(result->worst_error, item->error / limit * goal.tolerance);
-            }
-        }
-    }
-    result->inaccurate = estimates_above(items, count, goal);
-    return GBQD_OK;
+    return error->status;
 }
 
 static double digits_lost(const solve_run *run, const estimate_set *set)

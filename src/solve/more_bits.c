@@ -1,8 +1,8 @@
 /* More bits for the eigenvalues that miss the tolerance. */
+#include "methods/brackets.h"
 #include "methods/checks/zeros.h"
 #include "methods/memory.h"
 #include "methods/precision.h"
-#include "methods/refinement.h"
 #include "solve/run.h"
 
 /* An error is an estimate, so one that is this near the tolerance is worth more bits too. */
@@ -15,10 +15,16 @@ static const double UNRESOLVED = 1e-11;
 
 static const double LEAST_PROGRESS = 0.9; /* of the digits lost, after a step over before it */
 
+/* A count of zero eigenvalues may take this many times the work so far, within these seconds for a
+ * part. It cannot be interrupted, but spares the higher precisions their largest cluster. */
+static const double COUNT_RATIO = 8;
+static const double SHORTEST_COUNT = 2;
+static const double LONGEST_COUNT = 60;
+
 static accuracy_goal aim_for(const solve_run *run, const estimate_set *set)
 {
     accuracy_goal aim = task_goal_for(&run->task, set);
-    if (run->state->checked_each) {
+    if (run->state->checked_each && !run_uses_inertia(run, DOUBLE_BITS)) {
         aim.tolerance = fmax(aim.tolerance / MARGIN, fmin(aim.tolerance, FINEST_AIM));
     }
     return aim;
@@ -29,10 +35,32 @@ bool run_may_raise_bits(const solve_run *run)
     return !run->way->returns_own_values && precision_may_rise(run->problem.input);
 }
 
-static solve_step stop_rising(solve_run *run)
+bool run_uses_inertia(const solve_run *run, int bits)
 {
+    return run->problem.structure.kind != SYMMETRY_NONE && run_has_slots_by_parts(run) &&
+           !run->way->returns_own_values && precision_is_in_lanes(bits);
+}
+
+bool run_improve(solve_run *run, const refinement_request *request, accuracy_goal goal,
+                 gbqd_error *error)
+{
+    if (task_prepare(&run->task, error) != GBQD_OK) {
+        return false;
+    }
+    return run_uses_inertia(run, request->bits)
+               ? bracket_estimates(&run->task, &goal, request->bits, error) == GBQD_OK
+               : refine_estimates(&run->task, request, error);
+}
+
+solve_step step_after_bits(solve_run *run)
+{
+    bool lacking = false;
+    for (gbqd_index k = 0; run->task.iteration->bits > 0 && k < run->problem.order; k++) {
+        lacking |=
+            run->estimates.items[k].state != SLOT_EMPTY && run->estimates.items[k].sensitivity == 0;
+    }
     estimates_free(&run->state->kept);
-    return run->task.iteration->bits > 0 ? STEP_SENSITIVITIES : STEP_FINISHED;
+    return lacking ? STEP_SENSITIVITIES : STEP_FINISHED;
 }
 
 static solve_step rise_if_needed(solve_run *run, gbqd_error *error)
@@ -41,13 +69,13 @@ static solve_step rise_if_needed(solve_run *run, gbqd_error *error)
     if (!run_may_raise_bits(run) || !can_hold_band(task) ||
         task_count_above(task, aim_for(run, &run->estimates)) == 0 ||
         task_prepare(task, error) != GBQD_OK) {
-        return stop_rising(run);
+        return step_after_tolerance(run, error);
     }
     estimates_rescale(&run->estimates, run->problem.exponent);
     const accuracy_goal aim = aim_for(run, &run->estimates);
     const int bits = precision_after(task, task->iteration->bits, aim, run->way->by_parts);
     if (bits == 0) {
-        return stop_rising(run);
+        return step_after_tolerance(run, error);
     }
     task_note(task, "precision: %lld eigenvalues go on in %d bits",
               (long long)task_count_above(task, aim), bits);
@@ -59,8 +87,10 @@ static solve_step rise_if_needed(solve_run *run, gbqd_error *error)
 
 solve_step step_after_check(solve_run *run, gbqd_error *error)
 {
-    if ((run->way->by_parts || run->problem.matrix.count == 1) && run_may_raise_bits(run)) {
-        fix_zero_eigenvalues(&run->task, aim_for(run, &run->estimates), error);
+    if (run_has_slots_by_parts(run) && run_may_raise_bits(run)) {
+        fix_zero_eigenvalues(&run->task, aim_for(run, &run->estimates),
+                             fmin(fmax(COUNT_RATIO * run->work, SHORTEST_COUNT), LONGEST_COUNT),
+                             error);
     }
     return rise_if_needed(run, error);
 }
@@ -72,12 +102,11 @@ solve_step step_more_bits(solve_run *run, gbqd_error *error)
     const refinement_request request = {.by_parts = run->way->by_parts,
                                         .work_limit = precision_work_limit(task),
                                         .bits = task->iteration->bits};
-    const bool settled =
-        task_prepare(task, error) == GBQD_OK && refine_estimates(task, &request, error);
+    const accuracy_goal aim = aim_for(run, before);
+    const bool settled = run_improve(run, &request, aim, error);
     if (error->status != GBQD_OK) {
         return STEP_MORE_BITS;
     }
-    const accuracy_goal aim = aim_for(run, before);
     const double lost_before = estimates_digits_lost(before, aim);
     const double lost = estimates_digits_lost(&run->estimates, aim);
     const bool resolved = task_count_above(task, (accuracy_goal){UNRESOLVED, aim.floor}) == 0;
@@ -86,7 +115,7 @@ solve_step step_more_bits(solve_run *run, gbqd_error *error)
         estimates_copy(&run->estimates, before, error);
     }
     return lost == lost_before || (resolved && lost > LEAST_PROGRESS * lost_before)
-               ? stop_rising(run)
+               ? step_after_tolerance(run, error)
                : rise_if_needed(run, error);
 }
 

@@ -53,6 +53,8 @@ static offer offer_of(const method *way, const solve_task *task)
     if (made.priced) {
         made.cost = way->price(task);
         made.cost.reserve |= task->problem->positive && !way->keeps_small_values;
+        made.cost.reserve |=
+            task->problem->structure.kind != SYMMETRY_NONE && way != &HERMITIAN_METHOD;
     }
     return made;
 }

@@ -23,9 +23,11 @@ static gbqd_status resume(solve_run *run, const method *way, gbqd_error *error)
     }
     if (way->can_go_further && way->can_go_further(&run->task, error)) {
         run_begin_route(run, way);
-    } else if (error->status == GBQD_OK && run->state->step == STEP_FINISHED &&
-               task_count_in_doubt(&run->task) > 0) {
-        run_enter(run, step_after_check(run, error), error);
+    } else if (error->status == GBQD_OK && run->state->step == STEP_FINISHED) {
+        run_enter(run,
+                  (task_count_in_doubt(&run->task) > 0 ? step_after_check
+                                                       : step_after_tolerance)(run, error),
+                  error);
     }
     if (error->status != GBQD_OK) {
         run_conclude_route(run, error);

@@ -3,8 +3,12 @@
 #ifndef GBQD_SOLVE_RUN_H
 #define GBQD_SOLVE_RUN_H
 
+#include "methods/refinement.h"
 #include "solve/plan.h"
 #include "solve/solve.h"
+
+/* Over its modulus: the error from which a value has no right digit. */
+#define NO_DIGIT 0.1
 
 typedef struct {
     const solve_call *call;
@@ -38,18 +42,37 @@ const method *run_next_route(const solve_run *run);
  * first of the plan. */
 gbqd_status run_resume_or_begin(solve_run *run, gbqd_error *error);
 
-/* steps.c and more_bits.c. Each step calls a method or a check, and returns the step that its
- * result asks for. One that sets the run's failure returns STEP_FINISHED if there are estimates. */
+/* steps.c, more_bits.c and own_digits.c. Each step calls a method or a check, and returns the step
+ * that its result asks for. One that sets the run's failure returns STEP_FINISHED if there are
+ * estimates. */
 solve_step step_find(solve_run *run, gbqd_error *error);
 solve_step step_probe(solve_run *run, gbqd_error *error);
 solve_step step_refine(solve_run *run, gbqd_error *error);
+solve_step step_bracket(solve_run *run, gbqd_error *error);
 solve_step step_more_bits(solve_run *run, gbqd_error *error);
+solve_step step_own_digits(solve_run *run, gbqd_error *error);
 solve_step step_sensitivities(solve_run *run, gbqd_error *error);
 
-/* For estimates that have their errors: STEP_MORE_BITS, or else a step towards the end. */
+/* The next step for estimates that have their errors; for those that have come as near to the
+ * tolerance as they will; and for those that are final. */
 solve_step step_after_check(solve_run *run, gbqd_error *error);
+solve_step step_after_tolerance(solve_run *run, gbqd_error *error);
+solve_step step_after_bits(solve_run *run);
 
 bool run_may_raise_bits(const solve_run *run);
+
+static inline bool run_has_slots_by_parts(const solve_run *run)
+{
+    return run->way->by_parts || run->problem.matrix.count == 1;
+}
+
+/* Whether estimates in doubt go to inertia in this precision, and not to the root finder. */
+bool run_uses_inertia(const solve_run *run, int bits);
+
+/* By either, for the open estimates, which are those that miss the goal. Returns whether all have
+ * settled. */
+bool run_improve(solve_run *run, const refinement_request *request, accuracy_goal goal,
+                 gbqd_error *error);
 
 /* The last test of finished estimates, and the method's last word. */
 void run_conclude_route(solve_run *run, gbqd_error *error);

@@ -5,7 +5,9 @@ static solve_step (*const STEPS[])(solve_run *,
                                    gbqd_error *) = {[STEP_FIND] = step_find,
                                                     [STEP_PROBE] = step_probe,
                                                     [STEP_REFINE] = step_refine,
+                                                    [STEP_BRACKET] = step_bracket,
                                                     [STEP_MORE_BITS] = step_more_bits,
+                                                    [STEP_OWN_DIGITS] = step_own_digits,
                                                     [STEP_SENSITIVITIES] = step_sensitivities};
 
 /* Returns whether another route is needed. */

@@ -26,10 +26,11 @@ typedef struct {
     route_id route;
     bool checked_each;
     gbqd_index sweeps;
-    gbqd_index inaccurate; /* eigenvalues whose error exceeds the tolerance */
-    double worst_error;    /* among those, on the scale of the tolerance */
-    gbqd_index sensitive;  /* eigenvalues whose sensitivity exceeds the tolerance */
-    int bits;              /* the highest precision used */
+    gbqd_index inaccurate;     /* eigenvalues whose error exceeds the tolerance */
+    double worst_error;        /* among those, on the scale of the tolerance */
+    gbqd_index sensitive;      /* eigenvalues whose sensitivity exceeds the tolerance */
+    gbqd_index without_digits; /* eigenvalues with no right digit that need not be zero */
+    int bits;                  /* the highest precision used */
     bool may_raise_bits;
     bool slow_blas;
     char reason[GBQD_MESSAGE_SIZE]; /* why it did not converge */

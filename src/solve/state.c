@@ -11,6 +11,7 @@ void state_forget_route(solve_state *state)
     estimates_free(&state->kept);
     eigenvectors_free(&state->vectors[0]);
     eigenvectors_free(&state->vectors[1]);
+    state->own_digits = (own_digits_state){0};
     state->step = STEP_FIND;
     state->iteration.levels_left = state->iteration.round = state->iteration.bits = 0;
 }

@@ -17,13 +17,24 @@ typedef enum {
     STEP_ON_FACTORS, /* only in checkpoints of earlier releases */
     STEP_FINISHED,
     STEP_MORE_BITS,
-    STEP_SENSITIVITIES
+    STEP_SENSITIVITIES,
+    STEP_OWN_DIGITS,
+    STEP_BRACKET,
+    STEP_COUNT
 } solve_step;
 
 enum {
     /* An estimate_set's exponent, where a checkpoint of version 1 means the prepared matrix's. */
     EXPONENT_OF_PREPARED = INT32_MIN
 };
+
+/* The work beyond the tolerance; see own_digits.c. */
+typedef struct {
+    double work_limit; /* 0 until it has begun */
+    double
+        tolerance; /* of the step under way, over each eigenvalue's modulus; 0 before the first */
+    int bits;      /* of that step */
+} own_digits_state;
 
 typedef struct {
     /* The driver's. */
@@ -37,6 +48,7 @@ typedef struct {
     estimate_set kept; /* Algorithm 1's own estimates, or those before more bits */
     estimate_set best; /* of the routes that have failed their check */
     route_id best_route;
+    own_digits_state own_digits;
 
     /* Lent to the methods and the checks. */
     iteration_state iteration;

@@ -1,10 +1,11 @@
 /* What follows a method: probes if they are enough, and otherwise a refinement of the eigenvalues
  * in doubt, or of all. */
+#include "methods/brackets.h"
 #include "methods/checks/audit.h"
+#include "methods/checks/by_inertia.h"
 #include "methods/checks/by_probes.h"
 #include "methods/memory.h"
 #include "methods/precision.h"
-#include "methods/refinement.h"
 #include "solve/run.h"
 
 /* Refinement that the probes call for is given up when it would take longer than both of these. */
@@ -53,6 +54,11 @@ static solve_step begin_refinement(solve_run *run, bool all, gbqd_error *error)
     }
     run->state->checked_each = all;
     estimates_rescale(&run->estimates, run->problem.exponent);
+    /* On a band, inertia needs more bits where its pivots grow. */
+    if (run->way == &HERMITIAN_METHOD &&
+        precision_above(&run->task, DOUBLE_BITS) == DOUBLE_DOUBLE_BITS) {
+        return STEP_BRACKET;
+    }
     if (run->way->by_parts) {
         fit_estimates_to_parts(&run->task);
     }
@@ -67,9 +73,13 @@ solve_step step_find(solve_run *run, gbqd_error *error)
     finding found = {0};
     run->way->find(&run->task, &found, error);
     run->failed = found.failed;
-    run->state->checked_each = false;
+    run->state->checked_each = found.kind == FOUND_BRACKETS;
     if (!goes_on(&found, error)) {
         return found.kind == FOUND_NOTHING ? STEP_FIND : STEP_FINISHED;
+    }
+    if (found.kind == FOUND_BRACKETS) {
+        task_note(&run->task, "inertia: the counts confirm the values");
+        return step_after_check(run, error);
     }
     if (found.kind == FOUND_VALUES || run->task.options->check == CHECK_EACH) {
         return begin_refinement(run, true, error);
@@ -137,7 +147,7 @@ static bool can_afford_refinement(const solve_run *run, double share)
                                            : fmax(UNNOTICED_SECONDS, task->rival_seconds));
 }
 
-solve_step step_probe(solve_run *run, gbqd_error *error)
+static solve_step probe_determinant(solve_run *run, gbqd_error *error)
 {
     if (slices_clear_all(run, error)) {
         return step_after_check(run, error);
@@ -153,7 +163,8 @@ solve_step step_probe(solve_run *run, gbqd_error *error)
     const gbqd_index above = task_count_in_doubt(&run->task);
     const bool spoilt = has_spoilt_values(run, above);
     const gbqd_index in_doubt = spoilt || (above > 0 && !verdict.agree) ? order : above;
-    if (in_doubt > 0 && can_afford_refinement(run, (double)in_doubt / (double)order)) {
+    if (in_doubt > 0 && (run->way == &HERMITIAN_METHOD ||
+                         can_afford_refinement(run, (double)in_doubt / (double)order))) {
         task_note(&run->task, "probes: %lld eigenvalues are in doubt and will be refined",
                   (long long)in_doubt);
         return begin_refinement(run, in_doubt == order, error);
@@ -162,6 +173,31 @@ solve_step step_probe(solve_run *run, gbqd_error *error)
     return in_doubt > 0 && !(verdict.agree && is_final(run))
                ? fail_check(run, verdict.slot, PROBE_IS_OFF, verdict.mismatch)
                : step_after_check(run, error);
+}
+
+/* The leading coefficient of a pencil is not known well enough for probes. Its errors come from two
+ * reductions instead. */
+solve_step step_probe(solve_run *run, gbqd_error *error)
+{
+    if (run->way != &HERMITIAN_METHOD) {
+        return probe_determinant(run, error);
+    }
+    estimates_rescale(&run->estimates, run->problem.exponent);
+    if (!check_by_inertia(&run->task, error)) {
+        if (error->status == GBQD_OK) {
+            task_note(&run->task, "inertia: the counts disagree, and all values will be refined");
+        }
+        return begin_refinement(run, true, error);
+    }
+    task_note(&run->task, "inertia: the counts confirm the values");
+    return run->problem.pencil ? step_after_check(run, error) : probe_determinant(run, error);
+}
+
+solve_step step_bracket(solve_run *run, gbqd_error *error)
+{
+    const accuracy_goal goal = task_goal(&run->task);
+    bracket_estimates(&run->task, run->state->checked_each ? NULL : &goal, DOUBLE_BITS, error);
+    return error->status == GBQD_OK ? step_after_check(run, error) : STEP_BRACKET;
 }
 
 /* In double precision a refinement may overrun its plan only until another route would have been
@@ -195,6 +231,10 @@ static solve_step audit_own_values(solve_run *run, bool settled, gbqd_error *err
 static bool leaves_rest_to_more_bits(const solve_run *run)
 {
     const accuracy_goal any = {1, DBL_MAX};
+    if (run_uses_inertia(run, DOUBLE_BITS) &&
+        precision_above(&run->task, DOUBLE_BITS) == DOUBLE_DOUBLE_BITS) {
+        return true;
+    }
     return (run->way->backward_stable || run->task.iteration->bits > 0 || !run_next_route(run)) &&
            run_may_raise_bits(run) && run->task.options->max_bits != DOUBLE_BITS &&
            task_count_above(&run->task, any) == 0;

@@ -52,9 +52,7 @@ gbqd_status gbqd_solver_create_local(gbqd_solver **solver, gbqd_error *error)
 
 void forget_results(gbqd_solver *solver)
 {
-    free(solver->result.found.values);
-    free(solver->result.found.errors);
-    free(solver->result.found.sensitivities);
+    spectrum_free(&solver->result.found);
     free(solver->summary.text);
     free(solver->warnings.text);
     eigenvectors_free(&solver->vectors[0]);

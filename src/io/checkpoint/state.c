@@ -38,6 +38,9 @@ static const stored_member STATE_MEMBERS[] = {
     {"kept_exponent", OF_STATE(kept.exponent), STORED_INT},
     {"best_exponent", OF_STATE(best.exponent), STORED_INT},
     {"best_route", OF_STATE(best_route), STORED_INT},
+    {"own_work_limit", OF_STATE(own_digits.work_limit), STORED_DOUBLE},
+    {"own_tolerance", OF_STATE(own_digits.tolerance), STORED_DOUBLE},
+    {"own_bits", OF_STATE(own_digits.bits), STORED_INT},
     {"attempt", OF_STATE(reduction.attempt), STORED_INT},
     {"stirred", OF_STATE(reduction.stirred), STORED_BOOL},
     {"parts_done", OF_STATE(reduction.parts_done), STORED_INDEX},
@@ -204,11 +207,13 @@ static bool is_sound(const solve_state *state)
     const reduction_state *reduction = &state->reduction;
     const bool needs_estimates =
         state->step != STEP_FIND || state->iteration.levels_left > 0 || reduction->has_starts;
-    const bool needs_kept =
-        state->step == STEP_MORE_BITS || (state->step == STEP_REFINE && state->route == ROUTE_QD);
-    return (unsigned)state->route < ROUTE_COUNT && (unsigned)state->step <= STEP_SENSITIVITIES &&
-           state->iteration.bits >= 0 && state->iteration.bits <= MAX_BITS &&
-           state->iteration.round >= 0 && state->iteration.levels_left >= 0 &&
+    const bool needs_kept = state->step == STEP_MORE_BITS || state->step == STEP_OWN_DIGITS ||
+                            (state->step == STEP_REFINE && state->route == ROUTE_QD);
+    return (unsigned)state->route < ROUTE_COUNT && (unsigned)state->step < STEP_COUNT &&
+           state->step != STEP_ON_FACTORS && state->own_digits.bits >= 0 &&
+           state->own_digits.bits <= MAX_BITS && state->iteration.bits >= 0 &&
+           state->iteration.bits <= MAX_BITS && state->iteration.round >= 0 &&
+           state->iteration.levels_left >= 0 &&
            (state->iteration.estimates.slots > 0 || !needs_estimates) &&
            (state->kept.slots > 0 || !needs_kept) && are_sound(&state->iteration.estimates) &&
            are_sound(&state->kept) && are_sound(&state->best) && are_sound(&reduction->dithered) &&

@@ -6,11 +6,14 @@
  * for its Laplacian. */
 static const double BALANCING_NUMBERS = 5;
 
-static void fill_band(const sparse *matrix, const partition *groups, band *part)
+/* Returns whether it has left out entries that join the part to another. */
+static bool fill_band(const sparse *matrix, const partition *groups, band *part)
 {
+    bool has_joins = false;
     for (gbqd_index i = 0; i < part->order; i++) {
         int32_t row = groups->rows[part->first + i];
         for (gbqd_index k = matrix->start[row]; k < matrix->start[row + 1]; k++) {
+            has_joins |= groups->part[matrix->column[k]] != groups->part[row];
             if (groups->part[matrix->column[k]] == groups->part[row]) {
                 gbqd_index j = groups->place[matrix->column[k]] - part->first;
                 double *at = part->transposed ? band_at(part, j, i) : band_at(part, i, j);
@@ -22,6 +25,7 @@ static void fill_band(const sparse *matrix, const partition *groups, band *part)
             }
         }
     }
+    return has_joins;
 }
 
 static gbqd_status check_memory(const prepared *bands, double balancing_share, gbqd_error *error)
@@ -75,7 +79,7 @@ gbqd_status gather_bands(const sparse *matrix, const partition *groups, bool may
         part->to_b = to_b;
         part->entries = next;
         next += part->order * band_width(part);
-        fill_band(matrix, groups, part);
+        result->has_joins |= fill_band(matrix, groups, part);
     }
     return GBQD_OK;
 }

@@ -1,9 +1,17 @@
 #include "matrix/band/hermitian.h"
 
+#include "matrix/band/gather.h"
+
+#include <lapacke.h>
 #include <stdlib.h>
 
-/* Of the norm: entries that were each rounded a few times, around cycles of some length. */
-static const double LARGEST_RESIDUAL = 128 * DBL_EPSILON;
+/* Entries that were each rounded a few times, around cycles of some length, leave a skew part of at
+ * most the first of these times the norm, and the second times the entries around it. */
+static const double LARGEST_SKEW = 128 * DBL_EPSILON;
+static const double LARGEST_OWN_SKEW = 1024 * DBL_EPSILON;
+
+/* Of the diagonal, for each diagonal of the band: what Cholesky's rounding could hide. */
+static const double DEFINITE_MARGIN = 8 * DBL_EPSILON;
 
 /* The similarity's factors can leave the range of any floating type. */
 typedef struct {
@@ -11,21 +19,22 @@ typedef struct {
     gbqd_index exponent;
 } factor;
 
-static span neighbours(const band *part, gbqd_index i)
+static double complex entry_of(const band *part, bool of_b, gbqd_index i, gbqd_index j)
 {
-    return span_overlap((span){0, part->order}, (span){i - part->lower, band_width(part)});
+    return of_b ? band_b(part, i, j) : band_a(part, i, j);
 }
 
 /* What most matrices fail at once: a_ij a_ji must be positive, unless both are zero. */
-static bool has_mirrored_entries(const band *part)
+static bool has_mirrored_entries(const band *part, bool of_b)
 {
     for (gbqd_index i = 0; i < part->order; i++) {
-        for (gbqd_index j = neighbours(part, i).first; j <= i; j++) {
-            const double complex below = band_a(part, i, j);
-            const double complex above = band_a(part, j, i);
+        for (gbqd_index j = band_columns(part, i).first; j <= i; j++) {
+            const double complex below = entry_of(part, of_b, i, j);
+            const double complex above = entry_of(part, of_b, j, i);
             if ((below == 0) != (above == 0) ||
                 (below != 0 && (creal(below / complex_modulus(below) * above) <= 0 ||
-                                (i == j && cimag(below) != 0)))) {
+                                (i == j && (cimag(below) != 0 || (of_b && creal(below) < 0))))) ||
+                (of_b && i == j && below == 0)) {
                 return false;
             }
         }
@@ -39,7 +48,8 @@ static void find_factors(const band *part, factor *factors, gbqd_index *queue)
     factors[0].mantissa = 1;
     for (gbqd_index done = 0, count = 1; done < count; done++) {
         const gbqd_index i = queue[done];
-        for (gbqd_index j = neighbours(part, i).first; j < span_end(neighbours(part, i)); j++) {
+        const span columns = band_columns(part, i);
+        for (gbqd_index j = columns.first; j < span_end(columns); j++) {
             if (factors[j].mantissa == 0 && band_a(part, i, j) != 0) {
                 int shift = 0;
                 const long double ratio = cabsl(band_a(part, j, i)) / cabsl(band_a(part, i, j));
@@ -51,69 +61,140 @@ static void find_factors(const band *part, factor *factors, gbqd_index *queue)
     }
 }
 
-static double complex similar_entry(const band *part, const factor *factors, gbqd_index i,
-                                    gbqd_index j)
+double complex unscaled_entry(const prepared *matrix, const band *part, bool of_b, gbqd_index i,
+                              gbqd_index j)
 {
-    const double complex entry = band_a(part, i, j);
+    const gbqd_index *rows = prepared_row_scales(matrix) + part->first;
+    const gbqd_index *columns = matrix->scale + part->first;
+    gbqd_index exponent = rows[i] - columns[j];
+    for (int side = 0; part->to_b && side < 2; side++) {
+        const gbqd_index k = side ? i : j;
+        exponent -= (exponent_of(creal(band_b(part, k, k))) + rows[k] - columns[k]) >> 1;
+    }
+    return complex_shifted(entry_of(part, of_b, i, j), exponent);
+}
+
+typedef struct {
+    const prepared *matrix;
+    const band *part;
+    bool of_b;
+    const factor *factors; /* NULL for the entries as they were given */
+} scaled_part;
+
+static double complex scaled_entry(const scaled_part *view, gbqd_index i, gbqd_index j)
+{
+    const factor *factors = view->factors;
+    if (!factors) {
+        return unscaled_entry(view->matrix, view->part, view->of_b, i, j);
+    }
+    const double complex entry = band_a(view->part, i, j);
     return entry == 0 ? 0
                       : complex_shifted(
                             (double complex)(entry * (factors[j].mantissa / factors[i].mantissa)),
                             factors[j].exponent - factors[i].exponent);
 }
 
-static void fill_form(const band *part, const factor *factors, hermitian_band *form)
+/* The norm of the skew-Hermitian part; infinite if that is more than rounding. */
+static double skew_of(const scaled_part *view)
 {
+    const band *part = view->part;
+    double norm = 0;
+    double skew = 0;
     for (gbqd_index i = 0; i < part->order; i++) {
-        double sum = 0;
-        double left_over = 0;
-        for (gbqd_index j = neighbours(part, i).first; j < span_end(neighbours(part, i)); j++) {
-            const double complex entry = similar_entry(part, factors, i, j);
-            const double complex mirror = conj(similar_entry(part, factors, j, i));
-            sum += complex_modulus(entry);
-            left_over += complex_modulus(entry - mirror) / 2;
-            if (j <= i) {
-                *hermitian_at(form, i, j) = (entry + mirror) / 2;
+        const span columns = band_columns(part, i);
+        double sums[2] = {0, 0};
+        for (gbqd_index j = columns.first; j < span_end(columns); j++) {
+            if (entry_of(part, view->of_b, i, j) == 0) {
+                continue;
             }
+            const double complex entry = scaled_entry(view, i, j);
+            const double own = complex_modulus(entry - conj(scaled_entry(view, j, i))) / 2;
+            if (!(own <= LARGEST_OWN_SKEW * complex_modulus(entry)) &&
+                !(own <= LARGEST_OWN_SKEW * sqrt(complex_modulus(scaled_entry(view, i, i))) *
+                             sqrt(complex_modulus(scaled_entry(view, j, j))))) {
+                return INFINITY;
+            }
+            sums[0] += complex_modulus(entry);
+            sums[1] += own;
         }
-        form->norm = fmax(form->norm, sum);
-        form->residual = isfinite(left_over) ? fmax(form->residual, left_over) : INFINITY;
+        norm = fmax(norm, sums[0]);
+        skew = fmax(skew, sums[1]);
     }
+    return skew <= LARGEST_SKEW * norm ? skew : INFINITY;
 }
 
-bool hermitian_form(const band *part, hermitian_band *form, gbqd_error *error)
+static double skew_after_similarity(const prepared *matrix, const band *part, gbqd_error *error)
 {
-    *form = (hermitian_band){part->order, part->lower, .is_real = !part->to_imag};
-    if (part->to_b || part->lower != part->upper || !has_mirrored_entries(part)) {
-        return false;
+    if (part->lower == 1 && !part->to_imag) {
+        return 0; /* it has no cycle and no phase */
     }
     factor *factors = allocate(error, part->order, sizeof *factors);
     gbqd_index *queue = allocate(error, part->order, sizeof *queue);
-    form->entries = allocate(error, part->order * (form->width + 1), sizeof *form->entries);
-    const bool has_room = factors && queue && form->entries;
-    if (has_room) {
+    double skew = INFINITY;
+    if (factors && queue) {
         find_factors(part, factors, queue);
-        fill_form(part, factors, form);
+        skew = skew_of(&(scaled_part){matrix, part, false, factors});
     }
     free(factors);
     free(queue);
-    if (has_room && isfinite(form->residual) && form->residual <= LARGEST_RESIDUAL * form->norm) {
-        return true;
-    }
-    free(form->entries);
-    form->entries = NULL;
-    return false;
+    return skew;
 }
 
-bool prepared_is_hermitian(const prepared *matrix, double *residual, gbqd_error *error)
+static bool has_definite_b(const prepared *pencil, gbqd_error *error)
 {
-    *residual = 0;
-    for (const band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
-        hermitian_band form;
-        if (!hermitian_form(part, &form, error)) {
-            return false;
+    prepared form = {0};
+    bool definite = hermitian_form(pencil, 1, &form, error) == GBQD_OK;
+    for (const band *part = form.parts; definite && part < form.parts + form.count; part++) {
+        const int n = (int)part->order;
+        const int stride = part->lower + 1;
+        double *b = hermitian_packed(part, true, part->lower, error);
+        for (gbqd_index k = 0; b && k < n; k++) {
+            b[k * stride * (part->to_imag ? 2 : 1)] *= 1 - DEFINITE_MARGIN * stride;
         }
-        *residual = fmax(*residual, form.residual);
-        free(form.entries);
+        definite =
+            b &&
+            (part->to_imag
+                 ? LAPACKE_zpbtrf_work(LAPACK_COL_MAJOR, 'L', n, part->lower, (void *)b, stride)
+                 : LAPACKE_dpbtrf_work(LAPACK_COL_MAJOR, 'L', n, part->lower, b, stride)) == 0;
+        free(b);
     }
-    return true;
+    prepared_free(&form);
+    return definite;
+}
+
+static bool is_unscaled(const prepared *matrix, const band *part)
+{
+    bool level = true;
+    for (gbqd_index i = 0; i < part->order; i++) {
+        level &= matrix->scale[part->first + i] == matrix->scale[part->first];
+    }
+    return level;
+}
+
+symmetry prepared_symmetry(const prepared *matrix, gbqd_error *error)
+{
+    const bool is_pencil = prepared_is_pencil(matrix);
+    symmetry found = {matrix->has_joins ? SYMMETRY_SIMILAR : SYMMETRY_EXACT,
+                      .is_stored_symmetric = !is_pencil && prepared_is_real(matrix)};
+    for (const band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
+        if (part->lower != part->upper || !has_mirrored_entries(part, false) ||
+            (is_pencil && !has_mirrored_entries(part, true))) {
+            return (symmetry){SYMMETRY_NONE};
+        }
+        double skew = skew_of(&(scaled_part){matrix, part, false, NULL});
+        const double b_skew = is_pencil ? skew_of(&(scaled_part){matrix, part, true, NULL}) : 0;
+        found.is_stored_symmetric &= skew == 0 && is_unscaled(matrix, part);
+        if (skew > 0 || b_skew > 0) {
+            skew = is_pencil ? skew : skew_after_similarity(matrix, part, error);
+            const symmetry_kind own =
+                is_pencil || part->lower > 1 || part->to_imag ? SYMMETRY_NEARLY : SYMMETRY_SIMILAR;
+            found.kind = own < found.kind ? own : found.kind;
+        }
+        found.skew = fmax(found.skew, skew);
+        found.b_skew = fmax(found.b_skew, b_skew);
+        if (isinf(skew + b_skew)) {
+            return (symmetry){SYMMETRY_NONE};
+        }
+    }
+    return !is_pencil || has_definite_b(matrix, error) ? found : (symmetry){SYMMETRY_NONE};
 }

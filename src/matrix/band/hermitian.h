@@ -1,29 +1,41 @@
-/* Bands that are Hermitian, or become so under a diagonal similarity. */
+/* Matrices that are Hermitian, or become so under a diagonal similarity; and Hermitian pencils with
+ * a positive definite B. Their eigenvalues are real, and inertia counts them. */
 #ifndef GBQD_BAND_HERMITIAN_H
 #define GBQD_BAND_HERMITIAN_H
 
 #include "matrix/band/prepare.h"
 
-/* The lower triangle, by columns of width + 1 numbers, as LAPACK stores it. */
+typedef enum {
+    SYMMETRY_NONE,
+    SYMMETRY_NEARLY,  /* each part is of this kind, but for the rounding of its entries */
+    SYMMETRY_SIMILAR, /* each part is of this kind exactly */
+    SYMMETRY_EXACT    /* the matrix or pencil is Hermitian as it was given */
+} symmetry_kind;
+
 typedef struct {
-    gbqd_index order;
-    gbqd_index width;
-    double complex *entries; /* release with free() */
-    bool is_real;
-    double norm;     /* the largest row sum of moduli */
-    double residual; /* the same of what the similarity leaves beside this matrix */
-} hermitian_band;
+    symmetry_kind kind;
+    double skew;              /* the norm of what the Hermitian form leaves out of A, */
+    double b_skew;            /* and of B */
+    bool is_stored_symmetric; /* real, no pencil, and the prepared entries mirror each other */
+} symmetry;
 
-/* Entry (i, j) with j <= i <= j + width. */
-static inline double complex *hermitian_at(const hermitian_band *matrix, gbqd_index i, gbqd_index j)
-{
-    return matrix->entries + i + j * matrix->width;
-}
+/* The one test of symmetry. */
+symmetry prepared_symmetry(const prepared *matrix, gbqd_error *error);
 
-/* False, with nothing to release, if the irreducible part has no such form up to rounding. */
-bool hermitian_form(const band *part, hermitian_band *form, gbqd_error *error);
+/* Entry (i, j) of a part in the scaling in which it was given. A pencil's is then scaled alike on
+ * both sides, which brings the diagonal of B near 1. */
+double complex unscaled_entry(const prepared *matrix, const band *part, bool of_b, gbqd_index i,
+                              gbqd_index j);
 
-/* Whether all parts have one; `residual` is then the largest of theirs. */
-bool prepared_is_hermitian(const prepared *matrix, double *residual, gbqd_error *error);
+/* For a matrix that has a symmetry: the lower triangles of Hermitian parts with its eigenvalues, in
+ * so many doubles a number. A pencil's B has a diagonal near 1. It has no `place` and no scales. */
+gbqd_status hermitian_form(const prepared *matrix, int terms, prepared *form, gbqd_error *error);
+
+/* The largest sum of moduli in a row of a form's part: of A, or of B. */
+double hermitian_norm(const band *form, bool of_b);
+
+/* A or B of a form's part as LAPACK stores a lower band of that `width`, real or complex; release
+ * it with free(). */
+double *hermitian_packed(const band *form, bool of_b, int width, gbqd_error *error);
 
 #endif

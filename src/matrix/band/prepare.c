@@ -91,17 +91,16 @@ static gbqd_status balance_parts(const team *ranks, prepared *result, gbqd_error
 
 static gbqd_status equilibrate_parts(prepared *result, gbqd_error *error)
 {
-    gbqd_index *rows = allocate(error, result->order, sizeof *rows);
     result->exponent = pencil_exponent(result, error);
     for (band *part = result->parts;
          part < result->parts + result->count && error->status == GBQD_OK; part++) {
+        gbqd_index *rows = result->scale + result->order + part->first;
         if (pencil_equilibrate(part, result->exponent, rows, result->scale + part->first, error) ==
             GBQD_OK) {
             apply_scales(part, (span){0, part->order}, rows, result->scale + part->first, 0,
                          result->exponent);
         }
     }
-    free(rows);
     return error->status;
 }
 
@@ -132,7 +131,7 @@ static void arrange(const sparse *matrix, bool keep_order, double node_share, pr
     result->place = groups.place;
     groups.place = NULL;
     partition_free(&groups);
-    result->scale = allocate(error, matrix->order, sizeof *result->scale);
+    result->scale = allocate(error, (matrix->b ? 2 : 1) * matrix->order, sizeof *result->scale);
     if (error->status == GBQD_OK && matrix->b) {
         equilibrate_parts(result, error);
     }
@@ -158,13 +157,15 @@ gbqd_status prepared_broadcast(const team *ranks, prepared *matrix, gbqd_error *
     if (ranks->size == 1 || team_agree(ranks, error) != GBQD_OK) {
         return error->status;
     }
+    gbqd_index scales =
+        ranks->rank == 0 && matrix->scale ? (1 + prepared_is_pencil(matrix)) * matrix->order : 0;
+    team_broadcast(ranks, &scales, sizeof scales, 0);
     team_broadcast(ranks, matrix, sizeof *matrix, 0);
     if (ranks->rank != 0) {
         matrix->parts = allocate(error, matrix->count, sizeof *matrix->parts);
         matrix->entries = NULL;
         matrix->place = NULL;
-        matrix->scale =
-            matrix->scale ? allocate(error, matrix->order, sizeof *matrix->scale) : NULL;
+        matrix->scale = scales > 0 ? allocate(error, scales, sizeof *matrix->scale) : NULL;
     }
     const node_array arrays[] = {{&matrix->entries, matrix->size, sizeof *matrix->entries},
                                  {&matrix->place, matrix->order, sizeof *matrix->place}};
@@ -172,8 +173,7 @@ gbqd_status prepared_broadcast(const team *ranks, prepared *matrix, gbqd_error *
         return error->status;
     }
     team_broadcast(ranks, matrix->parts, (size_t)matrix->count * sizeof *matrix->parts, 0);
-    team_broadcast(ranks, matrix->scale,
-                   matrix->scale ? (size_t)matrix->order * sizeof *matrix->scale : 0, 0);
+    team_broadcast(ranks, matrix->scale, (size_t)scales * sizeof *matrix->scale, 0);
     double *next = matrix->entries;
     for (band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
         part->entries = next;

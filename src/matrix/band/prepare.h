@@ -79,9 +79,11 @@ typedef struct {
     gbqd_index size; /* of `entries` */
     int exponent;    /* brings the largest entry into [1/2, 1), or B to the size of A */
     int32_t *place;  /* of each given row */
-    gbqd_index
-        *scale; /* by place: column j was multiplied by 2^scale[j], and without B row j divided */
+    /* By place: column j was multiplied by 2^scale[j], and row j divided by it. A pencil's rows
+     * have scales of their own, which follow. */
+    gbqd_index *scale;
     bool reordered;
+    bool has_joins;         /* entries between the parts, which have been left out */
     gbqd_index given_lower; /* the bandwidths before all this */
     gbqd_index given_upper;
     node_memory store; /* of `entries` and `place`, after prepared_broadcast() */
@@ -133,6 +135,11 @@ static inline band band_in(const band *part, const prepared *matrix, double *cop
 static inline bool prepared_is_pencil(const prepared *matrix)
 {
     return matrix->count > 0 && matrix->parts->to_b != 0;
+}
+
+static inline const gbqd_index *prepared_row_scales(const prepared *matrix)
+{
+    return matrix->scale + prepared_is_pencil(matrix) * matrix->order;
 }
 
 static inline bool prepared_is_real(const prepared *matrix)

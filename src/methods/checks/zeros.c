@@ -4,12 +4,6 @@
 
 #include <stdlib.h>
 
-/* A count may take this many times the work so far, within these seconds for a part. It cannot be
- * interrupted, but spares the higher precisions their largest cluster. */
-static const double COUNT_RATIO = 8;
-static const double SHORTEST_LIMIT = 2;
-static const double LONGEST_LIMIT = 60;
-
 enum {
     LATTICE_TERMS = 10 /* doubles that hold an entry of the product of some factors exactly */
 };
@@ -80,12 +74,11 @@ static double *product_as_terms(const solve_task *task, gbqd_error *error)
     return is_exact ? terms : NULL;
 }
 
-gbqd_status fix_zero_eigenvalues(const solve_task *task, accuracy_goal aim, gbqd_error *error)
+gbqd_status fix_zero_eigenvalues(const solve_task *task, accuracy_goal aim, double seconds,
+                                 gbqd_error *error)
 {
     const prepared *matrix = &task->problem->matrix;
     const bool multiplies = problem_has_lattice(task->problem->input);
-    const double seconds =
-        fmin(fmax(COUNT_RATIO * *task->runner.work, SHORTEST_LIMIT), LONGEST_LIMIT);
     bool any = false;
     for (const band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
         any |= count_candidates(task->estimates->items + part->first, part->order, aim) > 0;

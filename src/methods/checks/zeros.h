@@ -5,7 +5,9 @@
 
 #include "methods/task.h"
 
-/* Fixes them in the parts that have an estimate which misses `aim` and may be 0. Collective. */
-gbqd_status fix_zero_eigenvalues(const solve_task *task, accuracy_goal aim, gbqd_error *error);
+/* Fixes them in the parts that have an estimate which misses `aim` and may be 0. A part whose count
+ * would take more than `seconds` is left alone. Collective. */
+gbqd_status fix_zero_eigenvalues(const solve_task *task, accuracy_goal aim, double seconds,
+                                 gbqd_error *error);
 
 #endif

@@ -1,6 +1,5 @@
 /* Starting values from dense QR on each irreducible part. */
 #include "methods/dense/leaves.h"
-#include "methods/dense/symmetric.h"
 
 #include <stdlib.h>
 
@@ -31,8 +30,7 @@ static price cost(const solve_task *task)
     double longest = 0;
     double total = 0;
     for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
-        const span rows = {0, part->order};
-        const double alone = piece_of_band_seconds(part, rows, false);
+        const double alone = leaf_seconds(task, part, part->order, false);
         longest = fmax(longest, alone);
         total += alone;
     }
@@ -40,7 +38,7 @@ static price cost(const solve_task *task)
     const bool each = each_is_affordable(costs, task->options, seconds) ||
                       task->problem->positive || problem_is_pencil(task->problem->input);
     return (price){seconds + (each ? costs->each : CONDITIONS_SHARE * seconds + costs->probes),
-                   each, weight_of_lapack(task, seconds), .reserve = task->problem->hermitian};
+                   each, weight_of_lapack(task, seconds), false};
 }
 
 static memory_peak memory(const solve_task *task)
@@ -50,8 +48,8 @@ static memory_peak memory(const solve_task *task)
     double largest = 0;
     double total = 0;
     for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
-        largest = fmax(largest, leaf_bytes(part, part->order, conditions));
-        total += leaf_bytes(part, part->order, conditions);
+        largest = fmax(largest, leaf_bytes(task, part, part->order, conditions));
+        total += leaf_bytes(task, part, part->order, conditions);
     }
     return leaves_peak(task, largest, total);
 }

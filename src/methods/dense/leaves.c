@@ -19,11 +19,22 @@ double weight_of_lapack(const solve_task *task, double seconds)
     return task->runner.pacing->save && seconds > LONGEST_UNINTERRUPTED ? UNINTERRUPTED_PENALTY : 1;
 }
 
-double leaf_bytes(const band *part, gbqd_index rows, bool conditions)
+static bool is_symmetric(const solve_task *task)
+{
+    return task->problem->structure.is_stored_symmetric;
+}
+
+double leaf_seconds(const solve_task *task, const band *part, gbqd_index rows, bool conditions)
+{
+    return is_symmetric(task) ? seconds_symmetric_band(rows, part->lower)
+                              : dense_kind_factor(part->to_imag != 0, part->to_b != 0) *
+                                    seconds_dense(rows, conditions);
+}
+
+double leaf_bytes(const solve_task *task, const band *part, gbqd_index rows, bool conditions)
 {
     const double squares = (part->to_imag ? 2 : 1) * (part->to_b ? 2 : conditions ? 3 : 1);
-    const bool packed = rows == part->order && is_symmetric(part, (span){0, rows});
-    return (double)rows * (packed ? (double)band_width(part) : squares * (double)rows) *
+    return (double)rows * (is_symmetric(task) ? (double)band_width(part) : squares * (double)rows) *
                sizeof(double) +
            (double)dense_work_size(rows) * sizeof(double complex);
 }
@@ -54,18 +65,18 @@ static dense_request request_for(const leaf_job *job, gbqd_index leaf)
     return (dense_request){part, {rows.first - part->first, rows.count}, job->conditions};
 }
 
-static double leaf_seconds(const leaf_job *job, gbqd_index leaf)
+static double seconds_of(const leaf_job *job, gbqd_index leaf)
 {
     const dense_request request = request_for(job, leaf);
-    return piece_of_band_seconds(request.matrix, request.rows, job->conditions);
+    return leaf_seconds(job->task, request.matrix, request.rows.count, job->conditions);
 }
 
 static bool is_shared(const leaf_job *job, gbqd_index leaf)
 {
     const dense_request request = request_for(job, leaf);
-    return dense_is_shared(request.rows.count, job->seconds - leaf_seconds(job, leaf),
+    return dense_is_shared(request.rows.count, job->seconds - seconds_of(job, leaf),
                            job->task->ranks->size) &&
-           band_is_plain(request.matrix) && !is_symmetric(request.matrix, request.rows);
+           band_is_plain(request.matrix) && !is_symmetric(job->task);
 }
 
 static void run_leaf(void *context, gbqd_index leaf, int thread, void *result, gbqd_error *error)
@@ -81,7 +92,7 @@ static void run_leaf(void *context, gbqd_index leaf, int thread, void *result, g
                            ? ldexp(task->problem->positive_q[leaf], -task->problem->exponent)
                            : *band_at(request.matrix, 0, 0);
         *(dense_value *)result = (dense_value){value, 0, DBL_EPSILON * fabs(value)};
-    } else if (is_symmetric(request.matrix, request.rows)) {
+    } else if (is_symmetric(job->task) && job->matrix == &job->task->problem->matrix) {
         symmetric_eigenvalues(&request, result, error);
     } else if (!is_shared(job, leaf)) {
         dense_eigenvalues(&request, result, error);
@@ -94,7 +105,7 @@ static gbqd_status solve_leaves(leaf_job *job, gbqd_index count, dense_value *va
     const job_runner *runner = &job->task->runner;
     for (gbqd_index k = 0; k < count; k++) {
         offsets[k + 1] = offsets[k] + job->leaves[k].count * DENSE_NUMBERS;
-        job->seconds += leaf_seconds(job, k);
+        job->seconds += seconds_of(job, k);
     }
     shared_job leaves = {.name = "leaves",
                          .count = count,

@@ -19,8 +19,9 @@ finding_kind estimates_from_leaves(const solve_task *task, const prepared *matri
 /* For the price of a method that spends this long in one call. */
 double weight_of_lapack(const solve_task *task, double seconds);
 
-/* What LAPACK needs for so many rows of a part. */
-double leaf_bytes(const band *part, gbqd_index rows, bool conditions);
+/* What LAPACK needs for so many rows of a part, on one rank. */
+double leaf_seconds(const solve_task *task, const band *part, gbqd_index rows, bool conditions);
+double leaf_bytes(const solve_task *task, const band *part, gbqd_index rows, bool conditions);
 
 /* Of a method whose pieces need `total` between them, with its check. */
 memory_peak leaves_peak(const solve_task *task, double largest, double total);

@@ -1,33 +1,9 @@
 #include "methods/dense/symmetric.h"
 
-#include "base/timings.h"
-
 #include <float.h>
 #include <lapacke.h>
 #include <math.h>
 #include <stdlib.h>
-
-bool is_symmetric(const band *matrix, span rows)
-{
-    if (!matrix->entries || !band_is_plain(matrix) || matrix->lower != matrix->upper) {
-        return false;
-    }
-    for (gbqd_index i = rows.first; i < rows.first + rows.count; i++) {
-        for (gbqd_index j = index_max(rows.first, i - matrix->lower); j < i; j++) {
-            if (*band_at(matrix, i, j) != *band_at(matrix, j, i)) {
-                return false;
-            }
-        }
-    }
-    return true;
-}
-
-double piece_of_band_seconds(const band *matrix, span rows, bool conditions)
-{
-    return is_symmetric(matrix, rows) ? seconds_symmetric_band(rows.count, matrix->lower)
-                                      : dense_kind_factor(matrix->to_imag != 0, matrix->to_b != 0) *
-                                            seconds_dense(rows.count, conditions);
-}
 
 gbqd_status symmetric_eigenvalues(const dense_request *request, dense_value *values,
                                   gbqd_error *error)

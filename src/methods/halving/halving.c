@@ -1,7 +1,6 @@
 /* Starting values by halving the prepared matrix itself. */
 #include "base/timings.h"
 #include "methods/dense/leaves.h"
-#include "methods/dense/symmetric.h"
 #include "methods/halving/levels.h"
 
 #include <stdlib.h>
@@ -19,7 +18,7 @@ static price cost(const solve_task *task)
             refining += price_of_evaluations(part, ALL_EVALUATIONS) +
                         seconds_secular_of_halving(part->order) - price_of_check(part);
         } else {
-            const double alone = piece_of_band_seconds(part, (span){0, part->order}, false);
+            const double alone = leaf_seconds(task, part, part->order, false);
             longest = fmax(longest, alone);
             dense += alone;
         }
@@ -36,7 +35,7 @@ static memory_peak memory(const solve_task *task)
     double total = 0;
     for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
         const int halvings = halvings_of(part);
-        const double bytes = leaf_bytes(part, ((part->order - 1) >> halvings) + 1, false);
+        const double bytes = leaf_bytes(task, part, ((part->order - 1) >> halvings) + 1, false);
         largest = fmax(largest, bytes);
         total += ldexp(bytes, halvings);
     }

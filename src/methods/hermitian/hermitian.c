@@ -1,54 +1,66 @@
-/* Hermitian parts: LAPACK's orthogonal reduction to a tridiagonal, and QR on that. Inertia counts
- * bracket every eigenvalue of the tridiagonal, and a sample of them on the band itself. */
+/* Hermitian matrices and definite pencils, by spectrum slicing. A band is first reduced to a
+ * tridiagonal by orthogonal transforms, unless there are workers enough to slice it as it is. */
 #include "base/timings.h"
+#include "methods/brackets.h"
 #include "methods/dense/leaves.h"
-#include "methods/hermitian/inertia.h"
+#include "methods/hermitian/tridiagonalise.h"
 
-#include <lapacke.h>
 #include <stdlib.h>
 
-/* LAPACKE has no interface to it. The last three are the lengths of the texts. */
-void dsytrd_sb2st_(const char *stage, const char *vectors, const char *triangle, const int *n,
-                   const int *width, double *entries, const int *stride, double *diagonal,
-                   double *beside, double *reflectors, const int *reflector_count, double *work,
-                   const int *work_count, int *info, size_t, size_t, size_t);
-
 enum {
-    REFLECTIONS_WIDTH = 32, /* from which they beat rotations, by about a quarter */
-    SAMPLED = 4,            /* eigenvalues of a band: both ends, and two between */
-    FIRST_BRACKET = 32,     /* roundings of the radius */
-    REDUCTION_ERROR =
-        2 /* the same, over the root of the order: each entry meets that many rotations */
+    /* Roundings of the radius, over the root of the order: each entry meets that many rotations. */
+    REDUCTION_ERROR = 2,
+    /* For a pencil the error is this many times the largest difference from a second
+     * reduction, among so many neighbours on each side. */
+    DIFFERENCE_FACTOR = 4,
+    NEIGHBOURS = 8,
+    /* Growing pivots can make the counts on a band need more bits, so they must promise this gain.
+     */
+    BAND_COUNT_WEIGHT = 2
 };
 
-static const double INERTIA_SHARE = 0.1; /* of the time */
-
-/* LAPACK's time is certain, while halving a band takes up to four times the model's with narrower
- * vectors and a crowded spectrum. So it must promise that much to be chosen. */
-static const double BAND_PREFERENCE = 0.25;
-
-static double part_seconds(const band *part)
+static double slicing_seconds(const prices *costs, bool after_reduction)
 {
-    return (1 + INERTIA_SHARE) *
-           (part->to_imag && part->lower > 1 ? dense_kind_factor(true, false) : 1) *
-           seconds_symmetric_band(part->order, part->lower);
+    double seconds = 0;
+    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
+        const band narrow = {.order = part->order, .lower = 1};
+        seconds += COUNTS_FROM_NOTHING * (double)part->order *
+                   price_of_count(after_reduction ? &narrow : part, 1);
+    }
+    return seconds / costs->vector_speed;
+}
+
+static double reducing_seconds(const solve_task *task)
+{
+    const prices *costs = task->costs;
+    const int runs = 1 + problem_is_pencil(task->problem->input);
+    double longest = 0;
+    double total = 0;
+    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
+        longest = fmax(longest, tridiagonalise_seconds(part));
+        total += runs * tridiagonalise_seconds(part);
+    }
+    return fmax(longest, total / costs->workers) + runs * slicing_seconds(costs, true);
+}
+
+static bool reduces_first(const solve_task *task)
+{
+    const prices *costs = task->costs;
+    const gbqd_index most_bits = task->options->max_bits;
+    const double seconds = reducing_seconds(task);
+    return widest_side(costs->parts, costs->part_count) > 1 &&
+           ((most_bits > 0 && most_bits < DOUBLE_DOUBLE_BITS) ||
+            seconds * weight_of_lapack(task, seconds) <
+                BAND_COUNT_WEIGHT * slicing_seconds(costs, false) + UNNOTICED_SECONDS);
 }
 
 static price cost(const solve_task *task)
 {
-    const prices *costs = task->costs;
-    double longest = 0;
-    double total = 0;
-    double preference = 1;
-    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
-        longest = fmax(longest, part_seconds(part));
-        total += part_seconds(part);
-        preference = part->lower > 1 ? BAND_PREFERENCE : preference;
-    }
-    const double seconds = fmax(longest, total / costs->workers);
-    const bool each = task->options->check == CHECK_EACH || task->options->relative;
-    return (price){seconds + (each ? costs->each : costs->probes), each,
-                   .weight = preference * weight_of_lapack(task, seconds)};
+    const double seconds = reducing_seconds(task);
+    return reduces_first(task)
+               ? (price){seconds + task->costs->probes, task->options->check == CHECK_EACH,
+                         .weight = weight_of_lapack(task, seconds)}
+               : (price){slicing_seconds(task->costs, false), true, .weight = 1};
 }
 
 /* The form, LAPACK's copy of it, and the work space of the reflections. */
@@ -60,167 +72,143 @@ static memory_peak memory(const solve_task *task)
     for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
         const double bytes = 3.0 * (double)part->order * (part->upper + 2) * sizeof(double complex);
         largest = fmax(largest, bytes);
-        total += bytes;
+        total += bytes * (part->to_b ? 2 : 1);
     }
     return leaves_peak(task, largest, total);
 }
 
 static const char *refuses(const solve_task *task)
 {
-    return task->problem->hermitian
+    return task->problem->structure.kind != SYMMETRY_NONE
                ? NULL
-               : "a problem that is not a Hermitian matrix, even after balancing";
+               : "a problem that is neither a Hermitian matrix, even after balancing, nor a "
+                 "definite pencil";
 }
 
-static void reduce_by_reflections(const hermitian_band *form, double *packed, double *diagonal,
-                                  double *beside, gbqd_error *error)
-{
-    const int n = (int)form->order;
-    const int width = (int)form->width;
-    const int stride = width + 1;
-    const int query = -1;
-    double sizes[2] = {0, 0};
-    int info = 0;
-    dsytrd_sb2st_("N", "N", "L", &n, &width, packed, &stride, diagonal, beside, sizes, &query,
-                  sizes + 1, &query, &info, 1, 1, 1);
-    const int counts[2] = {(int)sizes[0], (int)sizes[1]};
-    double *room = allocate(error, (gbqd_index)counts[0] + counts[1], sizeof *room);
-    if (room) {
-        dsytrd_sb2st_("N", "N", "L", &n, &width, packed, &stride, diagonal, beside, room, counts,
-                      room + counts[0], counts + 1, &info, 1, 1, 1);
-    }
-    free(room);
-}
-
-/* `work` has room for the band's entries and one more column of the order. */
-static void reduce(const hermitian_band *form, double *diagonal, double *beside,
-                   double complex *work, gbqd_error *error)
-{
-    const int n = (int)form->order;
-    const int width = (int)form->width;
-    const gbqd_index size = form->order * (width + 1);
-    if (form->is_real) {
-        double *packed = (double *)work;
-        for (gbqd_index k = 0; k < size; k++) {
-            packed[k] = creal(form->entries[k]);
-        }
-        if (width >= REFLECTIONS_WIDTH && size < INT32_MAX / 4) {
-            reduce_by_reflections(form, packed, diagonal, beside, error);
-        } else {
-            LAPACKE_dsbtrd_work(LAPACK_COL_MAJOR, 'N', 'L', n, width, packed, width + 1, diagonal,
-                                beside, NULL, 1, packed + size);
-        }
-    } else {
-        memcpy(work, form->entries, (size_t)size * sizeof *work);
-        LAPACKE_zhbtrd_work(LAPACK_COL_MAJOR, 'N', 'L', n, width, work, width + 1, diagonal, beside,
-                            NULL, 1, work + size);
-    }
-}
-
-static bool band_confirms(const hermitian_band *form, const double *values, const double *errors,
-                          gbqd_error *error)
-{
-    for (int sample = 0; sample < SAMPLED; sample++) {
-        const gbqd_index k = (form->order - 1) * sample / (SAMPLED - 1);
-        if (inertia_of_band(form, values[k] - errors[k], error) > k ||
-            inertia_of_band(form, values[k] + errors[k], error) <= k) {
-            return false;
-        }
-    }
-    return true;
-}
-
-/* Writes the values, and then their errors. */
-static void solve_form(const hermitian_band *form, double *values, gbqd_error *error)
-{
-    const gbqd_index n = form->order;
-    double *errors = values + n;
-    double *diagonal = allocate(error, 2 * n, sizeof *diagonal);
-    double complex *work = allocate(error, n * (form->width + 2), sizeof *work);
-    if (diagonal && work) {
-        reduce(form, diagonal, diagonal + n, work, error);
-        memcpy(values, diagonal, 2 * (size_t)n * sizeof *values);
-        const bool converged = LAPACKE_dsterf_work((int)n, values, values + n) == 0;
-        const double rounding = DBL_EPSILON * fmax(-values[0], values[n - 1]);
-        for (gbqd_index k = 0; k < n; k++) {
-            errors[k] = FIRST_BRACKET * rounding + DBL_MIN;
-        }
-        inertia_bracket_all(&(tridiagonal){n, diagonal, diagonal + n}, values, errors);
-        for (gbqd_index k = 0; k < n; k++) {
-            errors[k] +=
-                form->residual + (form->width > 1) * REDUCTION_ERROR * sqrt((double)n) * rounding;
-        }
-        if (!converged || (form->width > 1 && !band_confirms(form, values, errors, error))) {
-            errors[0] = INFINITY;
-        }
-    }
-    free(diagonal);
-    free(work);
-}
-
-static void run_part(void *context, gbqd_index item, int thread, void *result, gbqd_error *error)
-{
-    (void)thread;
-    const prepared *matrix = context;
-    hermitian_band form;
-    if (hermitian_form(&matrix->parts[item], &form, error)) {
-        solve_form(&form, result, error);
-        free(form.entries);
-    }
-}
-
-/* Returns whether the counts have confirmed all values. */
-static bool take_values(const solve_task *task, const double *found)
-{
-    bool confirmed = true;
-    task->estimates->exponent = task->problem->exponent;
-    for (const band *part = task->problem->matrix.parts;
-         part < task->problem->matrix.parts + task->problem->matrix.count; part++) {
-        const double *values = found + 2 * part->first;
-        for (gbqd_index k = 0; k < part->order; k++) {
-            estimate *item = &task->estimates->items[part->first + k];
-            *item = estimate_at(values[k], SLOT_MOVING, !part->to_imag);
-            item->sensitivity = DBL_EPSILON * fmax(-values[0], values[part->order - 1]);
-            item->error = values[part->order + k];
-            confirmed &= isfinite(item->error);
-        }
-    }
-    return confirmed;
-}
-
-static void find(const solve_task *task, finding *finds, gbqd_error *error)
+/* Of all parts; release them with free(). */
+static real_root *slice_all(const solve_task *task, const prepared *form, gbqd_error *error)
 {
     const double started = clock_seconds();
-    prepared *matrix = &task->problem->matrix;
-    double *found = allocate(error, 2 * task->problem->order, sizeof *found);
-    gbqd_index *offsets = allocate(error, matrix->count + 1, sizeof *offsets);
-    shared_job job = {.name = "Hermitian parts",
-                      .count = matrix->count,
-                      .offsets = offsets,
-                      .context = matrix,
-                      .run = run_part};
-    for (gbqd_index k = 0; offsets && k < matrix->count; k++) {
-        offsets[k + 1] = offsets[k] + 2 * matrix->parts[k].order;
-        job.seconds += part_seconds(&matrix->parts[k]);
+    real_root *roots = allocate(error, form->order, sizeof *roots);
+    for (gbqd_index k = 0; roots && k < form->order; k++) {
+        roots[k].error = INFINITY;
+    }
+    pace_stage(task->runner.pacing, 0, "inertia");
+    if (team_agree(task->ranks, error) == GBQD_OK) {
+        bracket_roots(task, &(bracket_request){form, 1, false, own_digits_aim(task, 1), NULL},
+                      roots, error);
+    }
+    task_time(task, TIMER_EXTRACTION, started);
+    return roots;
+}
+
+static void reduce_part(void *context, gbqd_index item, int thread, void *result, gbqd_error *error)
+{
+    (void)thread;
+    const prepared *form = context;
+    tridiagonalise(&form->parts[item % form->count], (int)(item / form->count), result, error);
+}
+
+/* Returns the roots of each run in turn; release them with free(). Run 0 is on the entries as they
+ * are, and run 1 on dithered ones. */
+static real_root *reduce_and_slice(const solve_task *task, const prepared *form, int runs,
+                                   gbqd_error *error)
+{
+    const double started = clock_seconds();
+    const gbqd_index order = runs * form->order;
+    prepared narrow = {order, runs * form->count, allocate(error, runs * form->count, sizeof(band)),
+                       allocate(error, 2 * order, sizeof(double)), .size = 2 * order};
+    gbqd_index *offsets = allocate(error, narrow.count + 1, sizeof *offsets);
+    shared_job job = {
+        "Hermitian parts", 0, narrow.count, .offsets = offsets, .context = (void *)form,
+        .run = reduce_part};
+    for (gbqd_index k = 0; offsets && narrow.parts && narrow.entries && k < narrow.count; k++) {
+        const band *part = &form->parts[k % form->count];
+        narrow.parts[k] =
+            (band){offsets[k] / 2, part->order, 1, 0, .entries = narrow.entries + offsets[k]};
+        offsets[k + 1] = offsets[k] + 2 * part->order;
+        job.seconds += tridiagonalise_seconds(part);
     }
     pace_stage(task->runner.pacing, 0, "Hermitian reduction");
-    if (team_agree(task->ranks, error) == GBQD_OK &&
-        shared_job_run(&task->runner, &job, found, error) == GBQD_OK) {
-        const bool confirmed = take_values(task, found);
-        task_time(task, TIMER_EXTRACTION, started);
-        task_note(task, confirmed ? "inertia: the counts confirm the values"
-                                  : "inertia: the counts disagree, and all values will be refined");
-        finds->kind = !confirmed || cost(task).checks_each ? FOUND_VALUES : FOUND_SENSITIVITIES;
-    }
-    free(found);
+    shared_job_run(&task->runner, &job, narrow.entries, error);
+    task_time(task, TIMER_EXTRACTION, started);
+    real_root *roots = error->status == GBQD_OK ? slice_all(task, &narrow, error) : NULL;
+    prepared_free(&narrow);
     free(offsets);
+    return roots;
+}
+
+/* The largest difference between two runs around one root of a part. */
+static double difference_near(const real_root *roots, const real_root *others, gbqd_index order,
+                              gbqd_index k)
+{
+    double largest = 0;
+    for (gbqd_index j = index_max(0, k - NEIGHBOURS); j < index_min(order, k + NEIGHBOURS + 1);
+         j++) {
+        largest = fmax(largest, fabs(roots[j].value.high - others[j].value.high));
+    }
+    return largest;
+}
+
+/* Adds what the reduction may have changed: by the bound, or with `others` as measured. Rotations
+ * that are not quite orthogonal scale both runs alike. */
+static void take_reduced(const solve_task *task, const prepared *form, const real_root *roots,
+                         const real_root *others)
+{
+    for (const band *part = form->parts; part < form->parts + form->count; part++) {
+        const real_root *own = roots + part->first;
+        const double radius = fmax(-own[0].value.high, own[part->order - 1].value.high);
+        const double drift = REDUCTION_ERROR * sqrt((double)part->order) * DBL_EPSILON;
+        for (gbqd_index k = 0; k < part->order; k++) {
+            real_root root = own[k];
+            const double difference =
+                others ? difference_near(own, others + part->first, part->order, k) : 0;
+            root.error += others ? DIFFERENCE_FACTOR * difference + DBL_EPSILON * radius +
+                                       drift * fabs(root.value.high)
+                                 : drift * radius;
+            task->estimates->items[part->first + k] = estimate_of_root(
+                &root, part, others ? difference / DIFFERENCE_FACTOR : DBL_EPSILON * radius);
+        }
+    }
+}
+
+/* The bound would need the condition of a pencil's B. */
+static void find_by_reduction(const solve_task *task, const prepared *form, gbqd_error *error)
+{
+    const bool is_pencil = problem_is_pencil(task->problem->input);
+    real_root *roots = reduce_and_slice(task, form, 1 + is_pencil, error);
+    if (roots && error->status == GBQD_OK) {
+        take_reduced(task, form, roots, is_pencil ? roots + form->order : NULL);
+    }
+    free(roots);
+}
+
+static void find_by_slicing(const solve_task *task, const prepared *form, gbqd_error *error)
+{
+    real_root *roots = slice_all(task, form, error);
+    for (gbqd_index k = 0; roots && error->status == GBQD_OK && k < form->order; k++) {
+        task->estimates->items[k] =
+            estimate_of_root(&roots[k], part_of_row(form, k), roots[k].error / 4);
+    }
+    free(roots);
+}
+
+static void find(const solve_task *task, finding *found, gbqd_error *error)
+{
+    prepared form;
+    task->estimates->exponent = task->problem->exponent;
+    if (task_hermitian_form(task, 1, &form, error) == GBQD_OK) {
+        (reduces_first(task) ? find_by_reduction : find_by_slicing)(task, &form, error);
+        found->kind = reduces_first(task) ? FOUND_SENSITIVITIES : FOUND_BRACKETS;
+    }
+    prepared_free(&form);
 }
 
 const method HERMITIAN_METHOD = {.id = ROUTE_HERMITIAN,
                                  .name = "hermitian",
-                                 .refuses = refuses,
                                  .by_parts = true,
                                  .backward_stable = true,
-                                 .price = cost,
+                                 .find = find,
                                  .memory = memory,
-                                 .find = find};
+                                 .price = cost,
+                                 .refuses = refuses};

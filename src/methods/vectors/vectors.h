@@ -4,6 +4,7 @@
 
 #include "base/team/slice.h"
 #include "matrix/problem.h"
+#include "methods/spectrum.h"
 
 #include <complex.h>
 
@@ -22,16 +23,6 @@ typedef struct {
     double complex target;
     bool left; /* y with y^H A = lambda y^H B, in place of x */
 } vector_choice;
-
-/* `values` in descending modulus, so infinite ones first. Those of a real problem have their
- * conjugate pairs exact and adjacent, the upper one first. */
-typedef struct {
-    gbqd_index order; /* of the matrix */
-    gbqd_index count;
-    double complex *values;
-    double *errors;
-    double *sensitivities;
-} spectrum;
 
 /* Starts as {0}. The vectors are of unit length, or zero until they are found. */
 typedef struct {

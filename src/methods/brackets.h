@@ -1,0 +1,39 @@
+/* Eigenvalues of Hermitian forms by their numbers, bracketed by inertia. All are collective. */
+#ifndef GBQD_METHODS_BRACKETS_H
+#define GBQD_METHODS_BRACKETS_H
+
+#include "methods/task.h"
+#include "roots/slicing.h"
+
+typedef struct {
+    const prepared *form; /* see matrix/band/hermitian.h */
+    int terms;            /* that it has, and that the counts use */
+    bool beyond_double;   /* these two are as in a slicing_request */
+    double aim;
+    const bool *wanted; /* for each place; NULL for all */
+} bracket_request;
+
+/* `roots` has a place for each row, with those of a part in ascending order. It holds the guesses.
+ */
+gbqd_status bracket_roots(const solve_task *task, const bracket_request *request, real_root *roots,
+                          gbqd_error *error);
+
+/* The task's own form, of which a node holds one copy. Free it after a failure too. */
+gbqd_status task_hermitian_form(const solve_task *task, int terms, prepared *form,
+                                gbqd_error *error);
+
+/* The `aim` under which a value is right to its own digits, with a margin. */
+double own_digits_aim(const solve_task *task, int terms);
+
+/* Makes a root the estimate in a slot. One that its error cannot tell from 0 becomes 0. */
+estimate estimate_of_root(const real_root *root, const band *part, double sensitivity);
+
+/* Brackets anew the estimates, lying by parts, that miss the goal. Each stays as it was unless its
+ * new error is smaller, or refutes the old one. Without a goal all are replaced. */
+gbqd_status bracket_estimates(const solve_task *task, const accuracy_goal *goal, int bits,
+                              gbqd_error *error);
+
+/* On one thread, for one count. */
+double price_of_count(const band *part, int terms);
+
+#endif
