@@ -126,6 +126,23 @@ GBQD_API gbqd_index gbqd_solver_eigenvector(const gbqd_solver *solver, gbqd_inde
 GBQD_API gbqd_index gbqd_solver_left_eigenvector(const gbqd_solver *solver, gbqd_index k,
                                                  double *vector, double *residual);
 
+typedef enum {
+    GBQD_RIGHT,
+    GBQD_LEFT
+} gbqd_side;
+
+/* Where to put an eigenvector. Any pointer may be NULL. */
+typedef struct {
+    gbqd_field field; /* of `numbers`; GBQD_REAL needs the number "real_vectors" to be 1 */
+    double *numbers;  /* as many components as the number "vector_length" says; set on rank 0 */
+    double *residual;
+    double *error; /* the estimated sine of the angle to the true vector, or to its eigenspace */
+} gbqd_vector;
+
+/* The two calls above, with the error and with real numbers. `out` may be NULL. */
+GBQD_API gbqd_index gbqd_solver_vector(const gbqd_solver *solver, gbqd_side side, gbqd_index k,
+                                       const gbqd_vector *out);
+
 #ifdef __cplusplus
 }
 #endif

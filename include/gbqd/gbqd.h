@@ -34,6 +34,15 @@ typedef struct {
     char message[GBQD_MESSAGE_SIZE];
 } gbqd_error;
 
+/* What lies behind a status. Later versions may add causes. */
+typedef enum {
+    GBQD_CAUSE_OTHER,
+    GBQD_CAUSE_MEMORY, /* of GBQD_ERROR_SYSTEM */
+    GBQD_CAUSE_STOPPED /* of GBQD_UNFINISHED: by the monitor or a limit on the time */
+} gbqd_cause;
+
+GBQD_API gbqd_cause gbqd_error_cause(const gbqd_error *error);
+
 /* The caller's arrays for a spectrum, each as long as the order of the matrix.
  * `error`, the estimated absolute error of each eigenvalue, may be NULL. */
 typedef struct {

@@ -15,6 +15,9 @@
 void error_record(gbqd_error *error, gbqd_status status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* Of the failure that has just been recorded. */
+void error_set_cause(gbqd_error *error, gbqd_cause cause);
+
 /* Records a failure and yields `status`; a macro, so that static analysis sees the value. */
 #define fail(error, status, ...) (error_record(error, status, __VA_ARGS__), (status))
 
@@ -24,6 +27,9 @@ void *allocate(gbqd_error *error, gbqd_index count, size_t size);
 
 /* The same without the zeros, so that pages which are never used cost nothing. */
 void *allocate_unset(gbqd_error *error, gbqd_index count, size_t size);
+
+/* Zeros too, but only as aligned as malloc() has them; a page costs nothing until it is used. */
+void *allocate_untouched(gbqd_error *error, gbqd_index count, size_t size);
 
 /* realloc() with the same checks. On failure `memory` stays valid. New items are not zeroed. */
 void *reallocate(gbqd_error *error, void *memory, gbqd_index count, size_t size);

@@ -70,7 +70,6 @@ KERNEL cvec cvec_inverse(cvec a, bool real)
 /* The power of two that brings `size` into [1, 2). Adds to `exponent` what it takes out. */
 KERNEL vec normaliser(vec size, vec_bits *exponent)
 {
-    typedef uint64_t vec_words __attribute__((vector_size(sizeof(vec))));
     const int shift = DBL_MANT_DIG - 1;
     const int64_t bias = DBL_MAX_EXP - 1;
     vec_bits field = (vec_bits)((vec_words)size >> shift);

@@ -30,6 +30,8 @@ typedef double vec __attribute__((vector_size(LANES * sizeof(double))));
 /* Also the result of a comparison: all ones in a lane where it holds. */
 typedef int64_t vec_bits __attribute__((vector_size(LANES * sizeof(double))));
 
+typedef uint64_t vec_words __attribute__((vector_size(LANES * sizeof(double))));
+
 KERNEL vec vec_all(double value)
 {
     return value - (vec){0};

@@ -146,7 +146,8 @@ double seconds_of_any_route(gbqd_index order, double entries)
 
 double seconds_eigenvector(gbqd_index order, gbqd_index lower, gbqd_index upper)
 {
-    return (double)order * (1e-7 + 1e-9 * front_entries(order, lower, upper));
+    return (double)order *
+           (1e-8 + 1.5e-9 * (double)(lower + upper) + 1e-10 * front_entries(order, lower, upper));
 }
 
 double clock_seconds(void)

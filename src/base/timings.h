@@ -67,7 +67,11 @@ double slow_blas_factor(void);
 /* What every rank does on any route: preparing a band of so many entries, and the bookkeeping. */
 double seconds_of_any_route(gbqd_index order, double entries);
 
-/* Inverse iteration for one eigenvector. */
+enum {
+    COMPLEX_VECTOR_COST = 3
+};
+
+/* One real eigenvector. */
 double seconds_eigenvector(gbqd_index order, gbqd_index lower, gbqd_index upper);
 
 /* Seconds on a steady clock. */

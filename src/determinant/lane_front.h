@@ -65,23 +65,60 @@ KERNEL vec row_size(front f, int i)
     return size;
 }
 
-/* By the power of two just below `size`. */
-KERNEL void divide_row(front f, int i, vec size, scaled_cvec *determinant)
+/* By the power of two just below `size`. Returns the factor. */
+KERNEL vec divide_row(front f, int i, vec size, scaled_cvec *determinant)
 {
     const vec scale = normaliser(size, &determinant->exponent);
     for (gbqd_index j = 0; j < f.columns; j++) {
         put(f, i, j, number_scaled(get(f, i, j), scale));
     }
+    return scale;
 }
 
-/* See OLD_ROW_SCALE. */
-KERNEL void favour_old_rows(front f, scaled_cvec *determinant)
+/* See OLD_ROW_SCALE. Unless it is NULL, `scales` gets the factors. */
+KERNEL void favour_old_rows(front f, scaled_cvec *determinant, vec *scales)
 {
     const vec wanted = OLD_ROW_SCALE * row_size(f, f.lower);
     for (int i = 0; i < f.lower; i++) {
         vec shortfall = row_size(f, i) / wanted;
         vec_bits faded = (shortfall < 1) & (shortfall > 0);
-        divide_row(f, i, vec_select(faded, shortfall, vec_all(1)), determinant);
+        const vec scale = divide_row(f, i, vec_select(faded, shortfall, vec_all(1)), determinant);
+        if (scales) {
+            scales[i] = scale;
+        }
+    }
+}
+
+KERNEL bool is_rescue_step(gbqd_index k, int lower, gbqd_index order)
+{
+    return k > 0 && k % ROWS_BETWEEN_RESCUES == 0 && k + lower < order;
+}
+
+/* Where the factors of the front's rows go, by their number in it. */
+typedef struct {
+    vec *of_new;
+    vec *of_old;
+} front_scales;
+
+/* Makes the front ready for the step that begins at row k of `rows`. `kept` may be NULL. */
+KERNEL void fill_front(front f, const band *matrix, span rows, gbqd_index k, number z,
+                       scaled_cvec *determinant, const front_scales *kept)
+{
+    for (int i = k == 0 ? 0 : f.lower; i < f.lower + f.panel; i++) {
+        const gbqd_index row = rows.first + k + i;
+        bring_in(f, matrix, i,
+                 k + i < rows.count ? matrix->entries + row * band_width(matrix) : NULL, z);
+        /* How large a pencil's rows are depends on z, and pivoting needs them alike. */
+        if (matrix->to_b) {
+            const vec size = row_size(f, i);
+            const vec scale = divide_row(f, i, vec_select(size > 0, size, vec_all(1)), determinant);
+            if (kept) {
+                kept->of_new[i] = scale;
+            }
+        }
+    }
+    if (is_rescue_step(k, f.lower, rows.count)) {
+        favour_old_rows(f, determinant, kept ? kept->of_old : NULL);
     }
 }
 

@@ -67,7 +67,8 @@ static double *list_q(const team *ranks, const lattice *factors, gbqd_error *err
 /* Algorithm 1 on the user's own blocks needs the user's own order. */
 static bool keeps_order(const eigenproblem *given, const solve_options *options)
 {
-    return given->positive || (options->method == METHOD_QD && options->block_size > 0);
+    return !given->wants_parts &&
+           (given->positive || (options->method == METHOD_QD && options->block_size > 0));
 }
 
 /* Rank 0's part. */

@@ -10,8 +10,11 @@
 typedef struct {
     const problem *input;
     gbqd_index order;
-    bool positive;        /* a scalar lattice that fixes each eigenvalue to its own last digit */
-    bool wants_low_parts; /* of a lattice's product, from the next preparation on */
+    bool positive; /* a scalar lattice that fixes each eigenvalue to its own last digit */
+    /* From the next preparation on: those of a lattice's product; and the irreducible ones, even
+     * where the order of the rows was to be kept. */
+    bool wants_low_parts;
+    bool wants_parts;
 
     /* Made on first use, by eigenproblem_prepare(): every node then has the whole matrix. */
     prepared matrix;
@@ -30,6 +33,7 @@ eigenproblem eigenproblem_of(const team *ranks, const problem *input);
 static inline bool eigenproblem_is_prepared(const eigenproblem *given)
 {
     return given->matrix.order > 0 &&
+           !(given->wants_parts && prepared_hides_parts(&given->matrix)) &&
            (given->low || !given->wants_low_parts || problem_has_matrix(given->input));
 }
 

@@ -92,34 +92,3 @@ bool can_hold_band(const solve_task *task)
     return task->problem->matrix.order > 0 ||
            peak_fits(&task->costs->room, peak_to_refine(task, 1));
 }
-
-/* Each worker has a complex LU. The residuals need the entries as they were given, in complex. */
-memory_peak peak_for_vectors(const solve_task *task, gbqd_index count, bool gathered)
-{
-    const problem *input = task->problem->input;
-    const memory_room *room = &task->costs->room;
-    if (count == 0) {
-        return (memory_peak){0};
-    }
-    const double order = (double)task->problem->order;
-    double factors = 0;
-    for (const band *part = task->costs->parts; part < task->costs->parts + task->costs->part_count;
-         part++) {
-        factors +=
-            (double)(part->order * (band_width(part) + part->lower)) * sizeof(double complex);
-    }
-    const double entries = problem_has_matrix(input)
-                               ? (double)input->matrix.start[task->problem->order]
-                               : product_entries(task);
-    const double subject =
-        band_bytes(task) + entries * (1 + problem_is_pencil(input)) *
-                               (2 * BYTES_A_SPARSE_ENTRY + sizeof(double complex));
-    const double vectors = (double)count * order * sizeof(double complex);
-    const bool several = task->ranks->size > 1;
-    const footprint kept = {0, (several ? 2 : 1) * vectors / task->ranks->size,
-                            several && gathered ? vectors : 0};
-    const footprint working = {subject, task->ranks->threads * factors + BYTES_AN_ESTIMATE * order,
-                               several * subject};
-    return peak_with(room, peak_with(room, (memory_peak){0}, footprint_sum(kept, working)),
-                     footprint_sum(kept, preparing(task, false)));
-}

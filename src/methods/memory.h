@@ -13,9 +13,6 @@ footprint footprint_with_band(const solve_task *task, footprint own);
 /* To prepare the matrix, and to refine or probe with so many doubles a number. */
 memory_peak peak_to_refine(const solve_task *task, int terms);
 
-/* For so many eigenvectors, which with `gathered` all end on rank 0. */
-memory_peak peak_for_vectors(const solve_task *task, gbqd_index count, bool gathered);
-
 bool can_hold_band(const solve_task *task);
 
 #endif

@@ -24,7 +24,8 @@ double price_of_doubts(const solve_task *task, accuracy_goal aim, int bits, bool
             by_parts ? estimates_above(task->estimates->items + part->first, part->order, aim)
                      : all;
         seconds += (double)open *
-                   (by_inertia ? COUNTS_FROM_GUESS * price_of_count(part, bits / DOUBLE_BITS)
+                   (by_inertia ? (bits > DOUBLE_BITS ? COUNTS_FROM_GUESS : COUNTS_IN_NOISE) *
+                                     price_of_count(part, bits / DOUBLE_BITS)
                                : LEAST_EVALUATIONS / (part->to_imag ? 1 : 2) *
                                      precise_point_seconds(part, part->order, bits));
     }

@@ -5,30 +5,28 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static void tell(void (*hear)(void *, const char *), void *context, const char *format,
-                 va_list arguments)
+void task_note(const solve_task *task, const char *format, ...)
 {
     char text[GBQD_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
-    if (hear) {
-        hear(context, text);
+    va_end(arguments);
+    if (task->log.note) {
+        task->log.note(task->log.context, text);
     }
 }
 
-void task_note(const solve_task *task, const char *format, ...)
+void task_warn(const solve_task *task, warning_topic topic, const char *format, ...)
 {
+    char text[GBQD_MESSAGE_SIZE];
     va_list arguments;
     va_start(arguments, format);
-    tell(task->log.note, task->log.context, format, arguments);
+    vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-}
-
-void task_warn(const solve_task *task, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    tell(task->log.warn, task->log.context, format, arguments);
-    va_end(arguments);
+    if (task->log.warn) {
+        task->log.warn(task->log.context, topic, text);
+    }
 }
 
 void task_time(const solve_task *task, solve_timer timer, double started)

@@ -12,6 +12,7 @@ typedef enum {
     TIMER_EXTRACTION,
     TIMER_PROBES,
     TIMER_REFINEMENT,
+    TIMER_VECTORS,
     TIMER_COUNT
 } solve_timer;
 
@@ -35,10 +36,18 @@ typedef struct {
     double work_limit;      /* for more bits; 0 for none */
 } iteration_state;
 
+/* What a warning is about. */
+typedef enum {
+    WARNING_OTHER,
+    WARNING_ACCURACY, /* eigenvalues miss the tolerance */
+    WARNING_VECTORS,
+    WARNING_TOPICS
+} warning_topic;
+
 /* Takes lines for the user. Either function may be NULL. */
 typedef struct {
     void (*note)(void *context, const char *text);
-    void (*warn)(void *context, const char *text);
+    void (*warn)(void *context, warning_topic topic, const char *text);
     void *context;
 } listener;
 
@@ -70,8 +79,8 @@ gbqd_status task_safe_point(const solve_task *task, gbqd_error *error);
 
 void task_note(const solve_task *task, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
-void task_warn(const solve_task *task, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+void task_warn(const solve_task *task, warning_topic topic, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
 void task_time(const solve_task *task, solve_timer timer, double started);
 
 error_scale task_error_scale(const solve_task *task);

@@ -31,10 +31,12 @@ typedef struct {
 void slice_roots(const counting_function *f, const slicing_request *request, real_root *roots,
                  gbqd_error *error);
 
-/* Its usual counts for each root: from nothing, and from a close guess. */
+/* Its usual counts for each root: from nothing, from a close guess, and from one within the noise.
+ */
 enum {
     COUNTS_FROM_NOTHING = 10,
-    COUNTS_FROM_GUESS = 6
+    COUNTS_FROM_GUESS = 8,
+    COUNTS_IN_NOISE = 60
 };
 
 #endif

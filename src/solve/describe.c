@@ -19,7 +19,8 @@ static memory_peak peak_of_solve(const solve_run *run, const method *first)
     const offer *offers = run->routes.offers;
     const memory_peak peak =
         larger_peak(offers[first->id].peak,
-                    peak_for_vectors(&run->task, run->call->vectors, run->call->gathers_vectors));
+                    eigenvectors_peak(&run->task, &run->call->vectors, 1 + run->call->vectors.left,
+                                      run->call->gathers_vectors));
     const memory_peak sequel =
         first == &QD_METHOD ? peak_to_refine(&run->task, 1) : offers[run->routes.best->id].peak;
     return first->sweeps_input && peak_fits(&run->costs.room, sequel) ? larger_peak(peak, sequel)
@@ -32,11 +33,11 @@ void warn_of_memory(const solve_run *run, const method *first)
     const memory_peak peak = peak_of_solve(run, first);
     const double of_rank = peak.of_rank + footprint_of_rank(room->input);
     if (of_rank > room->of_rank) {
-        task_warn(&run->task,
+        task_warn(&run->task, WARNING_OTHER,
                   "the memory may not suffice: a rank needs about %.3g GB, and has %.3g GB",
                   of_rank / 1e9, room->of_rank / 1e9);
     } else if (!peak_fits(room, peak)) {
-        task_warn(&run->task,
+        task_warn(&run->task, WARNING_OTHER,
                   "the memory may not suffice: the %d ranks on a node need about %.3g GB, and have "
                   "%.3g GB. Use fewer ranks a node, with threads",
                   room->node_ranks, (peak.of_node + footprint_of_node(room, room->input)) / 1e9,

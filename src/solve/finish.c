@@ -97,7 +97,8 @@ static void list_values(const solve_run *run, gbqd_index count, accuracy_goal go
 static void label_parts(solve_run *run)
 {
     const prepared *matrix = &run->problem.matrix;
-    const bool known = matrix->order > 0 && run_has_slots_by_parts(run);
+    const bool known =
+        matrix->order > 0 && run_has_slots_by_parts(run) && !prepared_hides_parts(matrix);
     for (gbqd_index k = 0; k < run->problem.order; k++) {
         run->estimates.items[k].part =
             known ? (int32_t)(part_of_row(matrix, k) - matrix->parts) : NO_PART;
@@ -176,10 +177,17 @@ gbqd_status run_finish(solve_run *run, solution *result, gbqd_error *error)
     result->bits = (int)index_max(run->state->iteration.bits,
                                   run->way->wants_low_parts ? DOUBLE_DOUBLE_BITS : DOUBLE_BITS);
     result->may_raise_bits = run_may_raise_bits(run);
+    result->symmetry = run->problem.structure.kind;
     result->slow_blas = run->costs.slow_blas;
     result->checked_each = run->state->checked_each;
     if (run->state->step == STEP_FINISHED) {
         make_spectrum(run, result, error);
+    }
+    if (result->without_digits > 0 && result->inaccurate == 0) {
+        task_note(&run->task,
+                  "note: %lld eigenvalues lie below ten times their errors, and may have no right "
+                  "digit; set solver.relative = true to go on until they have",
+                  (long long)result->without_digits);
     }
     if (failed->kind == FAILURE_NONE) {
         result->outcome = result->inaccurate > 0 ? OUTCOME_ILL_CONDITIONED : OUTCOME_CONVERGED;

@@ -41,6 +41,12 @@ bool run_uses_inertia(const solve_run *run, int bits)
            !run->way->returns_own_values && precision_is_in_lanes(bits);
 }
 
+bool run_has_precise_inertia(const solve_run *run)
+{
+    return run_uses_inertia(run, DOUBLE_BITS) &&
+           precision_above(&run->task, DOUBLE_BITS) == DOUBLE_DOUBLE_BITS;
+}
+
 bool run_improve(solve_run *run, const refinement_request *request, accuracy_goal goal,
                  gbqd_error *error)
 {

@@ -77,11 +77,10 @@ solve_step step_after_tolerance(solve_run *run, gbqd_error *error)
         fix_zero_eigenvalues(task, own_goal(run, tolerance), SHARE_FOR_SOME * budget_left(run),
                              error);
     }
-    /* Brackets from double precision are as narrow as it can make them. */
+    /* Counts in double precision would mostly find their own noise, and take longer over it. */
     const int bits = (int)index_max(task->iteration->bits, DOUBLE_BITS);
-    const bool is_spent =
-        run->way == &HERMITIAN_METHOD && run->state->checked_each && bits == DOUBLE_BITS;
-    return go_on_in(run, is_spent ? precision_above(task, bits) : bits, error);
+    const bool skips_double = bits == DOUBLE_BITS && run_has_precise_inertia(run);
+    return go_on_in(run, skips_double ? DOUBLE_DOUBLE_BITS : bits, error);
 }
 
 /* Each estimate that was open must have kept the tolerance, and together they must have gained. */

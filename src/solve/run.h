@@ -69,6 +69,9 @@ static inline bool run_has_slots_by_parts(const solve_run *run)
 /* Whether estimates in doubt go to inertia in this precision, and not to the root finder. */
 bool run_uses_inertia(const solve_run *run, int bits);
 
+/* Whether they go there in double-double, in which inertia always meets the tolerance. */
+bool run_has_precise_inertia(const solve_run *run);
+
 /* By either, for the open estimates, which are those that miss the goal. Returns whether all have
  * settled. */
 bool run_improve(solve_run *run, const refinement_request *request, accuracy_goal goal,
@@ -82,6 +85,9 @@ gbqd_status run_keep_if_best(solve_run *run, gbqd_error *error);
 
 /* The outcome, and the spectrum if any route came to its end. */
 gbqd_status run_finish(solve_run *run, solution *result, gbqd_error *error);
+
+/* vector_stage.c. If any are wanted. */
+gbqd_status run_find_vectors(solve_run *run, solution *result, gbqd_error *error);
 
 /* describe.c. Warns if what the route and the eigenvectors need does not fit. */
 void warn_of_memory(const solve_run *run, const method *first);

@@ -36,8 +36,8 @@ gbqd_status solve(const solve_call *call, solution *result, gbqd_error *error)
             run_begin_route(&run, run_next_route(&run));
         }
     }
-    if (error->status == GBQD_OK) {
-        run_finish(&run, result, error);
+    if (error->status == GBQD_OK && run_finish(&run, result, error) == GBQD_OK) {
+        run_find_vectors(&run, result, error);
     }
     result->sweeps = call->state->sweeps.done;
     run_close(&run);

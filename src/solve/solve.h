@@ -31,6 +31,7 @@ typedef struct {
     gbqd_index sensitive;      /* eigenvalues whose sensitivity exceeds the tolerance */
     gbqd_index without_digits; /* eigenvalues with no right digit that need not be zero */
     int bits;                  /* the highest precision used */
+    symmetry_kind symmetry;
     bool may_raise_bits;
     bool slow_blas;
     char reason[GBQD_MESSAGE_SIZE]; /* why it did not converge */
@@ -43,8 +44,8 @@ typedef struct {
     job_runner runner;
     solve_state *state;
     listener log;
-    gbqd_index vectors;   /* eigenvectors that will follow, left and right; only for the memory */
-    bool gathers_vectors; /* on rank 0, as there is no file for them */
+    vector_request vectors; /* its `left` asks for both sides; they end in the state */
+    bool gathers_vectors;   /* on rank 0, as there is no file for them */
 } solve_call;
 
 /* Goes on from the call's state. Not converging is an outcome, and no failure. Release the

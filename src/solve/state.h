@@ -54,7 +54,8 @@ typedef struct {
     iteration_state iteration;
     sweep_state sweeps;
     reduction_state reduction;
-    eigenvectors vectors[2]; /* right and left; a checkpoint has their `numbers` and `key` */
+    eigenvectors
+        vectors[2]; /* right and left; a checkpoint has their `numbers`, `measures` and `key` */
 } solve_state;
 
 /* Drops what belongs to the route in hand, but for the lattice's sweeps. */

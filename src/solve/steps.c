@@ -55,8 +55,7 @@ static solve_step begin_refinement(solve_run *run, bool all, gbqd_error *error)
     run->state->checked_each = all;
     estimates_rescale(&run->estimates, run->problem.exponent);
     /* On a band, inertia needs more bits where its pivots grow. */
-    if (run->way == &HERMITIAN_METHOD &&
-        precision_above(&run->task, DOUBLE_BITS) == DOUBLE_DOUBLE_BITS) {
+    if (run->way == &HERMITIAN_METHOD && run_has_precise_inertia(run)) {
         return STEP_BRACKET;
     }
     if (run->way->by_parts) {
@@ -231,8 +230,7 @@ static solve_step audit_own_values(solve_run *run, bool settled, gbqd_error *err
 static bool leaves_rest_to_more_bits(const solve_run *run)
 {
     const accuracy_goal any = {1, DBL_MAX};
-    if (run_uses_inertia(run, DOUBLE_BITS) &&
-        precision_above(&run->task, DOUBLE_BITS) == DOUBLE_DOUBLE_BITS) {
+    if (run_has_precise_inertia(run)) {
         return true;
     }
     return (run->way->backward_stable || run->task.iteration->bits > 0 || !run_next_route(run)) &&

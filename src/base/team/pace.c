@@ -32,10 +32,11 @@ gbqd_status pace_act(pace *pacing, const team *ranks, unsigned agreed, gbqd_erro
         pacing->save(pacing->context, agreed & WISH_STOP, error);
         pacing->last_saved = clock_seconds();
     }
-    if (agreed & WISH_STOP) {
+    if (agreed & WISH_STOP && error->status == GBQD_OK) {
         error_record(error, GBQD_UNFINISHED, "stopped (%s); %s", pacing->now.stage,
                      pacing->save ? "run again from the checkpoint to continue"
                                   : "set checkpoint.file to be able to continue");
+        error_set_cause(error, GBQD_CAUSE_STOPPED);
     }
     return error->status;
 }

@@ -9,7 +9,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 const char *gbqd_version(void)
 {
@@ -54,7 +53,14 @@ void forget_results(gbqd_solver *solver)
 {
     spectrum_free(&solver->result.found);
     free(solver->summary.text);
+    free(solver->notes.text);
     free(solver->warnings.text);
+    for (int topic = 0; topic < WARNING_TOPICS; topic++) {
+        free(solver->topics[topic].text);
+        solver->topics[topic] = (text_buffer){0};
+    }
+    free(solver->vector_rows);
+    solver->vector_rows = NULL;
     eigenvectors_free(&solver->vectors[0]);
     eigenvectors_free(&solver->vectors[1]);
     if (solver->stored.stream) {
@@ -63,8 +69,8 @@ void forget_results(gbqd_solver *solver)
     solver->stored = (stored_vectors){0};
     solver->status = "";
     solver->result = (solution){0};
-    solver->summary = solver->warnings = (text_buffer){0};
-    solver->seconds_reading = solver->seconds_saving = solver->seconds_vectors = 0;
+    solver->summary = solver->notes = solver->warnings = (text_buffer){0};
+    solver->seconds_reading = solver->seconds_saving = 0;
     solver->checkpoints = 0;
 }
 
@@ -174,9 +180,24 @@ void announce(gbqd_solver *solver, gbqd_event_kind kind, const char *format, ...
     va_end(arguments);
     text_append(kind == GBQD_EVENT_NOTE ? &solver->summary : &solver->warnings, &(gbqd_error){0},
                 "%s\n", text);
+    static const char mark[] = "note: ";
+    if (kind == GBQD_EVENT_NOTE && strncmp(text, mark, strlen(mark)) == 0) {
+        text_append(&solver->notes, &(gbqd_error){0}, "%s\n", text + strlen(mark));
+    }
     if (solver->monitor) {
         solver->monitor(solver->context, &(gbqd_event){kind, text, 0, 0, 0});
     }
+}
+
+void announce_warning(gbqd_solver *solver, warning_topic topic, const char *text)
+{
+    text_append(&solver->topics[topic], &(gbqd_error){0}, "%s\n", text);
+    announce(solver, GBQD_EVENT_WARNING, "%s", text);
+}
+
+static const char *text_of(const text_buffer *buffer)
+{
+    return buffer->text ? buffer->text : "";
 }
 
 const char *gbqd_solver_text(gbqd_solver *solver, const char *name)
@@ -191,8 +212,11 @@ const char *gbqd_solver_text(gbqd_solver *solver, const char *name)
                     : solved                    ? "probes"
                                                 : ""},
         {"route", solved ? route_name(solver->result.route) : ""},
-        {"summary", solver->summary.text ? solver->summary.text : ""},
-        {"warnings", solver->warnings.text ? solver->warnings.text : ""},
+        {"summary", text_of(&solver->summary)},
+        {"notes", text_of(&solver->notes)},
+        {"warnings", text_of(&solver->warnings)},
+        {"warnings.accuracy", text_of(&solver->topics[WARNING_ACCURACY])},
+        {"warnings.vectors", text_of(&solver->topics[WARNING_VECTORS])},
     };
     for (size_t k = 0; k < sizeof texts / sizeof *texts; k++) {
         if (strcmp(name, texts[k][0]) == 0) {
@@ -221,6 +245,9 @@ double gbqd_solver_number(const gbqd_solver *solver, const char *name)
         {"sensitive", (double)solver->result.sensitive},
         {"bits", solver->result.bits},
         {"eigenvectors", (double)solver->vectors[0].count},
+        {"vector_length", (double)solver->vectors[0].length},
+        {"real_vectors", solver->vectors[0].real},
+        {"hermitian", solver->result.symmetry == SYMMETRY_EXACT},
         {"result_files", (solver->config.csv_file != NULL) + (solver->config.hdf5_file != NULL)},
         {"checkpoints", solver->checkpoints},
         {"row_steps", counters->row_steps},
@@ -234,7 +261,7 @@ double gbqd_solver_number(const gbqd_solver *solver, const char *name)
         {"seconds.extraction", counters->seconds[TIMER_EXTRACTION]},
         {"seconds.probes", counters->seconds[TIMER_PROBES]},
         {"seconds.refinement", counters->seconds[TIMER_REFINEMENT]},
-        {"seconds.eigenvectors", solver->seconds_vectors},
+        {"seconds.eigenvectors", counters->seconds[TIMER_VECTORS]},
         {"seconds.checkpoints", solver->seconds_saving},
     };
     for (size_t k = 0; name && k < sizeof numbers / sizeof *numbers; k++) {
@@ -265,40 +292,4 @@ gbqd_index gbqd_solver_sensitivities(const gbqd_solver *solver, double *sensitiv
         sensitivities[k] = found->sensitivities[k];
     }
     return found->count;
-}
-
-static gbqd_index copy_vector(const gbqd_solver *solver, int side, gbqd_index k, double *vector,
-                              double *residual)
-{
-    const gbqd_index order = solver->result.found.order;
-    const eigenvectors *all = &solver->vectors[side];
-    if (k < 0 || k >= all->count) {
-        return -1;
-    }
-    const gbqd_index bytes = order * (gbqd_index)sizeof(double complex);
-    const double complex *held = eigenvector_at(all, k, order);
-    const stored_vectors *stored = &solver->stored;
-    if (vector && solver->ranks.rank == 0 && held) {
-        memcpy(vector, held, (size_t)bytes);
-    } else if (vector && solver->ranks.rank == 0 &&
-               !(stored->stream && pread(fileno(stored->stream), vector, (size_t)bytes,
-                                         stored->offsets[side] + k * bytes) == bytes)) {
-        return -1;
-    }
-    if (residual) {
-        *residual = all->residual[k];
-    }
-    return all->index[k];
-}
-
-gbqd_index gbqd_solver_eigenvector(const gbqd_solver *solver, gbqd_index k, double *vector,
-                                   double *residual)
-{
-    return copy_vector(solver, 0, k, vector, residual);
-}
-
-gbqd_index gbqd_solver_left_eigenvector(const gbqd_solver *solver, gbqd_index k, double *vector,
-                                        double *residual)
-{
-    return copy_vector(solver, 1, k, vector, residual);
 }

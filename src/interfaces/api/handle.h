@@ -20,13 +20,15 @@ struct gbqd_solver {
     const char *status;
     solution result;
     eigenvectors vectors[2]; /* right and left */
+    gbqd_index *vector_rows; /* from 0; NULL for all */
     stored_vectors stored;
     text_buffer summary;
+    text_buffer notes; /* its lines that begin with "note: " */
     text_buffer warnings;
-    text_buffer listing; /* the last list of keys that was asked for */
+    text_buffer topics[WARNING_TOPICS]; /* the same, by topic */
+    text_buffer listing;                /* the last list of keys that was asked for */
     double seconds_reading;
     double seconds_saving;
-    double seconds_vectors;
     double checkpoints;
 };
 
@@ -44,5 +46,8 @@ void forget_problem(gbqd_solver *solver);
 /* Tells the monitor. A note also becomes a line of the summary. */
 void announce(gbqd_solver *solver, gbqd_event_kind kind, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* The same for a warning with a topic. */
+void announce_warning(gbqd_solver *solver, warning_topic topic, const char *text);
 
 #endif

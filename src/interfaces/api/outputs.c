@@ -24,7 +24,8 @@ static void write_result_file(gbqd_solver *solver, gbqd_error *error)
                               .checked = solver->result.checked_each ? "each" : "probes",
                               .sweeps = solver->result.sweeps,
                               .bits = solver->result.bits,
-                              .config = echo ? echo : ""};
+                              .config = echo ? echo : "",
+                              .vector_rows = solver->vector_rows};
     if (result_write_hdf5(&solver->ranks, solver->config.hdf5_file, &view, &solver->stored,
                           error) != GBQD_OK) {
         gather_vectors(solver, &(gbqd_error){0});

@@ -8,9 +8,8 @@
 #include "io/hdf5/polynomial_file.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
-
-static const double LARGEST_RESIDUAL = 1e-10; /* of an eigenvector, without a warning */
 
 typedef struct {
     gbqd_solver *solver;
@@ -37,17 +36,9 @@ static void note(void *context, const char *text)
     announce(((session *)context)->solver, GBQD_EVENT_NOTE, "%s", text);
 }
 
-static void warn(void *context, const char *text)
+static void warn(void *context, warning_topic topic, const char *text)
 {
-    announce(((session *)context)->solver, GBQD_EVENT_WARNING, "%s", text);
-}
-
-static gbqd_index count_vectors(const settings *config, const problem *input)
-{
-    const vector_choice *choice = &config->vectors;
-    const gbqd_index order = input && choice->rule != VECTORS_NONE ? problem_order(input) : 0;
-    return (1 + config->left_vectors) *
-           (choice->rule == VECTORS_ALL ? order : index_min(order, choice->count));
+    announce_warning(((session *)context)->solver, topic, text);
 }
 
 /* A failed checkpoint costs nothing yet, so the run goes on; but a stop cannot do without one. */
@@ -106,6 +97,7 @@ static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *e
     run->options.instructions = (instruction_set)team_least(
         &solver->ranks, instructions_available(config->solve.instructions));
     checkpoint *saved = &run->found.saved;
+    gbqd_index row_count = 0;
     blas_make_ready(error);
     if (load(solver, &run->found, error) == GBQD_OK) {
         if (run->found.resumed) {
@@ -113,18 +105,21 @@ static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *e
                                   error);
             record_free(&saved->state);
         }
+        solver->vector_rows =
+            vector_rows_of(config, problem_order(run->found.input), &row_count, error);
         team_add_threads(&run->ranks, config->solve.threads, error);
     }
     run->log.recording = config->checkpoint_file != NULL;
     run->state.sweeps.keeps_history = config->history_file != NULL;
     run->state.sweeps.resumed = saved->current.shape.n > 0 ? &saved->current : NULL;
-    run->call = (solve_call){.input = run->found.input,
-                             .options = &run->options,
-                             .runner = {&run->ranks, &run->pacing, &run->log, NULL},
-                             .state = &run->state,
-                             .log = {note, warn, run},
-                             .vectors = count_vectors(config, run->found.input),
-                             .gathers_vectors = !config->hdf5_file};
+    run->call = (solve_call){
+        .input = run->found.input,
+        .options = &run->options,
+        .runner = {&run->ranks, &run->pacing, &run->log, NULL},
+        .state = &run->state,
+        .log = {note, warn, run},
+        .vectors = {config->vectors, config->left_vectors, solver->vector_rows, row_count},
+        .gathers_vectors = !config->hdf5_file};
     solver->seconds_reading = clock_seconds() - started;
     return error->status;
 }
@@ -135,45 +130,6 @@ static void close_session(session *run)
     journal_free(&run->log);
     state_free(&run->state);
     loaded_free(&run->found);
-}
-
-typedef struct {
-    const job_runner *runner;
-    gbqd_error *error;
-} vector_pacing;
-
-static bool stop_vectors(void *context, gbqd_index done, gbqd_index total)
-{
-    const vector_pacing *watch = context;
-    pace *pacing = watch->runner->pacing;
-    pace_stage(pacing, (double)total, "eigenvectors");
-    pacing->now.done = (double)done;
-    return done > 0 && pace_poll(pacing, watch->runner->ranks, watch->error) != GBQD_OK;
-}
-
-static void find_vectors(session *run, bool left, gbqd_error *error)
-{
-    gbqd_solver *solver = run->solver;
-    const double started = clock_seconds();
-    gbqd_error stopped = {0};
-    eigenvectors *result = &run->state.vectors[left];
-    vector_choice choice = solver->config.vectors;
-    choice.left = left;
-    vector_watch watch = {stop_vectors, &(vector_pacing){&run->call.runner, &stopped}};
-    eigenvectors_compute(&run->ranks, run->found.input, &solver->result.found, &choice, &watch,
-                         result, error);
-    if (stopped.status != GBQD_OK) {
-        *error = stopped;
-    }
-    gbqd_index poor = 0;
-    for (gbqd_index k = 0; error->status == GBQD_OK && k < result->count; k++) {
-        poor += !(result->residual[k] <= LARGEST_RESIDUAL);
-    }
-    if (poor > 0) {
-        announce(solver, GBQD_EVENT_WARNING, "%lld %seigenvectors have a residual above %g",
-                 (long long)poor, left ? "left " : "", LARGEST_RESIDUAL);
-    }
-    solver->seconds_vectors += clock_seconds() - started;
 }
 
 /* The polynomials do not wait for the eigenvalues, so a restart without the moments has them. */
@@ -197,11 +153,13 @@ static void warn_of_condition(gbqd_solver *solver)
             : options->max_bits > 0 ? "Raise solver.max_bits to go on"
                                     : "The budget of work is spent; set solver.max_bits above that "
                                       "to go on without one";
-        announce(solver, GBQD_EVENT_WARNING,
+        char text[GBQD_MESSAGE_SIZE];
+        snprintf(text, sizeof text,
                  "%lld of %lld eigenvalues are too ill-conditioned for the tolerance %g: the worst "
                  "has %d right digits on its scale, in %d bits. %s",
                  (long long)result->inaccurate, (long long)result->found.count, options->tolerance,
                  (int)fmax(0, -log10(result->worst_error)), result->bits, remedy);
+        announce_warning(solver, WARNING_ACCURACY, text);
     } else if (result->outcome == OUTCOME_CONVERGED && result->sensitive > 0) {
         announce(solver, GBQD_EVENT_WARNING,
                  "%lld of %lld eigenvalues are right for these numbers, but depend on their last "
@@ -237,14 +195,8 @@ gbqd_status gbqd_solver_solve(gbqd_solver *solver, gbqd_error *error)
 {
     gbqd_error own = {0};
     session run;
-    if (open_session(solver, &run, &own) == GBQD_OK && write_polynomials(&run, &own) == GBQD_OK &&
-        solve(&run.call, &solver->result, &own) == GBQD_OK &&
-        solver->result.outcome < OUTCOME_NOT_CONVERGED &&
-        solver->config.vectors.rule != VECTORS_NONE) {
-        find_vectors(&run, false, &own);
-        if (own.status == GBQD_OK && solver->config.left_vectors) {
-            find_vectors(&run, true, &own);
-        }
+    if (open_session(solver, &run, &own) == GBQD_OK && write_polynomials(&run, &own) == GBQD_OK) {
+        solve(&run.call, &solver->result, &own);
         for (int side = 0;
              side < 2 && own.status != GBQD_UNFINISHED && run.state.vectors[side].count > 0;
              side++) {

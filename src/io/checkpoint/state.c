@@ -85,6 +85,8 @@ static const stored_member ESTIMATE_MEMBERS[] = {
     {"scale", OF_ESTIMATE(scale), STORED_DOUBLE},
     {NULL, 0, STORED_DOUBLE}};
 
+static const char *const MEASURES_NAMES[] = {"vectors_measures", "left_vectors_measures"};
+
 _Static_assert(sizeof(solve_step) == sizeof(int), "enumerations are stored as ints");
 
 static double member_of(const void *object, const stored_member *member)
@@ -149,6 +151,13 @@ gbqd_status state_to_record(const solve_state *state, const journal *log, record
     if (norms->samples) {
         record_put(fields, "history", norms->samples, norms->count * history_sample_size(norms),
                    error);
+    }
+    for (int side = 0; side < 2; side++) {
+        const eigenvectors *vectors = &state->vectors[side];
+        if (vectors->measures) {
+            record_put(fields, MEASURES_NAMES[side], vectors->measures, vectors->measure_count,
+                       error);
+        }
     }
     record_put(fields, "journal", log->written.words, log->written.count, error);
     return error->status;
@@ -262,6 +271,10 @@ gbqd_status state_from_checkpoint(checkpoint *saved, gbqd_index order, solve_sta
     reduction->part.columns = saved->slices[SLICE_COLUMNS];
     state->vectors[0].numbers = saved->slices[SLICE_VECTORS];
     state->vectors[1].numbers = saved->slices[SLICE_LEFT_VECTORS];
+    for (int side = 0; side < 2; side++) {
+        eigenvectors *vectors = &state->vectors[side];
+        vectors->measures = get_array(fields, MEASURES_NAMES[side], &vectors->measure_count, error);
+    }
     memset(saved->slices, 0, sizeof saved->slices);
     state->sweeps.decay.couplings =
         get_array(fields, "couplings", &state->sweeps.decay.count, error);

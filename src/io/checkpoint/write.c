@@ -120,7 +120,7 @@ gbqd_status checkpoint_write(const team *ranks, const char *path, const checkpoi
     complete.state = content->state ? content->state : &empty;
     placed_slice slices[SLICES];
     for (int k = 0; k < SLICES; k++) {
-        slices[k] = (placed_slice){slice_name(k), &content->slices[k]};
+        slices[k] = (placed_slice){slice_name(k), &content->slices[k], false};
     }
     checkpoint_header header = checkpoint_header_of(ranks, &complete);
     const lattice imaginary = lattice_imaginary(&content->input->factors);

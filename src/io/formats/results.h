@@ -18,7 +18,8 @@ typedef struct {
     gbqd_index sweeps;
     const char *config;
     int bits;
-    eigenvectors *left_vectors; /* of the same eigenvalues; may be NULL */
+    eigenvectors *left_vectors;    /* of the same eigenvalues; may be NULL */
+    const gbqd_index *vector_rows; /* the components that they have; NULL for all */
 } result_view;
 
 /* All ranks turn numbers into text, and rank 0 writes it. Collective. */

@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -82,15 +83,24 @@ static void write_slice(const hdf5_file *file, const placed_slice *placed, gbqd_
     hdf5_array_open(&array, file, placed->name, error);
     const span held = placed->array->held;
     const bool is_table = array.shape.axes == 2;
-    const gbqd_index unit = is_table ? 2 * array.shape.size[1] : 1;
+    const gbqd_index unit = is_table ? (placed->is_real ? 1 : 2) * array.shape.size[1] : 1;
     array_box own = box_whole(&array.shape);
     own.axis[MAX_AXES - 1 - is_table] = (span){held.first / unit, held.count / unit};
     const double *next = placed->array->numbers;
     for (gbqd_index k = 0; error->status == GBQD_OK && held.count > 0 && k < box_piece_count(&own);
          k++) {
         const array_box piece = box_piece(&own, k);
-        hdf5_write_box(&array, &piece, is_table ? NUMBER_COMPLEX : NUMBER_DOUBLE, next, error);
-        next += box_size(&piece) * (1 + is_table);
+        double *widened =
+            placed->is_real ? allocate(error, box_size(&piece), 2 * sizeof(double)) : NULL;
+        for (gbqd_index i = 0; widened && i < box_size(&piece); i++) {
+            widened[2 * i] = next[i];
+        }
+        if (error->status == GBQD_OK) {
+            hdf5_write_box(&array, &piece, is_table ? NUMBER_COMPLEX : NUMBER_DOUBLE,
+                           widened ? widened : next, error);
+        }
+        free(widened);
+        next += box_size(&piece) * (is_table && !placed->is_real ? 2 : 1);
     }
     hdf5_array_close(&array);
 }

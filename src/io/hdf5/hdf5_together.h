@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     const char *name;
     const slice *array; /* skipped when it has no numbers; whole rows, if the dataset is complex */
+    bool is_real;       /* it has only the real parts of a complex dataset */
 } placed_slice;
 
 /* Makes the datasets of a lattice in a created file, without their numbers. Not collective. */

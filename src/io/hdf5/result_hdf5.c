@@ -4,6 +4,7 @@
 
 static const char *const VECTOR_NAMES[] = {"/eigenvectors", "/left_eigenvectors"};
 static const char *const RESIDUAL_NAMES[] = {"/residual", "/left_residual"};
+static const char *const ERROR_NAMES[] = {"/vector_error", "/left_vector_error"};
 
 static void put_values(hdf5_file *file, const result_view *result, gbqd_error *error)
 {
@@ -26,17 +27,23 @@ static void put_values(hdf5_file *file, const result_view *result, gbqd_error *e
 
 /* All but the vectors' numbers. Returns where those will lie. */
 static gbqd_index lay_out_vectors(hdf5_file *file, int side, const eigenvectors *vectors,
-                                  gbqd_index order, gbqd_error *error)
+                                  const gbqd_index *rows, gbqd_error *error)
 {
     const array_shape each_vector = {1, {vectors->count}};
     hdf5_put_array(file, VECTOR_NAMES[side], NUMBER_COMPLEX,
-                   (array_shape){2, {vectors->count, order}}, NULL, error);
+                   (array_shape){2, {vectors->count, vectors->length}}, NULL, error);
     if (side == 0) {
         hdf5_put_array(file, "/eigenvector_index", NUMBER_INT64, each_vector, vectors->index,
                        error);
     }
-    hdf5_put_array(file, RESIDUAL_NAMES[side], NUMBER_DOUBLE, each_vector, vectors->residual,
-                   error);
+    hdf5_put_array(file, RESIDUAL_NAMES[side], NUMBER_DOUBLE, each_vector,
+                   eigenvector_measures(vectors, VECTOR_RESIDUAL), error);
+    hdf5_put_array(file, ERROR_NAMES[side], NUMBER_DOUBLE, each_vector,
+                   eigenvector_measures(vectors, VECTOR_ERROR), error);
+    if (side == 0 && rows) {
+        hdf5_put_array(file, "/vector_rows", NUMBER_INT64, (array_shape){1, {vectors->length}},
+                       rows, error);
+    }
     hdf5_array array;
     const gbqd_index offset = hdf5_array_open(&array, file, VECTOR_NAMES[side], error) == GBQD_OK
                                   ? (gbqd_index)H5Dget_offset(array.id)
@@ -57,7 +64,7 @@ static void fill_vectors(const team *ranks, const safe_file *output, eigenvector
         if (!together) {
             eigenvectors_gather(ranks, sides[side], error);
         }
-        slices[side] = (placed_slice){VECTOR_NAMES[side], &sides[side]->numbers};
+        slices[side] = (placed_slice){VECTOR_NAMES[side], &sides[side]->numbers, sides[side]->real};
     }
     if (together || ranks->rank == 0) {
         hdf5_fill_together(together ? ranks : &alone, output, &(file_parts){NULL, 0, slices, 2},
@@ -83,7 +90,7 @@ gbqd_status result_write_hdf5(const team *ranks, const char *path, const result_
         put_values(&file, result, error);
         for (int side = 0; side < 2 && sides[side]->count > 0; side++) {
             stored->offsets[side] =
-                lay_out_vectors(&file, side, sides[side], result->found->order, error);
+                lay_out_vectors(&file, side, sides[side], result->vector_rows, error);
         }
         hdf5_close(&file, error);
     }

@@ -194,7 +194,9 @@ gbqd_status config_file_read(text_reader *reader, settings *config)
     gbqd_index skipped = reader->line;
     int bad_line = ini_parse_stream(next_line, &parser, take_key, &parser);
     if (bad_line < 0) {
-        return fail(reader->error, GBQD_ERROR_SYSTEM, "%s: out of memory", reader->source.path);
+        error_record(reader->error, GBQD_ERROR_SYSTEM, "%s: out of memory", reader->source.path);
+        error_set_cause(reader->error, GBQD_CAUSE_MEMORY);
+        return GBQD_ERROR_SYSTEM;
     }
     if (bad_line > 0) {
         text_record(reader, skipped + bad_line, "expected 'key = value' or '[section]'");

@@ -106,7 +106,9 @@ const setting_key SETTING_TABLE[] = {
     KEY("output.eigenvectors", vectors, VALUE_VECTORS, "none",
         "all, largest:K, smallest:K, rightmost:K or nearest:RE,IM:K"),
     KEY("output.left_eigenvectors", left_vectors, VALUE_SWITCH, "false",
-        "also the left eigenvectors of the same eigenvalues")};
+        "also the left eigenvectors of the same eigenvalues"),
+    KEY("output.vector_rows", vector_rows, VALUE_ROWS, "all",
+        "the components of each vector to keep, such as 0,-1 for the first and the last")};
 // clang-format on
 
 _Static_assert(sizeof SETTING_TABLE / sizeof *SETTING_TABLE == SETTING_KEYS, "count the keys");

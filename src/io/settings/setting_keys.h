@@ -13,6 +13,7 @@ typedef enum {
     VALUE_COUNT,     /* gbqd_index */
     VALUE_SECONDS,   /* double, 0 for none */
     VALUE_TOLERANCE, /* double */
+    VALUE_ROWS,      /* char *, or NULL for all */
     VALUE_VECTORS    /* vector_choice */
 } value_kind;
 
@@ -28,7 +29,7 @@ typedef struct {
 } setting_key;
 
 enum {
-    SETTING_KEYS = 38
+    SETTING_KEYS = 39
 };
 
 extern const setting_key SETTING_TABLE[];
@@ -38,7 +39,8 @@ const setting_key *setting_find(const char *name, gbqd_error *error);
 
 static inline bool setting_is_string(const setting_key *key)
 {
-    return key->kind == VALUE_PATH || key->kind == VALUE_NAME || key->kind == VALUE_VARIABLE;
+    return key->kind == VALUE_PATH || key->kind == VALUE_NAME || key->kind == VALUE_VARIABLE ||
+           key->kind == VALUE_ROWS;
 }
 
 static inline void *setting_field(settings *config, const setting_key *key)

@@ -178,6 +178,60 @@ static gbqd_status parse_vectors(const assignment *value)
     return GBQD_OK;
 }
 
+/* Reads whole numbers between commas or blanks, in brackets or not, into `rows` unless that is
+ * NULL. Returns their count, or 0 if there is anything else. */
+static gbqd_index scan_rows(const char *text, gbqd_index *rows)
+{
+    gbqd_index count = 0;
+    text += strspn(text, " \t[(");
+    while (text[strspn(text, " \t])")] != '\0') {
+        char *end = NULL;
+        const gbqd_index row = strtoll(text, &end, 10);
+        if (end == text || !strchr(", \t])", *end)) {
+            return 0;
+        }
+        if (rows) {
+            rows[count] = row;
+        }
+        count++;
+        text = end + strspn(end, " \t");
+        text += *text == ',';
+    }
+    return count;
+}
+
+static gbqd_status parse_rows(const assignment *value, const char *text)
+{
+    if (strcmp(value->plain, "all") == 0) {
+        return parse_string(value, "");
+    }
+    return scan_rows(text, NULL) > 0
+               ? parse_string(value, text)
+               : refuse(value, "is neither all nor ", "a list of rows such as 0,-1");
+}
+
+gbqd_index *vector_rows_of(const settings *config, gbqd_index order, gbqd_index *count,
+                           gbqd_error *error)
+{
+    *count = config->vector_rows ? scan_rows(config->vector_rows, NULL) : 0;
+    gbqd_index *rows = *count > 0 ? allocate(error, *count, sizeof *rows) : NULL;
+    if (rows) {
+        scan_rows(config->vector_rows, rows);
+    }
+    for (gbqd_index k = 0; rows && k < *count; k++) {
+        if (rows[k] < -order || rows[k] >= order) {
+            error_record(error, GBQD_ERROR_INPUT,
+                         "output.vector_rows has %" PRId64 ", but the rows count from 0 to %" PRId64
+                         ", or back from -1",
+                         rows[k], order - 1);
+            free(rows);
+            return NULL;
+        }
+        rows[k] += rows[k] < 0 ? order : 0;
+    }
+    return rows;
+}
+
 gbqd_status setting_parse(settings *config, const setting_key *key, const char *text,
                           gbqd_error *error)
 {
@@ -185,7 +239,7 @@ gbqd_status setting_parse(settings *config, const setting_key *key, const char *
     snprintf(copy, sizeof copy, "%s", text);
     text_simplify(copy);
     assignment value = {key, text, text_trim(copy), setting_field(config, key), error};
-    if (key->kind != VALUE_PATH && strlen(text) >= sizeof copy) {
+    if (key->kind != VALUE_PATH && key->kind != VALUE_ROWS && strlen(text) >= sizeof copy) {
         return refuse(&value, "begins a value that is too long", "");
     }
     if (!setting_is_string(key) && *value.plain == '\0') {
@@ -205,6 +259,8 @@ gbqd_status setting_parse(settings *config, const setting_key *key, const char *
         return parse_switch(&value);
     case VALUE_COUNT:
         return parse_count(&value);
+    case VALUE_ROWS:
+        return parse_rows(&value, text);
     case VALUE_VECTORS:
         return parse_vectors(&value);
     default:

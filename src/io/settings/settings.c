@@ -96,6 +96,9 @@ gbqd_status settings_check(const settings *config, bool problem_given, gbqd_erro
         !config->restart_file) {
         cause = "problem.b_variable needs problem.file or problem.b_file";
     }
+    if (!cause && config->vector_rows && config->vectors.rule == VECTORS_NONE) {
+        cause = "output.vector_rows needs output.eigenvectors, which chooses the vectors";
+    }
     if (!cause && config->left_vectors && config->vectors.rule == VECTORS_NONE) {
         cause = "output.left_eigenvectors needs output.eigenvectors, which chooses the eigenvalues";
     }

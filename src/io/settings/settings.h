@@ -28,6 +28,7 @@ typedef struct {
     char *polynomials_file;
     vector_choice vectors;
     bool left_vectors;
+    char *vector_rows; /* NULL for all */
     char *config_file; /* the file these came from; an input that no output may overwrite */
 } settings;
 
@@ -40,6 +41,11 @@ gbqd_status settings_set(settings *config, const char *key, const char *value, g
 /* Refuses settings that contradict each other or name no problem. With `problem_given` the caller
  * has the problem in memory. */
 gbqd_status settings_check(const settings *config, bool problem_given, gbqd_error *error);
+
+/* The rows that output.vector_rows names, from 0; release them with free(). NULL for all, and after
+ * a failure. */
+gbqd_index *vector_rows_of(const settings *config, gbqd_index order, gbqd_index *count,
+                           gbqd_error *error);
 
 /* Every key with its value, as a config file that gives the same settings. */
 void settings_echo(const settings *config, text_buffer *out, gbqd_error *error);

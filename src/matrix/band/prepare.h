@@ -142,6 +142,12 @@ static inline const gbqd_index *prepared_row_scales(const prepared *matrix)
     return matrix->scale + prepared_is_pencil(matrix) * matrix->order;
 }
 
+/* Whether reducible rows have been kept as one part. */
+static inline bool prepared_hides_parts(const prepared *matrix)
+{
+    return matrix->count == 1 && matrix->has_joins;
+}
+
 static inline bool prepared_is_real(const prepared *matrix)
 {
     return matrix->count == 0 || matrix->parts->to_imag == 0;

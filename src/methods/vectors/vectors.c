@@ -1,51 +1,47 @@
+/* Deals the units out to the ranks, and packs of them to the threads. */
 #include "methods/vectors/vectors.h"
 
 #include "base/random.h"
 #include "base/team/threads.h"
 #include "base/timings.h"
-#include "methods/vectors/inverse.h"
-#include "methods/vectors/jobs.h"
-#include "methods/vectors/orthonormal.h"
+#include "methods/memory.h"
+#include "methods/precision.h"
+#include "methods/vectors/worker.h"
 
-#include <stdlib.h>
+/* Between polls: soon enough for a signal, yet ranks seldom wait for each other. */
+static const double PIECE_SECONDS = 0.25;
 
-/* Between calls of the watch: soon enough for a signal, yet ranks seldom wait for each other. */
-static const double PIECE_SECONDS = 0.5;
+/* For each entry: its four planes, its place, and its number as the user has it. */
+static const double SYSTEM_COPIES = 4;
+static const double BYTES_AN_ENTRY = 16;
+static const double BYTES_A_PAIR = sizeof(eigenpair) + 128;
+
+/* Of the memory, that the threads' factors may take before they use narrower vectors. */
+static const double FACTORS_SHARE = 0.25;
 
 typedef struct {
-    const team *ranks;
-    const subject *source;
+    const solve_task *task;
     const spectrum *found;
     eigenvectors *result;
-    bool real;
-    bool left;
-    vector_job *jobs;
-    span mine;           /* of the jobs */
-    int lanes;           /* threads that have jobs */
-    inverse_work *work;  /* for each thread */
-    gbqd_index *pending; /* for each thread, the next job to look at */
-    double deadline;
-    double seconds;              /* roughly, for all jobs */
-    _Atomic gbqd_index finished; /* by this rank */
-} campaign;
+    vector_outlet kept; /* the layout of a finished vector */
+    eigenpair *pairs;   /* this rank's that are still to be found */
+    span *packs;        /* of those: whole units with the same parts and field */
+    gbqd_index pack_count;
+    gbqd_index next_pack;
+    vector_worker *workers; /* for each thread */
+} vector_jobs;
 
-static double complex *vector_of(const campaign *run, gbqd_index k)
+static double key_of(const spectrum *found, const vector_request *request,
+                     const eigenvectors *chosen)
 {
-    return eigenvector_at(run->result, k, run->found->order);
-}
-
-static double complex value_of(const campaign *run, gbqd_index k)
-{
-    const double complex value = run->found->values[run->result->index[k]];
-    return run->left ? conj(value) : value;
-}
-
-static double key_of_values(const campaign *run)
-{
-    uint64_t key = (uint64_t)run->result->count;
-    for (gbqd_index k = 0; k < run->result->count; k++) {
-        key = random_key(key, (uint64_t)run->result->index[k]);
-        key = random_key_of(random_key_of(key, creal(value_of(run, k))), cimag(value_of(run, k)));
+    uint64_t key = random_key((uint64_t)chosen->count, (uint64_t)eigenvector_size(chosen));
+    for (gbqd_index k = 0; k < chosen->count; k++) {
+        const double complex value = found->values[chosen->index[k]];
+        key = random_key_of(
+            random_key_of(random_key(key, (uint64_t)chosen->index[k]), creal(value)), cimag(value));
+    }
+    for (gbqd_index k = 0; request->rows && k < request->row_count; k++) {
+        key = random_key(key, (uint64_t)request->rows[k]);
     }
     return random_key_as_number(key);
 }
@@ -54,7 +50,7 @@ static double key_of_values(const campaign *run)
 static gbqd_status take_share(const team *ranks, eigenvectors *all, slice share, bool keeps,
                               gbqd_error *error)
 {
-    share.numbers = allocate(error, share.held.count, sizeof(double));
+    share.numbers = allocate_untouched(error, share.held.count, sizeof(double));
     if (slice_copy(ranks, keeps ? &all->numbers : &(slice){0}, &share, error) != GBQD_OK) {
         free(share.numbers);
         return error->status;
@@ -64,127 +60,344 @@ static gbqd_status take_share(const team *ranks, eigenvectors *all, slice share,
     return GBQD_OK;
 }
 
-static gbqd_status make_room(campaign *run, gbqd_error *error)
+/* The first pair from which no unit reaches back before its place, and that place is at least
+ * `wanted`. */
+static gbqd_index cut_from(const pair_list *pairs, gbqd_index wanted)
 {
-    eigenvectors *result = run->result;
-    const gbqd_index size = 2 * run->found->order;
-    const slice share = {
-        result->count * size, {run->mine.first * size, run->mine.count * size}, NULL};
-    const double key = key_of_values(run);
-    const bool keeps = result->key == key && result->numbers.total == share.total;
-    result->key = key;
-    result->residual = allocate(error, result->count, sizeof *result->residual);
-    return take_share(run->ranks, result, share, keeps, error);
+    gbqd_index reach = 0;
+    for (gbqd_index k = 0; k < pairs->count; k++) {
+        const eigenpair *pair = &pairs->items[k];
+        if (pair->unit >= wanted && pair->unit >= reach &&
+            (k == 0 || pair[-1].unit != pair->unit)) {
+            return k;
+        }
+        reach = index_max(reach, 1 + index_max(pair->places[0], pair->places[1]));
+    }
+    return pairs->count;
 }
 
-static gbqd_status plan_campaign(campaign *run, const vector_choice *choice, gbqd_error *error)
+/* Returns this rank's pairs. */
+static span make_room(const team *ranks, const pair_list *pairs, double key, eigenvectors *result,
+                      gbqd_error *error)
 {
-    const subject *source = run->source;
-    gbqd_status status = choose_eigenvalues(run->found, choice, run->result, error);
-    if (status != GBQD_OK) {
-        return status;
+    const span even = even_share(result->count, ranks->size, ranks->rank);
+    const gbqd_index ends[2] = {cut_from(pairs, even.first), cut_from(pairs, span_end(even))};
+    gbqd_index places[2];
+    for (int side = 0; side < 2; side++) {
+        places[side] = eigenvector_size(result) *
+                       (ends[side] < pairs->count ? pairs->items[ends[side]].unit : result->count);
     }
-    run->lanes = (int)index_min(run->ranks->threads, run->result->count / run->ranks->size + 1);
-    const double norm =
-        times_power_of_two(source->a.norm / (source->b.norm > 0 ? source->b.norm : 1),
-                           source->a.exponent - source->b.exponent);
-    run->jobs = plan_jobs(&(job_source){run->found, fmin(norm, DBL_MAX), run->real}, run->result,
-                          run->lanes, error);
-    if (!run->jobs) {
-        return GBQD_ERROR_SYSTEM;
+    const slice share = {
+        result->count * eigenvector_size(result), {places[0], places[1] - places[0]}, NULL};
+    const bool keeps = result->key == key && result->numbers.total == share.total &&
+                       result->measure_count == VECTOR_MEASURES * result->count;
+    if (!keeps) {
+        free(result->measures);
+        result->measures = allocate(error, VECTOR_MEASURES * result->count, sizeof(double));
+        result->measure_count = VECTOR_MEASURES * result->count;
     }
-    run->mine = jobs_of_rank(run->jobs, run->result->count, run->ranks);
-    run->lanes = run->mine.count > 0 ? run->lanes : 0;
-    run->work = allocate(error, run->lanes, sizeof *run->work);
-    run->pending = allocate(error, run->lanes, sizeof *run->pending);
-    for (int lane = 0; lane < run->lanes && error->status == GBQD_OK; lane++) {
-        run->pending[lane] = run->mine.first;
-        inverse_create(source, &run->work[lane], error);
+    result->key = key;
+    take_share(ranks, result, share, keeps, error);
+    return (span){ends[0], ends[1] - ends[0]};
+}
+
+/* Lanes can be shared by pairs of the same kind. */
+static gbqd_index kind_of(const eigenpair *pair)
+{
+    return ((pair->parts.count > 1 ? -1 : pair->parts.first) * 2 + pair->is_real) * 2 +
+           pair->has_company;
+}
+
+static int by_kind(const void *left, const void *right)
+{
+    const eigenpair *a = left;
+    const eigenpair *b = right;
+    const gbqd_index keys[] = {kind_of(a) - kind_of(b), a->unit - b->unit, a->copies - b->copies,
+                               a->index - b->index};
+    for (size_t k = 0; k < sizeof keys / sizeof *keys; k++) {
+        if (keys[k] != 0) {
+            return keys[k] > 0 ? 1 : -1;
+        }
     }
-    for (const band *part = source->bands.parts; part < source->bands.parts + source->bands.count;
-         part++) {
-        run->seconds +=
-            (double)run->result->count * seconds_eigenvector(part->order, part->lower, part->upper);
+    return 0;
+}
+
+static void make_packs(vector_jobs *jobs, gbqd_index count, int lanes)
+{
+    const double *errors = eigenvector_measures(jobs->result, VECTOR_ERROR);
+    gbqd_index open = 0;
+    for (gbqd_index k = 0; k < count;) {
+        const gbqd_index size = unit_size(jobs->pairs + k, jobs->pairs + count);
+        const bool is_open = errors[jobs->pairs[k].unit] == 0;
+        for (const gbqd_index end = k + size; k < end; k++) {
+            jobs->pairs[open] = jobs->pairs[k];
+            jobs->pairs[open].has_company = size > 1;
+            open += is_open;
+        }
     }
+    qsort(jobs->pairs, (size_t)open, sizeof *jobs->pairs, by_kind);
+    for (gbqd_index k = 0; k < open;) {
+        const gbqd_index size = unit_size(jobs->pairs + k, jobs->pairs + open);
+        span *last = jobs->pack_count > 0 ? &jobs->packs[jobs->pack_count - 1] : NULL;
+        if (!last || last->count + size > lanes ||
+            kind_of(&jobs->pairs[last->first]) != kind_of(&jobs->pairs[k])) {
+            last = &jobs->packs[jobs->pack_count++];
+            *last = (span){k, 0};
+        }
+        last->count += size;
+        k += size;
+    }
+}
+
+/* Its own place, or else its conjugate's; NULL if neither is chosen. */
+static double *place_of(const eigenvectors *all, const eigenpair *pair)
+{
+    const gbqd_index place = pair->places[pair->places[0] == NOT_CHOSEN];
+    return place == NOT_CHOSEN ? NULL : eigenvector_at(all, place);
+}
+
+static void find_in_company(const vector_jobs *jobs, vector_worker *worker, eigenpair *pairs,
+                            gbqd_index count)
+{
+    const gbqd_index size = raw_layout(worker->system, pairs).count * (pairs->is_real ? 1 : 2);
+    double *raw = allocate(worker->error, count * size, sizeof *raw);
+    for (gbqd_index k = 0; raw && k < count; k++) {
+        pairs[k].vector = raw + k * size;
+    }
+    if (raw) {
+        find_units(worker, pairs, count);
+    }
+    for (gbqd_index first = 0; first < count && worker->error->status == GBQD_OK;
+         first += worker->lanes->lanes) {
+        const int listed_count = (int)index_min(worker->lanes->lanes, count - first);
+        eigenpair *listed[BATCH];
+        double *vectors[BATCH] = {NULL};
+        for (int lane = 0; lane < listed_count; lane++) {
+            listed[lane] = &pairs[first + lane];
+            vectors[lane] = listed[lane]->vector;
+            listed[lane]->vector = place_of(jobs->result, listed[lane]);
+        }
+        if (batch_open(worker, listed, listed_count, NULL)) {
+            worker->lanes->load(&worker->batch, vectors, worker->arrays[0].numbers);
+            batch_deliver(worker, listed, listed_count, &jobs->kept);
+        }
+    }
+    free(raw);
+}
+
+/* The matrix of moments has been rounded, so its sensitivities are errors. */
+static void record_pair(const vector_jobs *jobs, const eigenpair *pair)
+{
+    const eigenvectors *all = jobs->result;
+    const double sensitivity = pair->is_one_of_many ? 1 : pair->measures[VECTOR_SENSITIVITY];
+    const double error = fmax(pair->measures[VECTOR_ERROR],
+                              precision_may_rise(jobs->task->problem->input) ? 0 : sensitivity);
+    for (int side = 0; side < 2; side++) {
+        const gbqd_index place = pair->places[side];
+        double *to = side && place != NOT_CHOSEN ? eigenvector_at(all, place) : NULL;
+        for (gbqd_index i = 0; to && i < all->length; i++) {
+            to[2 * i] = pair->vector[2 * i];
+            to[2 * i + 1] = 0 - pair->vector[2 * i + 1];
+        }
+        if (place != NOT_CHOSEN) {
+            eigenvector_measures(all, VECTOR_RESIDUAL)[place] =
+                isfinite(error) ? pair->measures[VECTOR_RESIDUAL] : INFINITY;
+            eigenvector_measures(all, VECTOR_ERROR)[place] = fmin(error, UNKNOWN_VECTOR);
+            eigenvector_measures(all, VECTOR_SENSITIVITY)[place] = sensitivity;
+        }
+    }
+}
+
+static void run_pack(void *context, gbqd_index item, int thread, gbqd_error *error)
+{
+    const vector_jobs *jobs = context;
+    const span pack = jobs->packs[jobs->next_pack + item];
+    eigenpair *pairs = jobs->pairs + pack.first;
+    vector_worker *worker = &jobs->workers[thread];
+    worker->error = error;
+    if (pairs->has_company) {
+        find_in_company(jobs, worker, pairs, pack.count);
+    } else {
+        eigenpair *listed[BATCH];
+        for (gbqd_index k = 0; k < pack.count; k++) {
+            listed[k] = &pairs[k];
+            pairs[k].vector = place_of(jobs->result, &pairs[k]);
+        }
+        find_simple(worker, listed, (int)pack.count, &jobs->kept);
+    }
+    for (gbqd_index k = 0; error->status == GBQD_OK && k < pack.count; k++) {
+        record_pair(jobs, &pairs[k]);
+    }
+}
+
+static double pack_seconds(const vector_jobs *jobs, span pack)
+{
+    const eigenpair *pair = &jobs->pairs[pack.first];
+    const band *parts = jobs->workers->system->bands.parts + pair->parts.first;
+    double seconds = 0;
+    for (const band *part = parts; part < parts + pair->parts.count; part++) {
+        seconds += seconds_eigenvector(part->order, part->lower, part->upper);
+    }
+    return (double)pack.count * seconds * (pair->is_real ? 1 : COMPLEX_VECTOR_COST);
+}
+
+/* Each piece finds at least one new vector, so that every run gets further. */
+static void run_packs(vector_jobs *jobs, gbqd_error *error)
+{
+    const solve_task *task = jobs->task;
+    const eigenvectors *all = jobs->result;
+    for (gbqd_index done = 0; error->status == GBQD_OK;) {
+        thread_loop piece = {.context = jobs, .run = run_pack};
+        while (jobs->next_pack + piece.count < jobs->pack_count &&
+               (piece.seconds < PIECE_SECONDS * task->ranks->threads ||
+                piece.count % task->ranks->threads != 0)) {
+            piece.seconds += pack_seconds(jobs, jobs->packs[jobs->next_pack + piece.count++]);
+        }
+        threads_run_loop(task->ranks, &piece, error);
+        jobs->next_pack += piece.count;
+        team_max(task->ranks, all->measures, all->measure_count);
+        done = 0;
+        for (gbqd_index k = 0; k < all->count; k++) {
+            done += eigenvector_measures(all, VECTOR_ERROR)[k] > 0;
+        }
+        if (team_agree(task->ranks, error) != GBQD_OK || done == all->count) {
+            return;
+        }
+        pace_stage(task->runner.pacing, (double)all->count, "eigenvectors");
+        task->runner.pacing->now.done = (double)done;
+        pace_poll(task->runner.pacing, task->ranks, error);
+    }
+}
+
+/* Of a thread, for each lane: an LU in double precision, or a tridiagonal's arrays. */
+static double lane_bytes(const solve_task *task)
+{
+    const prices *costs = task->costs;
+    const bool is_real =
+        problem_is_real(task->problem->input) && task->problem->structure.kind != SYMMETRY_NONE;
+    double numbers = 0;
+    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
+        numbers += (double)part->order * (double)(band_width(part) + part->lower + 6) +
+                   (double)(part->lower * band_width(part));
+    }
+    return numbers * (is_real ? 1 : 2) * sizeof(double);
+}
+
+/* The widest whose factors fit. */
+static instruction_set instructions_for(const solve_task *task)
+{
+    const memory_room *room = &task->costs->room;
+    const double most = FACTORS_SHARE * fmin(room->of_rank, room->of_node / room->node_ranks) /
+                        task->ranks->threads;
+    instruction_set set = task->costs->instructions;
+    while (set > INSTRUCTIONS_PORTABLE &&
+           SIMD_CHOOSE(lane_kernels, set)->lanes * lane_bytes(task) > most) {
+        set--;
+    }
+    return set;
+}
+
+static void find_pairs(vector_jobs *jobs, const vector_system *system, gbqd_index count,
+                       gbqd_error *error)
+{
+    const solve_task *task = jobs->task;
+    const instruction_set set = instructions_for(task);
+    const gbqd_index most_bits = task->options->max_bits;
+    const vector_worker model = {system, set, SIMD_CHOOSE(lane_kernels, set),
+                                 task->problem->structure.kind == SYMMETRY_EXACT,
+                                 .has_more_bits =
+                                     !problem_has_lattice(task->problem->input) &&
+                                     (most_bits <= 0 || most_bits >= QUAD_DOUBLE_BITS)};
+    jobs->workers = allocate(error, task->ranks->threads, sizeof *jobs->workers);
+    jobs->packs = allocate(error, count, sizeof *jobs->packs);
+    if (team_agree(task->ranks, error) == GBQD_OK) {
+        for (int thread = 0; thread < task->ranks->threads; thread++) {
+            jobs->workers[thread] = model;
+        }
+        make_packs(jobs, count, model.lanes->lanes);
+        run_packs(jobs, error);
+    }
+    for (int thread = 0; jobs->workers && thread < task->ranks->threads; thread++) {
+        worker_free(&jobs->workers[thread]);
+    }
+    free(jobs->workers);
+    free(jobs->packs);
+}
+
+static void describe_result(const solve_task *task, const spectrum *found,
+                            const vector_request *request, eigenvectors *result)
+{
+    result->length = request->rows ? request->row_count : found->order;
+    result->real = problem_is_real(task->problem->input);
+    for (gbqd_index k = 0; k < result->count; k++) {
+        result->real &= cimag(found->values[result->index[k]]) == 0;
+    }
+}
+
+gbqd_status eigenvectors_find(const solve_task *task, const spectrum *found,
+                              const vector_request *request, eigenvectors *result,
+                              gbqd_error *error)
+{
+    vector_system system;
+    pair_list pairs = {0};
+    int32_t *rows = NULL;
+    choose_eigenvalues(found, &request->choice, result, error);
+    pace_stage(task->runner.pacing, 0, "eigenvectors");
+    if (system_create(task, request->left, &system, error) == GBQD_OK) {
+        describe_result(task, found, request, result);
+        rows = allocate(error, result->length, sizeof *rows);
+        pairs = list_pairs(task, &system, found, result, error);
+    }
+    if (error->status == GBQD_OK && rows) {
+        for (gbqd_index k = 0; k < result->length; k++) {
+            rows[k] = system.bands.place[request->rows ? request->rows[k] : k];
+        }
+        const span mine =
+            make_room(task->ranks, &pairs, key_of(found, request, result), result, error);
+        vector_jobs jobs = {task,
+                            found,
+                            result,
+                            {.rows = rows, .count = result->length, .real = result->real},
+                            .pairs = pairs.items + mine.first};
+        find_pairs(&jobs, &system, mine.count, error);
+    }
+    if (error->status != GBQD_OK) {
+        eigenvectors_free(result);
+    }
+    free(rows);
+    free(pairs.items);
+    system_free(&system);
     return error->status;
 }
 
-static bool is_found(const double complex *vector, gbqd_index order)
+memory_peak eigenvectors_peak(const solve_task *task, const vector_request *request, int sides,
+                              bool gathered)
 {
-    for (gbqd_index i = 0; i < order; i++) {
-        if (vector[i] != 0) {
-            return true;
-        }
+    const problem *input = task->problem->input;
+    const gbqd_index order = task->problem->order;
+    if (request->choice.rule == VECTORS_NONE) {
+        return (memory_peak){0};
     }
-    return false;
-}
-
-static double find_vector(campaign *run, inverse_work *work, gbqd_index k)
-{
-    vector_request request = {.value = value_of(run, k),
-                              .real = run->real && cimag(value_of(run, k)) == 0,
-                              .key = random_key(0, (uint64_t)run->result->index[k]),
-                              .offset = run->jobs[k].offset};
-    for (gbqd_index j = run->jobs[k].previous; j != NO_JOB && request.earlier_count < MAX_EARLIER;
-         j = run->jobs[j].previous) {
-        request.earlier[request.earlier_count++] = vector_of(run, j);
-    }
-    return inverse_iterate(work, &request, vector_of(run, k));
-}
-
-/* Returns whether there was anything to do: an earlier run may have found the vector. */
-static bool do_job(campaign *run, inverse_work *work, gbqd_index k)
-{
-    const gbqd_index order = run->found->order;
-    double *residual = run->result->residual;
-    const double complex *vector = vector_of(run, k);
-    const bool known = is_found(vector, order);
-    residual[k] =
-        known ? subject_residual(run->source, value_of(run, k), vector) : find_vector(run, work, k);
-    run->finished++;
-    if (k + 1 < run->result->count && run->jobs[k + 1].owner == NO_OWNER) {
-        double complex *conjugate = vector_of(run, k + 1);
-        for (gbqd_index i = 0; i < order; i++) {
-            conjugate[i] = conj(vector[i]);
-        }
-        residual[k + 1] = residual[k];
-        run->finished++;
-    }
-    return !known;
-}
-
-/* It finds at least one new vector, so that every run gets further. */
-static void work_until_deadline(void *context, gbqd_index lane, int thread, gbqd_error *error)
-{
-    (void)thread, (void)error;
-    campaign *run = context;
-    bool has_worked = false;
-    for (gbqd_index *next = &run->pending[lane];
-         *next < span_end(run->mine) && (!has_worked || clock_seconds() < run->deadline); ++*next) {
-        if (run->jobs[*next].owner == lane) {
-            has_worked |= do_job(run, &run->work[lane], *next);
-        }
-    }
-}
-
-/* False when the watch stopped it. The clock decides only when the watch is asked. */
-static bool do_all_jobs(campaign *run, const vector_watch *watch)
-{
-    gbqd_index count = run->result->count;
-    for (double done = 0; done < (double)count;) {
-        if (watch && watch->should_stop &&
-            watch->should_stop(watch->context, (gbqd_index)done, count)) {
-            return false;
-        }
-        run->deadline = clock_seconds() + PIECE_SECONDS;
-        threads_run_loop(run->ranks,
-                         &(thread_loop){run->lanes, run->seconds, run, work_until_deadline},
-                         &(gbqd_error){0});
-        done = (double)run->finished;
-        team_sum(run->ranks, &done, 1);
-    }
-    team_merge(run->ranks, run->result->residual, count);
-    return true;
+    const bool is_real = problem_is_real(input) && task->problem->structure.kind != SYMMETRY_NONE;
+    const double count =
+        (double)(request->choice.rule == VECTORS_ALL ? order
+                                                     : index_min(order, request->choice.count));
+    const double vectors = sides * count * (double)(request->rows ? request->row_count : order) *
+                           (is_real ? 1 : 2) * sizeof(double);
+    const double bytes = band_bytes(task);
+    const double entries =
+        problem_has_matrix(input) ? (double)input->matrix.start[order] : bytes / sizeof(double);
+    const double system =
+        SYSTEM_COPIES * bytes + entries * (BYTES_AN_ENTRY + sizeof(double complex));
+    const bool several = task->ranks->size > 1;
+    const double factors = task->ranks->threads *
+                           SIMD_CHOOSE(lane_kernels, instructions_for(task))->lanes *
+                           lane_bytes(task);
+    const footprint own = {
+        system,
+        (several ? 2 : 1) * vectors / task->ranks->size + factors + BYTES_A_PAIR * (double)order,
+        several * (system + gathered * vectors) + !problem_has_matrix(input) * system};
+    return peak_with(&task->costs->room, peak_to_refine(task, 1), footprint_with_band(task, own));
 }
 
 gbqd_status eigenvectors_gather(const team *ranks, eigenvectors *all, gbqd_error *error)
@@ -196,69 +409,10 @@ gbqd_status eigenvectors_gather(const team *ranks, eigenvectors *all, gbqd_error
                             true, error);
 }
 
-static bool is_hermitian(const problem *input, const spectrum *found)
-{
-    bool real = true;
-    for (gbqd_index k = 0; k < found->count; k++) {
-        real &= cimag(found->values[k]) == 0;
-    }
-    return real && !problem_has_lattice(input) && sparse_is_hermitian(&input->matrix);
-}
-
-static gbqd_status make_orthonormal(campaign *run, const sparse *matrix, gbqd_error *error)
-{
-    eigenvectors *result = run->result;
-    orthonormalise(run->ranks, matrix, result, error);
-    for (gbqd_index k = 0; k < result->count; k++) {
-        const double complex *vector = vector_of(run, k);
-        result->residual[k] = vector ? subject_residual(run->source, value_of(run, k), vector) : 0;
-    }
-    team_merge(run->ranks, result->residual, result->count);
-    return error->status;
-}
-
-gbqd_status eigenvectors_compute(const team *ranks, const problem *input, const spectrum *found,
-                                 const vector_choice *choice, const vector_watch *watch,
-                                 eigenvectors *result, gbqd_error *error)
-{
-    if (choice->rule == VECTORS_NONE) {
-        eigenvectors_free(result);
-        return GBQD_OK;
-    }
-    subject source;
-    campaign run = {.ranks = ranks,
-                    .source = &source,
-                    .found = found,
-                    .result = result,
-                    .real = problem_is_real(input),
-                    .left = choice->left};
-    if (subject_create(ranks, input, choice->left, &source, error) == GBQD_OK) {
-        plan_campaign(&run, choice, error);
-    }
-    gbqd_status status = team_agree(ranks, error);
-    if (status == GBQD_OK && (status = make_room(&run, error)) == GBQD_OK) {
-        status = do_all_jobs(&run, watch) ? GBQD_OK : GBQD_UNFINISHED;
-    }
-    for (int lane = 0; run.work && lane < run.lanes; lane++) {
-        inverse_free(&run.work[lane]);
-    }
-    if (status == GBQD_OK && is_hermitian(input, found)) {
-        status = make_orthonormal(&run, &input->matrix, error);
-    }
-    if (status != GBQD_OK) {
-        eigenvectors_free(result);
-    }
-    free(run.work);
-    free(run.pending);
-    free(run.jobs);
-    subject_free(&source);
-    return status;
-}
-
 void eigenvectors_free(eigenvectors *result)
 {
     free(result->index);
-    free(result->residual);
+    free(result->measures);
     free(result->numbers.numbers);
     *result = (eigenvectors){0};
 }

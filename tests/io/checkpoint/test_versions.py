@@ -50,7 +50,8 @@ def test_every_route_and_step_resumes(archive, name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", sorted(MATRICES.parent.glob("released/*.h5")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", sorted(MATRICES.parent.glob("released/*.h5")),
+                         ids=lambda path: path.stem)
 def test_larger_checkpoints_of_the_releases_resume(path):
     resumed = gbqd("--restart", path)
     afresh = gbqd("--restart", path, solver__method="dense")

@@ -1,0 +1,66 @@
+/* The eigenpairs that must be computed, and which of them belong together.
+ *
+ * A vector's error is about that of its eigenvalue over the gap to the next. So eigenvalues whose
+ * errors overlap are first told apart where inertia can do that, and those that remain are
+ * `copies`. */
+#ifndef GBQD_VECTORS_PAIRS_H
+#define GBQD_VECTORS_PAIRS_H
+
+#include "methods/vectors/kernels.h"
+#include "methods/vectors/vectors.h"
+
+enum {
+    NOT_CHOSEN = -1,
+    /* Times its error: how far a true eigenvalue is taken to lie at most. Those of two estimates
+     * overlap if they are within this many times the sum of their errors. */
+    REACH = 4
+};
+
+typedef struct {
+    gbqd_index index;     /* in the spectrum; of a real problem's conjugates, the upper one */
+    gbqd_index places[2]; /* among the chosen: its own, and its conjugate's */
+    span parts;           /* of the system, where its vector can be other than zero */
+    span home;            /* the rows of those whose eigenvalue it may be */
+    double complex
+        shift[MOST_TERMS]; /* the eigenvalue, in the system's unit; a huge one for infinity */
+    double radius;         /* its error */
+    double gap;            /* to the nearest eigenvalue that is not among its copies */
+    bool is_real;
+    bool is_infinite;
+    bool is_bracketed; /* in double-double, by inertia */
+    gbqd_index copies; /* the same number for pairs that cannot be told apart */
+    gbqd_index unit;   /* the same for pairs whose vectors are finished together */
+
+    bool has_company; /* in its unit */
+
+    /* As far as they have been found. */
+    double complex found[MOST_TERMS]; /* the eigenvalue, by Newton's method in double precision */
+    bool is_one_of_many; /* a Hermitian copy, which any other vector of the space could replace */
+    double *vector;
+    double measures[VECTOR_MEASURES];
+} eigenpair;
+
+/* Each unit's pairs follow each other, and so do copies; the units ascend by their first place. */
+typedef struct {
+    gbqd_index count;
+    eigenpair *items;
+} pair_list;
+
+/* Sets result->count and result->index. Not collective. */
+gbqd_status choose_eigenvalues(const spectrum *found, const vector_choice *choice,
+                               eigenvectors *result, gbqd_error *error);
+
+/* For the chosen eigenvalues and all that overlap them. Release `items` with free(). Collective. */
+pair_list list_pairs(const solve_task *task, const vector_system *system, const spectrum *found,
+                     const eigenvectors *chosen, gbqd_error *error);
+
+/* How many from the first on have its unit; or are its copies. */
+gbqd_index unit_size(const eigenpair *first, const eigenpair *end);
+gbqd_index copies_size(const eigenpair *first, const eigenpair *end);
+
+static inline double complex shift_difference(const double complex *a, const double complex *b)
+{
+    return (a[0] - b[0]) + (a[1] - b[1]) + (a[2] - b[2]) + (a[3] - b[3]);
+}
+
+#endif
