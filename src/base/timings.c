@@ -1,6 +1,7 @@
 #include "base/timings.h"
 
 #include "base/elementary.h"
+#include "base/timing_constants.h"
 
 #include <time.h>
 
@@ -8,7 +9,8 @@
 double seconds_dense(gbqd_index order, bool conditions)
 {
     const double n = (double)order;
-    return (conditions ? 1.4 : 1) * n * n * (1.3e-7 + 9e-7 * n / (n + 500) + 1.5e-10 * n);
+    return (conditions ? 1.4 : 1) * n * n *
+           (DENSE_SQUARE + DENSE_ITERATION * n / (n + 500) + DENSE_CUBE * n);
 }
 
 /* The reduction is shared, but the QR iteration is not. */
@@ -29,18 +31,20 @@ static double front_entries(gbqd_index order, gbqd_index lower, gbqd_index upper
 
 double seconds_lane_row(gbqd_index order, gbqd_index lower, gbqd_index upper)
 {
-    return lower + upper <= 2 ? 1.1e-9 : 3.7e-9 + 1.85e-10 * front_entries(order, lower, upper);
+    return lower + upper <= 2 ? LANE_TRIDIAGONAL_ROW
+                              : LANE_ROW + LANE_ENTRY * front_entries(order, lower, upper);
 }
 
 double seconds_frontal_row(gbqd_index order, gbqd_index lower, gbqd_index upper)
 {
     const double filled = 1 - 0.67 * (double)lower / (double)order; /* it shrinks at the end */
-    return 2.5e-8 * (double)lower + 1.7e-10 * front_entries(order, lower, upper) * filled;
+    return FRONTAL_DIAGONAL * (double)lower +
+           FRONTAL_ENTRY * front_entries(order, lower, upper) * filled;
 }
 
 double seconds_factored_row(int theta)
 {
-    return 2.9e-9 + 4e-10 * theta;
+    return FACTORED_ROW + FACTORED_FACTOR * theta;
 }
 
 double expansion_factor(int terms)
@@ -52,7 +56,8 @@ double seconds_multiprecision_row(gbqd_index order, gbqd_index lower, gbqd_index
 {
     const double words = bits / 64.0;
     const double complex_products = 2 + (double)lower + front_entries(order, lower, upper) / 2;
-    return complex_products * (5e-8 + 3e-9 * ieee_pow(words, 1.6));
+    return complex_products *
+           (MULTIPRECISION_PRODUCT + MULTIPRECISION_WORDS * ieee_pow(words, 1.6));
 }
 
 double dense_kind_factor(bool is_complex, bool is_pencil)
@@ -62,12 +67,12 @@ double dense_kind_factor(bool is_complex, bool is_pencil)
 
 double seconds_gap_factors(double count)
 {
-    return 3e-10 * count;
+    return GAP_FACTOR * count;
 }
 
 double seconds_secular_terms(double count)
 {
-    return 6e-10 * count;
+    return SECULAR_TERM * count;
 }
 
 double seconds_modular_products(double count)
@@ -77,7 +82,8 @@ double seconds_modular_products(double count)
 
 double seconds_sweep_step(int p, bool has_b, int group_size)
 {
-    const double alone = 1.7e-8 * p + (p > 8 ? 2.5e-9 * p * p : 0) + 5.5e-11 * p * p * p;
+    const double alone =
+        SWEEP_LINEAR * p + (p > 8 ? SWEEP_SQUARE * p * p : 0) + SWEEP_CUBE * p * p * p;
     return (has_b ? 1.6 : 1) * alone / ieee_pow(group_size, 0.7);
 }
 
@@ -99,13 +105,15 @@ double seconds_bookkeeping(gbqd_index estimates)
 /* Wide blocks in lanes outgrow the cache. */
 double seconds_chase_by_lanes(int width, bool is_real)
 {
-    return (is_real ? 1 : 2.9) * (width > 96 ? 1.4 : 1) * (width - 1) * (7e-8 + 1.6e-8 * width);
+    return (is_real ? 1 : 2.9) * (width > 96 ? 1.4 : 1) * (width - 1) *
+           (BY_LANES_TRANSFORM + BY_LANES_ENTRY * width);
 }
 
 double seconds_chase_by_diagonals(int width, bool is_real, instruction_set instructions)
 {
     return (is_real ? 1 : 2.7) * (width - 1) *
-           (8.5e-8 + 2.8e-9 * width * narrow_vector_factor(instructions));
+           (BY_DIAGONALS_TRANSFORM +
+            BY_DIAGONALS_ENTRY * width * narrow_vector_factor(instructions));
 }
 
 double seconds_chase_messages(void)

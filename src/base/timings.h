@@ -1,5 +1,6 @@
 /* How long the kernels take, in seconds of one core. Every timing that the code relies on is here.
- * They were fitted on an AVX-512 core; the planner uses mostly their ratios. */
+ * They were fitted on an AVX-512 core; the planner uses mostly their ratios. `make timings` fits
+ * those in timing_constants.h again. */
 #ifndef GBQD_BASE_TIMINGS_H
 #define GBQD_BASE_TIMINGS_H
 
