@@ -1,27 +1,31 @@
-"""SIGKILL at random moments never costs the checkpoint, nor changes the answer."""
+"""SIGKILL never costs the checkpoint, nor changes the answer.
+
+All that a kill leaves is the files, so its moment is drawn from the run's changes to them."""
 import contextlib
 import os
 import random
 import signal
-import time
+from pathlib import Path
 
 import h5py
 import pytest
 
-from processes import Job, wait_until
+from processes import Job, wait_until, with_fault
 from program import command, cosine_spectrum, error_of, gbqd, generated
-from stops import AGREEMENT, CHECKPOINT, PREVIOUS, RESUMING, temporary_files, warnings_of
+from stops import AGREEMENT, AT_ONCE, CHECKPOINT, PREVIOUS, RESUMING, temporary_files, warnings_of
 
 KILLS = int(os.environ.get("GBQD_KILLS", 14))
 SEED = int(os.environ.get("GBQD_SEED", 1))
 RANK_COUNTS = (1, 2, 3, 4)
-OFTEN = dict(checkpoint__every_seconds=0.005)
+CHANGES = Path("changes")  # other_libraries.c adds a byte for each
+NEVER = 10**9
+OFTEN = dict(checkpoint__every_seconds=AT_ONCE)
 SEPARATED = dict(generated("separated", 60, 8, theta=2), checkpoint__every_sweeps=8)
 # Each is named after the route that must end it.
 PROBLEMS = {
     "qd": dict(SEPARATED, solver__method="qd"),
     "halving": dict(generated("cosine", 1500), **OFTEN),
-    "reduction": dict(generated("disordered", 60, 12), **OFTEN, solver__route="reduction",
+    "reduction": dict(generated("disordered", 40, 8), **OFTEN, solver__route="reduction",
                       output__eigenvectors="largest:60", output__hdf5="result.h5"),
     "split": dict(SEPARATED, solver__route="split"),
     "dense": dict(generated("disordered", 40, 10), **OFTEN, solver__route="dense"),
@@ -49,14 +53,12 @@ def unfinished_writes():
     return found
 
 
-def run_and_kill(line, delay, from_a_write):
-    """The run, and whether the kill left a write unfinished."""
+def run_and_kill(line, change):
+    """The run, killed before that change, and whether the kill left a write unfinished."""
     old = unfinished_writes()
-    with Job(line) as job:
-        if from_a_write:
-            wait_until(lambda: unfinished_writes() - old or job.ended(), pause=0.0002)
-        deadline = time.monotonic() + delay
-        wait_until(lambda: time.monotonic() >= deadline or job.ended(), pause=0.0002)
+    CHANGES.write_text("")
+    with Job(["env", *with_fault(f"freeze {change}"), *line]) as job:
+        wait_until(lambda: CHANGES.stat().st_size >= change or job.ended())
     return job.so_far(), bool(unfinished_writes() - old)
 
 
@@ -65,10 +67,9 @@ def run_and_kill(line, delay, from_a_write):
 def test_every_resume_after_a_kill_works_and_every_answer_is_right(route):
     chance = random.Random(f"{SEED} {route}")
     keys = dict(PROBLEMS[route], **RESUMING)
-    started = time.monotonic()
-    unbroken = gbqd(ranks=2, **keys)
-    whole_run = time.monotonic() - started
-    one_write = unbroken.figure("seconds.checkpoints") / unbroken.figure("counts.checkpoints")
+    unbroken, _ = run_and_kill(command(ranks=2, **keys), NEVER)
+    changes = CHANGES.stat().st_size
+    assert changes > unbroken.figure("counts.checkpoints") > 1, unbroken.err
     exact = cosine_spectrum(1500, 1) if route == "halving" else values_of(unbroken, keys)
 
     def accept(run, resumes):
@@ -82,10 +83,10 @@ def test_every_resume_after_a_kill_works_and_every_answer_is_right(route):
     accept(unbroken, resumes=False)
     ranks, kills, in_writes, answers = 2, 0, 0, 1
     while kills < KILLS / len(PROBLEMS) or in_writes == 0:
+        assert kills + answers < 20 + 10 * KILLS, "the kills miss the writes"
         ranks = chance.choice([count for count in RANK_COUNTS if count != ranks])
-        resumes, aimed = CHECKPOINT.exists(), chance.random() < 0.4
-        delay = chance.uniform(0, one_write if aimed else whole_run)
-        run, in_write = run_and_kill(command(ranks=ranks, **keys), delay, aimed)
+        resumes = CHECKPOINT.exists()
+        run, in_write = run_and_kill(command(ranks=ranks, **keys), chance.randint(1, changes))
         assert not warnings_of(run) and not run.complaints, run.err
         assert CHECKPOINT.exists() or not resumes
         if run.code != -signal.SIGKILL:

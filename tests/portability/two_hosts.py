@@ -57,13 +57,15 @@ def across(enter, ranks, code=0, words=(), variables=(), **keys):
     return run
 
 
-@pytest.mark.parametrize("route, problem", [("halving", generated("nonnormal", 1600, 4, 2)),
-                                            ("reduction", generated("disordered", 100, 32)),
-                                            ("split", generated("separated", 160, 64, 2))])
-def test_a_solve_is_stopped_and_goes_on_with_other_ranks(enter, route, problem):
+@pytest.mark.parametrize("route, problem, reductions", [
+    ("halving", generated("nonnormal", 1600, 4, 2), 200),
+    ("reduction", generated("disordered", 100, 32), 200),
+    ("split", generated("separated", 160, 64, 2), 40)])
+def test_a_solve_is_stopped_and_goes_on_with_other_ranks(enter, route, problem, reductions):
+    """The signal to stop comes after so many calls of MPI_Allreduce."""
     keys = dict(problem, solver__route=route, output__hdf5="result.h5",
                 output__eigenvectors="largest:8")
-    across(enter, (2, 2), STOPPED, **keys, **RESUMING, checkpoint__wall_limit=0.3)
+    across(enter, (2, 2), STOPPED, variables=with_fault(f"signal {reductions}"), **keys, **RESUMING)
     run = across(enter, (1, 2), **keys, **RESUMING)
     assert "# resumed: " in run.out and f"# route: {route}" in run.out
     with h5py.File("result.h5") as result:

@@ -8,8 +8,10 @@ import h5py
 import numpy as np
 import pytest
 
+from processes import with_fault
 from program import (CASES, ENVIRONMENT, FIXTURES, ROOT, command, error_of, gbqd, generated,
                      reference)
+from stops import AT_ONCE
 
 EXAMPLE = CASES / "example1.lattice"
 
@@ -96,8 +98,10 @@ def test_the_answer_does_not_depend_on_the_rank_count():
 
 @pytest.mark.parametrize("terminal", [False, True])
 def test_a_long_run_shows_progress(terminal):
-    line = command(solver__method="qd", checkpoint__file="saved.h5", checkpoint__wall_limit=2.5,
-                   **generated("positive", 50000))
+    """It is long by the preloaded clock, which moves on whenever the display looks at it."""
+    line = ["env", *with_fault("clock"),
+            *command(solver__method="qd", checkpoint__file="saved.h5",
+                     checkpoint__wall_limit=AT_ONCE, **generated("positive", 500))]
     reader, writer = pty.openpty() if terminal else os.pipe()
     done = subprocess.run(line, env=ENVIRONMENT, stdout=subprocess.DEVNULL, stderr=writer)
     shown = os.read(reader, 1 << 16).decode()
@@ -134,5 +138,5 @@ def test_a_run_without_mpirun_needs_no_folder_of_open_mpi(monkeypatch):
 
 
 def test_a_time_limit_stops_a_run_without_a_checkpoint():
-    run = gbqd(CASES / "toeplitz.mtx", code=75, solver__time_limit=1e-9)
+    run = gbqd(CASES / "toeplitz.mtx", code=75, solver__time_limit=AT_ONCE)
     assert "set checkpoint.file" in run.err

@@ -1,4 +1,6 @@
 """method = auto and dense, end to end."""
+from pathlib import Path
+
 import numpy as np
 import pytest
 import scipy.io
@@ -107,7 +109,7 @@ def test_separated_moduli_are_left_to_the_sweeps():
     keys = generated("separated", 16, 64, 2)
     run = gbqd(ranks=2, **keys)
     assert "route: split" in run.out
-    assert error_of(run.values, gbqd(solver__route="halving", ranks=2, **keys).values) <= 1e-12
+    assert error_of(run.values, gbqd(solver__route="reduction", **keys).values) <= 1e-12
 
 
 @pytest.mark.parametrize("keys", [dict(solver__method="dense", solver__check="probes"),
@@ -117,10 +119,19 @@ def test_a_large_dense_problem_is_shared_through_scalapack(keys):
     assert_right_and_honest(run, cosine_spectrum(201, 5))
 
 
-@pytest.mark.parametrize("instructions", ["portable", "avx2", "avx512"])
-def test_every_instruction_set_gives_the_closed_form(instructions):
-    run = gbqd(solver__instructions=instructions, **generated("cosine", 50, 16, 4))
+@pytest.mark.parametrize("instructions, flags", [
+    ("portable", ""), ("avx2", "avx2 fma"), ("avx512", "avx512f avx512dq avx512vl")])
+def test_every_instruction_set_gives_the_closed_form(instructions, flags):
+    if not set(flags.split()) <= set(Path("/proc/cpuinfo").read_text().split()):
+        pytest.skip(f"this processor lacks {instructions}")
+    keys = generated("cosine", 50, 16, 4)
+    assert f"back end ({instructions})" in gbqd("--dry-run", solver__instructions=instructions,
+                                                **keys).out
+    run = gbqd(solver__instructions=instructions, **keys)
     assert_right_and_honest(run, cosine_spectrum(50, 16))
+    # The wider kernels fuse operations, which shows in the last bits.
+    portable = gbqd(solver__instructions="portable", **keys)
+    assert np.array_equal(run.values, portable.values) == (instructions == "portable")
 
 
 @pytest.mark.parametrize("below, above", [(1.5, 0.5), (0, 1), (1, 1)])

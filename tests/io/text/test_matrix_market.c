@@ -1,7 +1,7 @@
-#include "base/timings.h"
 #include "support/text_files.h"
 
 #include <sys/resource.h>
+#include <unistd.h>
 
 #define BANNER "%%MatrixMarket matrix "
 
@@ -93,6 +93,14 @@ static void bad_entries_are_refused_with_their_line(void)
     assert_problems_refused(BANNER "coordinate real general\n2 2 2\n1 1 1e308\n", cases);
 }
 
+/* Of memory that the process has come to use so far, whether or not it has freed it since. */
+static double megabytes_touched(void)
+{
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    return (double)usage.ru_minflt * getpagesize() / 1e6;
+}
+
 static double peak_megabytes(void)
 {
     struct rusage usage;
@@ -100,6 +108,7 @@ static double peak_megabytes(void)
     return (double)usage.ru_maxrss / 1e3;
 }
 
+/* At once: on the header's own line, and before any memory is filled for it. */
 static void huge_headers_are_refused_at_once(void)
 {
     static const refusal cases[] = {
@@ -109,10 +118,13 @@ static void huge_headers_are_refused_at_once(void)
         {"coordinate real general\n5 5 10000000\n1 1 1\n", "more than the file holds"},
         {"array real general\n100000000 100000000\n1\n", "more than the file holds"},
         {0}};
-    double start = clock_seconds();
-    double before = peak_megabytes();
+    const double touched = megabytes_touched();
+    const double before = peak_megabytes();
     assert_problems_refused(BANNER, cases);
-    ASSERT_AT_MOST(clock_seconds() - start, 2);
+    for (const refusal *each = cases; each->text; each++) {
+        assert_problems_refused(BANNER, (refusal[]){{each->text, "input:2: "}, {0}});
+    }
+    ASSERT_AT_MOST(megabytes_touched() - touched, 20);
     ASSERT_AT_MOST(peak_megabytes() - before, 20);
 }
 

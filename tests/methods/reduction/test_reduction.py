@@ -1,16 +1,17 @@
 """The reduction to a tridiagonal. A refinement on the input would hide its faults, so the tests
 insist that there was none."""
+import itertools
 import re
-import subprocess
 
 import h5py
 import numpy as np
 import pytest
 import scipy.sparse
 
-from program import (ENVIRONMENT, assert_right_and_honest, command, cosine_spectrum, error_of, gbqd,
-                     generated, random_band, solve_matrix, write_matrix)
-from stops import CHECKPOINT, RESUMING, stage_of, stop_early
+from processes import Job, with_fault
+from program import (assert_right_and_honest, command, cosine_spectrum, error_of, gbqd, generated,
+                     random_band, solve_matrix, write_matrix)
+from stops import CHECKPOINT, RESUMING, STOPPED, stage_of, stop_early
 
 FORCED = dict(solver__route="reduction")
 
@@ -18,6 +19,7 @@ FORCED = dict(solver__route="reduction")
 def assert_by_reduction_alone(run):
     assert "# route: reduction," in run.out and "checked: probes" in run.out
     assert "going on by" not in run.out and "will be refined" not in run.out
+    assert run.code == 0 and "# status: converged" in run.out
 
 
 def convection(side, length, drift):
@@ -51,7 +53,8 @@ def test_only_the_eigenvalues_in_doubt_are_refined():
 def test_a_lattice_has_its_closed_form():
     run = gbqd(**generated("cosine", 30, 6, 2), **FORCED)
     halved = gbqd(**generated("cosine", 30, 6, 2), solver__route="halving")
-    assert "# route: reduction," in run.out and error_of(run.values, halved.values) <= 2e-12
+    assert_by_reduction_alone(run)
+    assert "# route: halving," in halved.out and error_of(run.values, halved.values) <= 2e-12
     run = gbqd(**generated("cosine", 40, 8), **FORCED)
     assert_by_reduction_alone(run)
     assert_right_and_honest(run, cosine_spectrum(40, 8))
@@ -63,7 +66,7 @@ def test_several_parts_and_uneven_bands(kind):
              for order, width, lower in [(150, 9, 3), (1, 0, 0), (2, 1, 1), (90, 5, 5)]]
     matrix = scipy.sparse.block_diag(parts)
     run = solve_matrix(matrix, ranks=2, **FORCED)
-    assert "# route: reduction," in run.out and "checked: probes" in run.out
+    assert_by_reduction_alone(run)
     assert error_of(run.values, solve_matrix(matrix, solver__route="halving").values) <= 2e-12
 
 
@@ -79,8 +82,9 @@ def test_a_pattern_that_is_not_symmetric_is_stirred():
 def test_a_wide_band_takes_it_by_default_and_a_narrow_one_does_not():
     assert_by_reduction_alone(gbqd(**generated("disordered", 64, 16)))
     assert "route: halving" in gbqd(**generated("disordered", 512, 2)).out
-    assert "route: reduction" not in gbqd(**generated("disordered", 64, 16),
-                                          solver__max_bits=53).out
+    in_double = gbqd(**generated("disordered", 64, 16), solver__max_bits=53)
+    assert re.search("# route: (halving|dense),", in_double.out)
+    assert "reduction" not in in_double.out
 
 
 def test_a_pencil_is_refused():
@@ -93,11 +97,14 @@ def test_it_resumes_from_every_stop_on_any_count_of_ranks():
     path = write_matrix("a.mtx", random_band(300, 3, 1, complex))
     whole = gbqd(path, **FORCED)
     stages = []
-    while (run := stop_early(path, code=None, ranks=len(stages) % 3 + 1, **FORCED)).code == 75:
+    for ranks in itertools.islice(itertools.cycle((1, 2, 3)), 400):
+        run = stop_early(path, code=None, ranks=ranks, **FORCED)
+        assert ("# resumed: " in run.out) == bool(stages)
+        if run.code != STOPPED:
+            break
         stages.append(stage_of(run))
         with h5py.File(CHECKPOINT) as file:
             assert ("band" in file) == (stages[-1] == "reduction")
-        assert len(stages) < 400
     assert stages.count("reduction") == 6 and stages[-1] == "probes"
     assert_by_reduction_alone(run)
     assert np.array_equal(run.table, whole.table)
@@ -105,18 +112,24 @@ def test_it_resumes_from_every_stop_on_any_count_of_ranks():
 
 def test_it_resumes_in_the_middle_of_the_band():
     keys = {**generated("disordered", 50, 6), **FORCED}
-    assert stage_of(stop_early(ranks=2, **keys)) == "reduction"
+    bands = []
+    for ranks in 2, 1:
+        assert stage_of(stop_early(ranks=ranks, **keys)) == "reduction"
+        with h5py.File(CHECKPOINT) as file:
+            bands.append(file["band/columns"][:])
+    # A run that began afresh would stop with the same band, and end with the same table too.
+    assert bands[0].shape == bands[1].shape and not np.array_equal(*bands)
     run = gbqd(ranks=3, **keys, **RESUMING)
+    assert "# resumed: " in run.out
     assert_by_reduction_alone(run)
     assert np.array_equal(run.table, gbqd(**keys).table)
 
 
-def test_a_blas_without_vector_kernels_is_named_once():
-    if "avx512f" not in open("/proc/cpuinfo").read():
-        pytest.skip("the loss is too small to be certain on this processor")
-    done = subprocess.run(command(ranks=2, **generated("disordered", 40, 16)), text=True,
-                          env={**ENVIRONMENT, "OPENBLAS_CORETYPE": "Prescott"}, capture_output=True)
-    assert done.returncode == 0 and done.stderr.count("OPENBLAS_CORETYPE") == 1
+@pytest.mark.parametrize("blas, warnings", [("slow blas", 1), ("fast blas", 0)])
+def test_only_a_slow_blas_is_named_and_only_once(blas, warnings):
+    line = command(ranks=2, **generated("disordered", 40, 16))
+    with Job(["env", *with_fault(blas), *line]) as job:
+        assert job.finish().err.count("OPENBLAS_CORETYPE") == warnings
 
 
 @pytest.mark.slow
@@ -127,8 +140,16 @@ def test_it_takes_over_where_refining_the_values_of_the_sweeps_would_cost_more()
     assert "# route: reduction," in run.out and "# status: converged" in run.out
 
 
-def test_a_dry_run_prices_it():
-    printed = gbqd("--dry-run", **generated("disordered", 64, 32)).out
+def priced(n, p):
+    printed = gbqd("--dry-run", parallel__threads=1, **generated("disordered", n, p)).out
     own = float(re.search(r"reduction to a tridiagonal: (\S+) seconds", printed)[1])
     assert own <= float(re.search(r"estimated time: (\S+) seconds", printed)[1]) < 2 * own
     assert "route: reduction" in printed
+    return own
+
+
+def test_a_dry_run_prices_it_by_the_width_and_the_square_of_the_order():
+    """The order is n p and the width p. Terms of lower order, and two digits, blur the ratios."""
+    base = priced(512, 32)
+    assert 3.5 < priced(1024, 32) / base < 4.5
+    assert 1.5 < priced(256, 64) / base < 2.5
