@@ -82,11 +82,21 @@ $(BUILD)/%.o: %.c | $(AFTER_SETUP)
 	@echo "CC $<"
 	@$(COMPILE) $(if $(filter tests/%,$<),-Itests) -c $< -o $@
 
+# A kernel inlines thousands of small functions, so what is added to each of them decides how long
+# the compiler takes. Under a sanitizer, kernels go without the tracking of locals, and without the
+# checks of pointers that the address sanitizer repeats. Those that this processor cannot run are
+# only there to be linked.
+SIMD_OPTIONS := $(if $(SANITIZE),-g1 -fno-sanitize-address-use-after-scope \
+    $(addprefix -fno-sanitize=,null object-size pointer-overflow),-O3)
+ifneq ($(SANITIZE),)
+FLAGS_avx512 += $(shell grep -qw avx512f /proc/cpuinfo || echo -O0 -fno-sanitize=all)
+endif
+
 define simd_rule
 $$(BUILD)/%.$(1).o: %.simd.c | $$(AFTER_SETUP)
 	@mkdir -p $$(@D)
 	@echo "CC $$< ($(1))"
-	@$$(COMPILE) $$(if $$(SANITIZE),,-O3) -ffp-contract=$$(if $$(filter %_terms.simd.c,$$<),off,fast) \
+	@$$(COMPILE) $$(SIMD_OPTIONS) -ffp-contract=$$(if $$(filter %_terms.simd.c,$$<),off,fast) \
 	    -DSIMD_$(1) $$(FLAGS_$(1)) -c $$< -o $$@
 endef
 $(foreach set,$(INSTRUCTION_SETS),$(eval $(call simd_rule,$(set))))
@@ -134,8 +144,9 @@ $(BUILD)/tests/%: $(BUILD)/tests/%.o $(BUILD)/internal.a
 	@$(LINK) $^ $(LIBS) -lcunit -o $@
 
 # Open MPI leaks at exit and unloads its plug-ins first, so its leaks cannot be told from ours.
+# The tests preload a library ahead of the sanitizer's.
 TESTS := test-unit test-cli slow-drawn slow-cli
-$(TESTS): export ASAN_OPTIONS := detect_leaks=0:allocator_may_return_null=1
+$(TESTS): export ASAN_OPTIONS := detect_leaks=0:allocator_may_return_null=1:verify_asan_link_order=0
 $(TESTS): export OPENBLAS_NUM_THREADS := 1
 $(TESTS): export OMPI_MCA_mpi_yield_when_idle := 1
 
@@ -155,14 +166,23 @@ test-cli: all $(if $(SANITIZE),,mex)
 	$(PYTEST) tests $(IN_PROCESS) --numprocesses 2 -m 'not slow' $(PYTEST_FLAGS)
 
 # What `make test` leaves out: more drawn problems, 64 ranks, kills and the public matrices.
-.PHONY: slow-drawn slow-cli
+.PHONY: slow-drawn slow-cli test-campaign
 test-slow: slow-drawn slow-cli
 
+# The seeds that follow those of `make test`.
+SLOW_SEEDS := GBQD_PROPERTY_FIRST=26 GBQD_PROPERTY_COUNT=50
+SLOW_CASES := slow and not campaign
+
 slow-drawn: $(BUILD)/tests/solve/test_property
-	GBQD_PROPERTY_COUNT=300 $<
+	$(SLOW_SEEDS) $<
 
 slow-cli: all
-	$(PYTEST) tests --numprocesses 2 -m slow $(PYTEST_FLAGS)
+	$(PYTEST) tests --numprocesses 2 -m '$(SLOW_CASES)' $(PYTEST_FLAGS)
+
+# The same kinds of check at sizes that CI has no time for.
+test-campaign:
+	@$(MAKE) --no-print-directory test-slow lint SLOW_SEEDS=GBQD_PROPERTY_COUNT=300 \
+	    SLOW_CASES=slow ANALYZER_STEPS=225000
 
 # Lint. `make lint C_FILES=...` looks at some files only.
 C_FILES ?= $(shell find src include tests -name '*.[ch]')
@@ -170,11 +190,16 @@ SHELL_FILES = .ci/run $(shell find src tests jobs -name '*.sh' -o -path '*/mpich
 LINT_INCLUDES = $(INCLUDES) $(OCTAVE_INCLUDES) -Itests \
     $(patsubst -I%,-isystem %,$(call package,--cflags,ompi-c))
 
+# The static analyzer gives up on a function after so many steps along its paths. Its time goes to
+# the functions that reach the limit; with its own, 225000, it takes four times as long.
+ANALYZER_STEPS ?= 40000
+ANALYZER_FLAGS = -Xclang -analyzer-config -Xclang max-nodes=$(ANALYZER_STEPS)
+
 lint:
 	$(PYTHON) -B src/tools/check_layers.py src
 	@clang-format --dry-run --Werror $(C_FILES)
 	@echo $(filter %.c,$(C_FILES)) | xargs -r -n 1 -P "$$(nproc)" sh -c \
-	    'clang-tidy --quiet "$$0" -- $(LANGUAGE) -fno-caret-diagnostics $(LINT_INCLUDES)'
+	    'clang-tidy --quiet "$$0" -- $(LANGUAGE) -fno-caret-diagnostics $(LINT_INCLUDES) $(ANALYZER_FLAGS)'
 	shellcheck -x $(SHELL_FILES)
 	$(PYTHON) -m flake8 src tests
 	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir build/mypy src

@@ -16,3 +16,4 @@ def in_scratch_folder(tmp_path, monkeypatch):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "slow: run by `make test-slow`, and not by `make test`")
+    config.addinivalue_line("markers", "campaign: a slow case that only `make test-campaign` runs")

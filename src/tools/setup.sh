@@ -10,7 +10,7 @@ declare -A sets=(
     [test]="libcunit1-dev git procps groff-base python3-pytest python3-h5py python3-scipy
         python3-mpmath python3-matplotlib clang libclang-rt-dev clang-format clang-tidy shellcheck
         flake8 mypy libflint-arb-dev python3-mpi4py python3-setuptools python3-wheel python3-build
-        python3-pytest-xdist octave octave-dev"
+        python3-pytest-xdist ccache octave octave-dev"
     [mpich]="mpich libmpich-dev libhdf5-mpich-dev libscalapack-mpich-dev"
     [aarch64]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"
     [hosts]="iproute2"

@@ -2,6 +2,7 @@
 import os
 import re
 import shutil
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,12 @@ import pytest
 from manual import check_library_examples, commands, shell
 from program import CASES, ENVIRONMENT, ROOT, error_of, reference
 
-NEW_USER = {"CFLAGS": "-O0", **{name: value for name, value in ENVIRONMENT.items()
-                                if name in ("PATH", "HOME", "TMPDIR", "CI")
-                                or name.startswith(("OMPI_", "OPENBLAS_"))}}
+# Every build starts from its own copy of the source, but only the first compiles a given text.
+OBJECTS = tempfile.TemporaryDirectory(prefix="gbqd-ccache-")
+NEW_USER = {"CFLAGS": "-O0", "CC": "ccache cc", "CCACHE_DIR": OBJECTS.name,
+            **{name: value for name, value in ENVIRONMENT.items()
+               if name in ("PATH", "HOME", "TMPDIR", "CI")
+               or name.startswith(("OMPI_", "OPENBLAS_"))}}
 FROM_SETUP = ["mpicc", "mpirun", "pkg-config", "pkgconf", "gcc", "cc", "ld", "ar", "objcopy"]
 IS_CLONE = (ROOT / ".git").exists()
 STAGED = "stage area"

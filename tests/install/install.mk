@@ -1,5 +1,5 @@
 # Builds everything several times, so `make test` leaves it out: pytest collects test_*.py only.
+# The tests run one after another, so that each build finds the objects of the first in ccache.
 .PHONY: test-install
 test-install: | $(AFTER_SETUP)
-	$(PYTHON) -B -m pytest -q -p no:cacheprovider --numprocesses 2 --dist loadfile \
-	    tests/install/check_*.py $(PYTEST_FLAGS)
+	$(PYTHON) -B -m pytest -q -p no:cacheprovider tests/install/check_*.py $(PYTEST_FLAGS)

@@ -17,8 +17,9 @@ def test_the_papers_examples_are_reproduced(name, ranks, group_size):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name, method, group_size",
-                         [("example1", "qd", 4), ("example2", "qd", 1), ("example1", "auto", 1)])
+@pytest.mark.parametrize("name, method, group_size", [
+    pytest.param("example1", "qd", 4, marks=pytest.mark.campaign),
+    ("example2", "qd", 1), ("example1", "auto", 1)])
 def test_the_examples_run_on_64_ranks(name, method, group_size):
     run = gbqd(CASES / f"{name}.lattice", ranks=64, solver__method=method,
                parallel__group_size=group_size)

@@ -36,8 +36,10 @@ def test_ill_conditioned_and_clustered_spectra(name):
     assert name not in ("flat_ribbon", "weak_cycle", "olm5000") or "route: dense" not in run.out
 
 
-@pytest.mark.parametrize("name, bound", [("rdb1250", 1e-12), ("dw2048", 1e-12), ("cry2500", 2e-12),
-                                         ("pde2961", 1e-9), ("rdb3200l", 1e-12)])
+@pytest.mark.parametrize("name, bound", [
+    ("rdb1250", 1e-12), ("dw2048", 1e-12), ("cry2500", 2e-12),
+    pytest.param("pde2961", 1e-9, marks=pytest.mark.campaign),
+    pytest.param("rdb3200l", 1e-12, marks=pytest.mark.campaign)])
 def test_wide_bands_are_reduced(name, bound):
     """The bounds are those of the references."""
     files = public_files(name) or pytest.skip(f"{name} is absent")
