@@ -23,8 +23,9 @@ LAPACK_LIBS ?= $(call package,--libs,lapacke) $(call package,--libs,openblas)
 OTHER_CFLAGS ?= $(call package,--cflags,'inih zlib minizip mpfr')
 OTHER_LIBS ?= $(call package,--libs,'inih zlib minizip mpfr')
 once = $(eval $(1) := $(2))$($(1))
-INCLUDES = $(call once,INCLUDES,-Iinclude -Isrc $(patsubst -I%,-isystem %,\
-    $(HDF5_CFLAGS) $(LAPACK_CFLAGS) $(OTHER_CFLAGS)))
+includes = -Iinclude -Isrc $(patsubst -I%,-isystem %,$(1) $(LAPACK_CFLAGS) $(OTHER_CFLAGS))
+INCLUDES = $(call once,INCLUDES,$(call includes,$(HDF5_CFLAGS)))
+CORE_INCLUDES = $(call once,CORE_INCLUDES,$(call includes,))
 CORE_LIBS = $(call once,CORE_LIBS,$(LAPACK_LIBS) $(OTHER_LIBS) -lm -pthread)
 LIBS = $(call once,LIBS,$(HDF5_LIBS) $(MATIO_LIBS) $(SCALAPACK_LIBS) $(CORE_LIBS))
 
@@ -65,6 +66,7 @@ CORE_OBJECTS := $(COMMON_OBJECTS) $(REFUSALS:%.c=$(BUILD)/%.o)
 LIB_OBJECTS := $(COMMON_OBJECTS) $(CLUSTER_SOURCES:%.c=$(BUILD)/%.o)
 
 $(CORE_OBJECTS) $(BUILD)/libgbqd-core.so: COMPILER = $(CC)
+$(CORE_OBJECTS): INCLUDES = $(CORE_INCLUDES)
 
 .PHONY: all setup run test test-unit test-cli test-slow lint format clean
 .DELETE_ON_ERROR:
@@ -86,7 +88,7 @@ $(BUILD)/%.o: %.c | $(AFTER_SETUP)
 # the compiler takes. Under a sanitizer, kernels go without the tracking of locals, and without the
 # checks of pointers that the address sanitizer repeats. Those that this processor cannot run are
 # only there to be linked.
-SIMD_OPTIONS := $(if $(SANITIZE),-g1 -fno-sanitize-address-use-after-scope \
+KERNEL_CFLAGS ?= $(if $(SANITIZE),-g1 -fno-sanitize-address-use-after-scope \
     $(addprefix -fno-sanitize=,null object-size pointer-overflow),-O3)
 ifneq ($(SANITIZE),)
 FLAGS_avx512 += $(shell grep -qw avx512f /proc/cpuinfo || echo -O0 -fno-sanitize=all)
@@ -96,7 +98,7 @@ define simd_rule
 $$(BUILD)/%.$(1).o: %.simd.c | $$(AFTER_SETUP)
 	@mkdir -p $$(@D)
 	@echo "CC $$< ($(1))"
-	@$$(COMPILE) $$(SIMD_OPTIONS) -ffp-contract=$$(if $$(filter %_terms.simd.c,$$<),off,fast) \
+	@$$(COMPILE) $$(KERNEL_CFLAGS) -ffp-contract=$$(if $$(filter %_terms.simd.c,$$<),off,fast) \
 	    -DSIMD_$(1) $$(FLAGS_$(1)) -c $$< -o $$@
 endef
 $(foreach set,$(INSTRUCTION_SETS),$(eval $(call simd_rule,$(set))))

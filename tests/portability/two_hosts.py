@@ -60,7 +60,7 @@ def across(enter, ranks, code=0, words=(), variables=(), **keys):
 @pytest.mark.parametrize("route, problem, reductions", [
     ("halving", generated("nonnormal", 1600, 4, 2), 200),
     ("reduction", generated("disordered", 100, 32), 200),
-    ("split", generated("separated", 160, 64, 2), 40)])
+    ("split", generated("separated", 160, 64, 2), 100)])
 def test_a_solve_is_stopped_and_goes_on_with_other_ranks(enter, route, problem, reductions):
     """The signal to stop comes after so many calls of MPI_Allreduce."""
     keys = dict(problem, solver__route=route, output__hdf5="result.h5",
