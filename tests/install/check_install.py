@@ -14,6 +14,7 @@ from program import CASES, ENVIRONMENT, ROOT, error_of, reference
 # Every build starts from its own copy of the source, but only the first compiles a given text.
 OBJECTS = tempfile.TemporaryDirectory(prefix="gbqd-ccache-")
 NEW_USER = {"CFLAGS": "-O0", "KERNEL_CFLAGS": "-O0", "CC": "ccache cc", "CCACHE_DIR": OBJECTS.name,
+            "CCACHE_SLOPPINESS": "locale",  # which Python sets for the builds of pip
             **{name: value for name, value in ENVIRONMENT.items()
                if name in ("PATH", "HOME", "TMPDIR", "CI")
                or name.startswith(("OMPI_", "OPENBLAS_"))}}
