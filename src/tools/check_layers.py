@@ -19,7 +19,7 @@ def includes(source: Path) -> list[tuple[PurePath, PurePath]]:
 
 
 def parting(a: PurePath, b: PurePath) -> tuple[str, str]:
-    """The first folders in which two paths differ. A folder's own files count as one, `folder/.`."""
+    """The first folders in which two paths differ. A folder's own files are one, `folder/.`."""
     left, right = (*a.parent.parts, "."), (*b.parent.parts, ".")
     depth = next((k for k, (x, y) in enumerate(zip(left, right)) if x != y), len(left))
     return "/".join(left[:depth + 1]), "/".join(right[:depth + 1])

@@ -49,8 +49,9 @@ def test_the_reported_matrix_with_tied_scales():
 
 def test_what_all_ranks_repeat_takes_no_rounded_function_from_the_c_library():
     patterns = ["roots/*", "solve/*", "base/*", "base/team/*", "methods/*", "methods/checks/*",
-                "methods/halving/*", "methods/reduction/*", "methods/qd/**/*", "methods/dense/dense",
-                "methods/dense/leaves", "methods/hermitian/hermitian", "methods/vectors/jobs",
+                "methods/halving/*", "methods/reduction/*", "methods/qd/**/*",
+                "methods/dense/dense", "methods/dense/leaves", "methods/hermitian/hermitian",
+                "methods/vectors/jobs",
                 "methods/vectors/vectors"]
     objects = [path for pattern in patterns for path in BUILD.glob(f"src/{pattern}.o")]
     listed = subprocess.run(["nm", "-uA", *objects], text=True, capture_output=True, check=True)
