@@ -143,7 +143,9 @@ $(BUILD)/internal.a: $(LIB_OBJECTS) $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests
 	@$(AR) rcsT $@ $^
 
 $(BUILD)/tests/%: $(BUILD)/tests/%.o $(BUILD)/internal.a
-	@$(LINK) $^ $(LIBS) -lcunit -o $@
+	@$(LINK) $^ $(LIBS) -lcunit $(JUDGE_LIBS) -o $@
+
+$(BUILD)/tests/solve/test_drawn_pairs: JUDGE_LIBS := -lflint-arb -lflint
 
 # Open MPI leaks at exit and unloads its plug-ins first, so its leaks cannot be told from ours.
 # The tests preload a library ahead of the sanitizer's.
@@ -175,8 +177,8 @@ test-slow: slow-drawn slow-cli
 SLOW_SEEDS := GBQD_PROPERTY_FIRST=26 GBQD_PROPERTY_COUNT=50
 SLOW_CASES := slow and not campaign
 
-slow-drawn: $(BUILD)/tests/solve/test_property
-	$(SLOW_SEEDS) $<
+slow-drawn: $(addprefix $(BUILD)/tests/solve/,test_property test_drawn_pairs)
+	for test in $^; do $(SLOW_SEEDS) $$test || exit 1; done
 
 slow-cli: all
 	$(PYTEST) tests --numprocesses 2 -m '$(SLOW_CASES)' $(PYTEST_FLAGS)

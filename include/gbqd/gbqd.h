@@ -37,8 +37,10 @@ typedef struct {
 /* What lies behind a status. Later versions may add causes. */
 typedef enum {
     GBQD_CAUSE_OTHER,
-    GBQD_CAUSE_MEMORY, /* of GBQD_ERROR_SYSTEM */
-    GBQD_CAUSE_STOPPED /* of GBQD_UNFINISHED: by the monitor or a limit on the time */
+    GBQD_CAUSE_MEMORY,  /* of GBQD_ERROR_SYSTEM */
+    GBQD_CAUSE_STOPPED, /* of GBQD_UNFINISHED: by the monitor or a limit on the time */
+    GBQD_CAUSE_REFUSED  /* of GBQD_ERROR_INPUT: a singular pencil, or a problem that the named route
+                           cannot take */
 } gbqd_cause;
 
 GBQD_API gbqd_cause gbqd_error_cause(const gbqd_error *error);

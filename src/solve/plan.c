@@ -104,6 +104,7 @@ const method *plan_first(const plan *routes, const solve_task *task, bool keeps_
         const char *key = task->options->method == METHOD_AUTO ? "route" : "method";
         error_record(error, GBQD_ERROR_INPUT, "solver.%s = %s cannot take %s; use %s = auto", key,
                      named->name, routes->offers[named->id].refusal, key);
+        error_set_cause(error, GBQD_CAUSE_REFUSED);
         return NULL;
     }
     const bool tries_sweeps =

@@ -21,6 +21,7 @@ gbqd_status run_open(solve_run *run, const solve_call *call, solve_counters *cou
     if (problem_has_lattice(call->input) || task_prepare(&run->task, error) == GBQD_OK) {
         prices_find(&run->costs, ranks, call->input, &run->problem.matrix, call->options);
         plan_routes(&run->routes, &run->task);
+        run_check_vector_request(run, error);
     }
     return team_agree(ranks, error);
 }

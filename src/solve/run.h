@@ -86,7 +86,8 @@ gbqd_status run_keep_if_best(solve_run *run, gbqd_error *error);
 /* The outcome, and the spectrum if any route came to its end. */
 gbqd_status run_finish(solve_run *run, solution *result, gbqd_error *error);
 
-/* vector_stage.c. If any are wanted. */
+/* vector_stage.c. The first refuses, before any work, a request that does not suit the problem. */
+gbqd_status run_check_vector_request(const solve_run *run, gbqd_error *error);
 gbqd_status run_find_vectors(solve_run *run, solution *result, gbqd_error *error);
 
 /* describe.c. Warns if what the route and the eigenvectors need does not fit. */

@@ -81,10 +81,31 @@ static void report(const solve_run *run, const spectrum *found, const eigenvecto
     free(sensitive.names.text);
 }
 
+gbqd_status run_check_vector_request(const solve_run *run, gbqd_error *error)
+{
+    const vector_request *request = &run->call->vectors;
+    const bool has_real_spectrum = run->problem.structure.kind != SYMMETRY_NONE;
+    const char *key = request->choice.rule == SELECT_INDEX ? "output.eigenvectors = index"
+                      : request->norm == NORM_B && problem_is_pencil(run->problem.input)
+                          ? "output.vector_norm = b"
+                          : NULL;
+    if (key && !has_real_spectrum) {
+        error_record(
+            error, GBQD_ERROR_INPUT,
+            "%s needs a Hermitian matrix, or a Hermitian pencil with a positive definite B", key);
+        error_set_cause(error, GBQD_CAUSE_REFUSED);
+    } else if (request->choice.rule == SELECT_INDEX &&
+               request->choice.numbers[1] >= (double)run->problem.order) {
+        error_record(error, GBQD_ERROR_INPUT, "%s: the eigenvalues count from 0 to %lld", key,
+                     (long long)run->problem.order - 1);
+    }
+    return error->status;
+}
+
 gbqd_status run_find_vectors(solve_run *run, solution *result, gbqd_error *error)
 {
     vector_request request = run->call->vectors;
-    if (request.choice.rule == VECTORS_NONE || result->outcome >= OUTCOME_NOT_CONVERGED) {
+    if (request.choice.rule == SELECT_NONE || result->outcome >= OUTCOME_NOT_CONVERGED) {
         return GBQD_OK;
     }
     run->problem.wants_parts = true;

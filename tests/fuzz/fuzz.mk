@@ -14,7 +14,8 @@ FUZZ_SOURCES := tests/fuzz/fuzz_input.c src/base/team/team.c src/io/files/text_w
     $(patsubst %,src/matrix/%.c,band/sparse lattice/lattice moments/moment_text) \
     $(patsubst %,src/base/%.c,error text_buffer) \
     $(filter-out %/result_csv.c,$(wildcard src/io/text/*.c src/io/formats/*.c)) \
-    $(wildcard src/io/settings/setting_*.c) $(patsubst %,src/io/settings/%.c,config_file settings)
+    $(wildcard src/io/settings/setting_*.c) \
+    $(patsubst %,src/io/settings/%.c,config_file selection_text settings)
 
 .PHONY: fuzz
 fuzz: $(FUZZ_TARGETS:%=fuzz-%)

@@ -31,9 +31,7 @@ static void the_last_failure_neither_spoils_earlier_values_nor_advises_a_route(v
     CU_ASSERT_FATAL(result.found.count == ORDER);
     CU_ASSERT(result.found.values[3] == ORDER - 3 && result.found.errors[3] == 1e-6);
     CU_ASSERT(strstr(result.reason, "tolerance") && !strstr(result.reason, "solver.route"));
-    free(result.found.values);
-    free(result.found.errors);
-    free(result.found.sensitivities);
+    spectrum_free(&result.found);
     state_free(&state);
     problem_free(&input);
 }

@@ -14,18 +14,20 @@
 #include <string.h>
 
 enum {
-    QUICK_COUNT = 25 /* `make test-slow` draws more */
+    QUICK_COUNT = 25, /* `make test-slow` draws more */
+    LARGEST_DELICATE = 100
 };
 
 typedef enum {
     LATTICES,
     REAL_MATRICES,
     COMPLEX_AND_PENCILS,
+    DELICATE,
     WIDE_BANDS
 } family;
 
 static const char *const FAMILY_NAMES[] = {"lattices", "real matrices", "complex and pencils",
-                                           "wide bands"};
+                                           "delicate", "wide bands"};
 
 typedef struct {
     family drawn_from;
@@ -44,14 +46,9 @@ typedef struct {
     long doubted; /* some eigenvalues that a reduction left in doubt */
 } trial;
 
-static long from_environment(const char *name, long otherwise)
-{
-    const char *text = getenv(name);
-    return text ? strtol(text, NULL, 10) : otherwise;
-}
-
-/* No true error may exceed 10 times its estimate plus 4 ulps of the scale; and where the estimate
- * claims the tolerance, the tolerance must hold. */
+/* No true error may exceed 3 times its estimate plus a rounding, which for a spectrum that is known
+ * by construction is that of the construction; and where the estimate claims the tolerance, the
+ * tolerance must hold. */
 static verdict judge(const judged_problem *given, const wide_complex *exact, const spectrum *found)
 {
     int infinite = 0;
@@ -64,7 +61,7 @@ static verdict judge(const judged_problem *given, const wide_complex *exact, con
     double *reach = oracle_memory(found->count, sizeof *reach);
     for (int k = 0; k < count; k++) {
         const double scale = fmax(cabs(values[k]), cabs(values[given->b ? (count - 1) / 2 : 0]));
-        reach[k] = 10 * errors[k] + 4 * DBL_EPSILON * scale;
+        reach[k] = 3 * errors[k] + DBL_EPSILON * (exact ? 4 * scale : cabs(values[k]));
         reach[k] = errors[k] <= 1e-12 * scale ? fmin(reach[k], 1e-12 * scale) : reach[k];
         reach[k] = fmax(reach[k], DBL_MIN);
     }
@@ -143,31 +140,12 @@ static void try_lattice(uint64_t seed, trial *counts)
     drawn_lattice_free(&drawn);
 }
 
-static void give_matrix(gbqd_solver *solver, const drawn_matrix *drawn, bool as_b)
-{
-    const double complex *matrix = as_b ? drawn->b : drawn->a;
-    const gbqd_index size = (gbqd_index)drawn->order * drawn->order;
-    gbqd_index *places = oracle_memory(2 * size, sizeof *places);
-    double complex *values = oracle_memory(size, sizeof *values);
-    gbqd_entries entries = {drawn->order, 0, places, places + size, (double *)values};
-    for (gbqd_index k = 0; k < size; k++) {
-        places[entries.count] = k / drawn->order;
-        places[size + entries.count] = k % drawn->order;
-        values[entries.count] = matrix[k];
-        entries.count += matrix[k] != 0;
-    }
-    gbqd_error error = {0};
-    REQUIRE_OK(as_b ? gbqd_solver_set_b_entries(solver, &entries, GBQD_COMPLEX, &error)
-                    : gbqd_solver_set_complex_entries(solver, &entries, &error),
-               &error);
-    free(places);
-    free(values);
-}
-
 static void try_matrix(uint64_t seed, trial *counts)
 {
     const bool plain = counts->drawn_from == REAL_MATRICES;
-    drawn_matrix drawn = counts->drawn_from == WIDE_BANDS
+    drawn_matrix drawn = counts->drawn_from == DELICATE
+                             ? draw_delicate_matrix(seed, LARGEST_DELICATE)
+                         : counts->drawn_from == WIDE_BANDS
                              ? draw_wide_matrix(seed, seed % 4 == 0)
                              : draw_matrix(seed, !plain && seed % 3 != 0, !plain && seed % 3 != 1);
     if (strcmp(counts->route, "hermitian") == 0 && !drawn.is_hermitian) {
@@ -175,10 +153,7 @@ static void try_matrix(uint64_t seed, trial *counts)
         return;
     }
     gbqd_solver *solver = solver_for(counts);
-    give_matrix(solver, &drawn, false);
-    if (drawn.b) {
-        give_matrix(solver, &drawn, true);
-    }
+    give_drawn_matrix(solver, &drawn);
     const char *fault = solve_and_judge(
         solver, &(judged_problem){NULL, drawn.order, drawn.a, drawn.b}, NULL, counts);
     if (fault) {
@@ -191,15 +166,14 @@ static void try_matrix(uint64_t seed, trial *counts)
 
 static void try_seeds(trial counts, long share)
 {
-    const long first = from_environment("GBQD_PROPERTY_FIRST", 1);
-    const long count = (from_environment("GBQD_PROPERTY_COUNT", QUICK_COUNT) + share - 1) / share;
-    const char *only = getenv("GBQD_PROPERTY_ONLY");
     snprintf(counts.name, sizeof counts.name, "%s, route %s, check %s, bits %s",
              FAMILY_NAMES[counts.drawn_from], counts.route, counts.check, counts.max_bits);
-    if (only && !strstr(counts.name, only)) {
+    const seed_range seeds = seeds_to_draw(counts.name, QUICK_COUNT);
+    const long first = seeds.first;
+    const long count = (seeds.count + share - 1) / share;
+    if (count == 0) {
         return;
     }
-    setvbuf(stdout, NULL, _IONBF, 0);
     for (long seed = first; seed < first + count; seed++) {
         (counts.drawn_from == LATTICES ? try_lattice : try_matrix)((uint64_t)seed, &counts);
     }
@@ -212,8 +186,14 @@ static void try_seeds(trial counts, long share)
             "%ld gave way to another route; of reductions, %ld were stirred and %ld left doubts\n",
             counts.gave_way, counts.stirred, counts.doubted);
     }
+    CU_ASSERT(counts.converged + counts.ill_conditioned + counts.singular > 0 ||
+              strcmp(counts.route, "hermitian") == 0);
+    /* Only the sweeps break down or drift on problems like these. */
+    if (strcmp(counts.route, "split") != 0) {
+        ASSERT_AT_MOST((double)counts.gave_way, floor(0.05 * (double)count));
+    }
     if (counts.drawn_from == WIDE_BANDS) {
-        ASSERT_AT_MOST((double)(counts.gave_way + counts.doubted), 0.3 * (double)count + 2);
+        ASSERT_AT_MOST((double)counts.doubted, ceil(0.05 * (double)count));
     }
     CU_ASSERT_EQUAL(counts.wrong, 0);
     ASSERT_AT_MOST((double)counts.not_converged, 0.001 * (double)count);
@@ -227,7 +207,7 @@ static void try_seeds(trial counts, long share)
 static void the_default_route_is_right_and_honest(void)
 {
     try_seeds((trial){LATTICES, "auto", "auto", .max_bits = "53"}, 1);
-    for (family drawn_from = LATTICES; drawn_from <= COMPLEX_AND_PENCILS; drawn_from++) {
+    for (family drawn_from = LATTICES; drawn_from <= DELICATE; drawn_from++) {
         try_seeds((trial){drawn_from, "auto", "auto", .max_bits = "auto"},
                   drawn_from == LATTICES ? 10 : 1);
     }
@@ -307,7 +287,7 @@ static void assert_judge_refuses_changes(gbqd_solver *solver, const judged_probl
     CU_ASSERT_EQUAL(judge(given, NULL, found), CERTIFIED);
     for (int k = 1; k < found->count; k += 5) {
         const double complex right = found->values[k];
-        found->values[k] = right + 15 * found->errors[k];
+        found->values[k] = right + 6 * found->errors[k];
         CU_ASSERT_EQUAL(judge(given, NULL, found), REFUTED);
         found->values[k] = found->values[k - 1];
         CU_ASSERT_EQUAL(judge(given, NULL, found), REFUTED);
@@ -330,8 +310,7 @@ static void the_judge_refuses_a_moved_a_duplicated_or_a_missing_value(void)
                            .a = (double complex[]){1, 2, 0, I, 3, 1, 0, 2, 5},
                            .b = (double complex[]){2, 1, 0, 1, -1, I, 0, 1, 3}};
     solver = solver_for(&plain);
-    give_matrix(solver, &pencil, false);
-    give_matrix(solver, &pencil, true);
+    give_drawn_matrix(solver, &pencil);
     const judged_problem given = {NULL, 3, pencil.a, pencil.b};
     CU_ASSERT_FALSE(is_singular(&given));
     assert_judge_refuses_changes(solver, &given);

@@ -68,9 +68,7 @@ static solve_outcome check(solve_method how, check_kind kind, fault planted, int
         *largest = fmax(*largest, cabs(result.found.values[k] - exact(k)));
     }
     CU_ASSERT(result.outcome == OUTCOME_CONVERGED || strstr(result.reason, "block row"));
-    free(result.found.values);
-    free(result.found.errors);
-    free(result.found.sensitivities);
+    spectrum_free(&result.found);
     state_free(&state);
     problem_free(&input);
     return result.outcome;

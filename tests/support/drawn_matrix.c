@@ -1,6 +1,7 @@
 #include "support/drawn_matrix.h"
 
 #include "support/dice.h"
+#include "support/harness.h"
 #include "support/oracle.h"
 
 #include <stdlib.h>
@@ -271,4 +272,33 @@ void drawn_matrix_free(drawn_matrix *drawn)
 {
     free(drawn->a);
     free(drawn->b);
+}
+
+static void give_matrix(gbqd_solver *solver, const drawn_matrix *drawn, bool as_b)
+{
+    const double complex *matrix = as_b ? drawn->b : drawn->a;
+    const gbqd_index size = (gbqd_index)drawn->order * drawn->order;
+    gbqd_index *places = oracle_memory(2 * size, sizeof *places);
+    double complex *values = oracle_memory(size, sizeof *values);
+    gbqd_entries entries = {drawn->order, 0, places, places + size, (double *)values};
+    for (gbqd_index k = 0; k < size; k++) {
+        places[entries.count] = k / drawn->order;
+        places[size + entries.count] = k % drawn->order;
+        values[entries.count] = matrix[k];
+        entries.count += matrix[k] != 0;
+    }
+    gbqd_error error = {0};
+    REQUIRE_OK(as_b ? gbqd_solver_set_b_entries(solver, &entries, GBQD_COMPLEX, &error)
+                    : gbqd_solver_set_complex_entries(solver, &entries, &error),
+               &error);
+    free(places);
+    free(values);
+}
+
+void give_drawn_matrix(gbqd_solver *solver, const drawn_matrix *drawn)
+{
+    give_matrix(solver, drawn, false);
+    if (drawn->b) {
+        give_matrix(solver, drawn, true);
+    }
 }

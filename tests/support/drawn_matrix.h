@@ -3,6 +3,7 @@
 #define GBQD_TESTS_SUPPORT_DRAWN_MATRIX_H
 
 #include <complex.h>
+#include <gbqd/core.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -19,6 +20,13 @@ typedef struct {
 
 drawn_matrix draw_matrix(uint64_t seed, bool is_complex, bool is_pencil);
 drawn_matrix draw_wide_matrix(uint64_t seed, bool is_complex);
+
+/* Graded, walled, glued, nearly reducible or definite, in turn by the seed. */
+drawn_matrix draw_delicate_matrix(uint64_t seed, int largest_order);
+
+/* With its B, if it has one. */
+void give_drawn_matrix(gbqd_solver *solver, const drawn_matrix *drawn);
+
 void drawn_matrix_free(drawn_matrix *drawn);
 
 #endif

@@ -79,3 +79,18 @@ int run_tests(int argc, char **argv, const char *file, const test_case *cases)
     MPI_Finalize();
     return failures > 0;
 }
+
+static long from_environment(const char *name, long otherwise)
+{
+    const char *text = getenv(name);
+    return text ? strtol(text, NULL, 10) : otherwise;
+}
+
+seed_range seeds_to_draw(const char *name, long usual_count)
+{
+    const char *only = getenv("GBQD_PROPERTY_ONLY");
+    setvbuf(stdout, NULL, _IONBF, 0);
+    return (seed_range){
+        from_environment("GBQD_PROPERTY_FIRST", 1),
+        only && !strstr(name, only) ? 0 : from_environment("GBQD_PROPERTY_COUNT", usual_count)};
+}

@@ -33,6 +33,15 @@ int run_tests(int argc, char **argv, const char *file, const test_case *cases);
 void require_ok(gbqd_status status, const gbqd_error *error, const char *file, int line);
 void assert_at_most(double value, double bound, const char *what, const char *file, int line);
 
+typedef struct {
+    long first;
+    long count;
+} seed_range;
+
+/* From GBQD_PROPERTY_FIRST and GBQD_PROPERTY_COUNT; none if GBQD_PROPERTY_ONLY is set to a text
+ * that the `name` lacks. */
+seed_range seeds_to_draw(const char *name, long usual_count);
+
 /* All ranks of the run. */
 team test_world(void);
 

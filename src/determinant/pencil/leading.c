@@ -116,11 +116,12 @@ pencil_piece *pencil_measure(const prepared *pencil, instruction_set instruction
         for (gbqd_index k = 0; k < pencil->count; k++) {
             pieces[k] = (pencil_piece){{pencil->parts[k].first, pencil->parts[k].order},
                                        .degree = degrees[k]};
-            if (degrees[k] == SINGULAR_PENCIL) {
+            if (degrees[k] == SINGULAR_PENCIL && error->status == GBQD_OK) {
                 error_record(error, GBQD_ERROR_INPUT,
                              "the pencil is singular: det(A - z B) is zero for every z, so it has "
                              "no eigenvalues to find. Look for a row or a column that is empty or "
                              "repeated in both A and B");
+                error_set_cause(error, GBQD_CAUSE_REFUSED);
             }
         }
         find_all_leading(pencil, instructions, pieces, error);

@@ -112,14 +112,14 @@ static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *e
     run->log.recording = config->checkpoint_file != NULL;
     run->state.sweeps.keeps_history = config->history_file != NULL;
     run->state.sweeps.resumed = saved->current.shape.n > 0 ? &saved->current : NULL;
-    run->call = (solve_call){
-        .input = run->found.input,
-        .options = &run->options,
-        .runner = {&run->ranks, &run->pacing, &run->log, NULL},
-        .state = &run->state,
-        .log = {note, warn, run},
-        .vectors = {config->vectors, config->left_vectors, solver->vector_rows, row_count},
-        .gathers_vectors = !config->hdf5_file};
+    run->call = (solve_call){.input = run->found.input,
+                             .options = &run->options,
+                             .runner = {&run->ranks, &run->pacing, &run->log, NULL},
+                             .state = &run->state,
+                             .log = {note, warn, run},
+                             .vectors = {config->vectors, config->left_vectors, solver->vector_rows,
+                                         row_count, config->vector_norm},
+                             .gathers_vectors = !config->hdf5_file};
     solver->seconds_reading = clock_seconds() - started;
     return error->status;
 }
@@ -198,7 +198,7 @@ gbqd_status gbqd_solver_solve(gbqd_solver *solver, gbqd_error *error)
     if (open_session(solver, &run, &own) == GBQD_OK && write_polynomials(&run, &own) == GBQD_OK) {
         solve(&run.call, &solver->result, &own);
         for (int side = 0;
-             side < 2 && own.status != GBQD_UNFINISHED && run.state.vectors[side].count > 0;
+             side < 2 && own.status != GBQD_UNFINISHED && run.state.vectors[side].length > 0;
              side++) {
             solver->vectors[side] = run.state.vectors[side];
             run.state.vectors[side] = (eigenvectors){0};

@@ -18,6 +18,7 @@ static const char *const METHODS[] = {"auto", "qd", "dense", NULL};
 static const char *const ROUTES[] = {"auto",  "split",     "windows",   "halving",
                                      "dense", "hermitian", "reduction", NULL};
 static const char *const CHECKS[] = {"auto", "each", "probes", NULL};
+static const char *const NORMS[] = {"length", "b", NULL};
 static const char *const BACKENDS[] = {"auto", "simd", "lapack", NULL};
 static const char *const INSTRUCTIONS[] = {"auto", "portable", "avx2", "avx512", NULL};
 
@@ -103,12 +104,14 @@ const setting_key SETTING_TABLE[] = {
          "norms of the blocks by sweep, as CSV"),
     PATH("output.polynomials", polynomials_file,
          "for moments: the polynomials, their norms and the lattice, as HDF5"),
-    KEY("output.eigenvectors", vectors, VALUE_VECTORS, "none",
-        "all, largest:K, smallest:K, rightmost:K or nearest:RE,IM:K"),
+    KEY("output.eigenvectors", vectors, VALUE_SELECTION, "none",
+        "all, or some such as smallest:K, rightmost:K, nearest:RE,IM:K or interval:A,B"),
     KEY("output.left_eigenvectors", left_vectors, VALUE_SWITCH, "false",
         "also the left eigenvectors of the same eigenvalues"),
     KEY("output.vector_rows", vector_rows, VALUE_ROWS, "all",
-        "the components of each vector to keep, such as 0,-1 for the first and the last")};
+        "the components of each vector to keep, such as 0,-1 for the first and the last"),
+    CHOICE("output.vector_norm", vector_norm, NORMS, "length",
+           "vectors have length 1; or with b, those of a definite pencil have x^H B x = 1")};
 // clang-format on
 
 _Static_assert(sizeof SETTING_TABLE / sizeof *SETTING_TABLE == SETTING_KEYS, "count the keys");

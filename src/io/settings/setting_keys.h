@@ -14,7 +14,7 @@ typedef enum {
     VALUE_SECONDS,   /* double, 0 for none */
     VALUE_TOLERANCE, /* double */
     VALUE_ROWS,      /* char *, or NULL for all */
-    VALUE_VECTORS    /* vector_choice */
+    VALUE_SELECTION  /* selection */
 } value_kind;
 
 typedef struct {
@@ -29,7 +29,7 @@ typedef struct {
 } setting_key;
 
 enum {
-    SETTING_KEYS = 39
+    SETTING_KEYS = 40
 };
 
 extern const setting_key SETTING_TABLE[];

@@ -1,6 +1,7 @@
 #include "io/settings/setting_value.h"
 
 #include "io/files/text_words.h"
+#include "io/settings/selection_text.h"
 #include "io/text/text_number.h"
 
 #include <inttypes.h>
@@ -14,10 +15,6 @@ enum {
 };
 
 _Static_assert(sizeof(solve_method) == sizeof(int), "a choice is stored as an int");
-
-/* In the order of vector_rule. */
-static const char *const VECTOR_RULES[] = {"none",      "all",     "largest", "smallest",
-                                           "rightmost", "nearest", NULL};
 
 /* Off and on in turn. */
 static const char *const SWITCHES[] = {"false", "true", "no", "yes", "off", "on", "0", "1", NULL};
@@ -136,45 +133,14 @@ static gbqd_status parse_real(const assignment *value)
     return GBQD_OK;
 }
 
-/* Splits off the text before `separator`, trimmed; NULL when nothing is left. */
-static char *next_part(char **cursor, const char *separator)
+static gbqd_status parse_selection(const assignment *value)
 {
-    char *part = strsep(cursor, separator);
-    return part ? text_trim(part) : NULL;
-}
-
-static bool scan_vectors(char *text, vector_choice *choice)
-{
-    int rule = text_find(next_part(&text, ":"), VECTOR_RULES);
-    if (rule < 0) {
-        return false;
+    selection found;
+    const char *fault = selection_scan(value->plain, &found);
+    if (fault) {
+        return refuse(value, fault, "");
     }
-    *choice = (vector_choice){.rule = (vector_rule)rule};
-    if (rule == VECTORS_NONE || rule == VECTORS_ALL) {
-        return text == NULL;
-    }
-    if (rule == VECTORS_NEAREST) {
-        double parts[2] = {0};
-        for (int k = 0; k < 2; k++) {
-            char *part = next_part(&text, k == 0 ? "," : ":");
-            if (!part || number_real(part, &parts[k])) {
-                return false;
-            }
-        }
-        /* C lays a complex number out as its two parts. */
-        memcpy(&choice->target, parts, sizeof parts);
-    }
-    return text && !number_count(text_trim(text), &choice->count) && choice->count > 0;
-}
-
-static gbqd_status parse_vectors(const assignment *value)
-{
-    vector_choice choice;
-    if (!scan_vectors(value->plain, &choice)) {
-        return refuse(value, "is not one of none, ",
-                      "all, largest:K, smallest:K, rightmost:K and nearest:RE,IM:K, with K from 1");
-    }
-    *(vector_choice *)value->field = choice;
+    *(selection *)value->field = found;
     return GBQD_OK;
 }
 
@@ -261,8 +227,8 @@ gbqd_status setting_parse(settings *config, const setting_key *key, const char *
         return parse_count(&value);
     case VALUE_ROWS:
         return parse_rows(&value, text);
-    case VALUE_VECTORS:
-        return parse_vectors(&value);
+    case VALUE_SELECTION:
+        return parse_selection(&value);
     default:
         return parse_real(&value);
     }
@@ -292,15 +258,14 @@ static void print_real(const char *before, double number, text_buffer *out, gbqd
     text_append(out, error, "%s%s", before, digits);
 }
 
-static void print_vectors(const vector_choice *choice, text_buffer *out, gbqd_error *error)
+static void print_selection(const selection *wanted, text_buffer *out, gbqd_error *error)
 {
-    text_append(out, error, "%s", VECTOR_RULES[choice->rule]);
-    if (choice->rule == VECTORS_NEAREST) {
-        print_real(":", creal(choice->target), out, error);
-        print_real(",", cimag(choice->target), out, error);
+    text_append(out, error, "%s", selection_word(wanted->rule));
+    for (int k = 0; k < selection_numbers(wanted->rule); k++) {
+        print_real(k == 0 ? ":" : ",", wanted->numbers[k], out, error);
     }
-    if (choice->rule != VECTORS_NONE && choice->rule != VECTORS_ALL) {
-        text_append(out, error, ":%" PRId64, choice->count);
+    if (selection_has_count(wanted->rule)) {
+        text_append(out, error, ":%" PRId64, wanted->count);
     }
 }
 
@@ -317,8 +282,8 @@ void setting_print(const settings *config, const setting_key *key, text_buffer *
         text_append(out, error, "%s", key->choices[choice]);
     } else if (key->kind == VALUE_SWITCH) {
         text_append(out, error, "%s", SWITCHES[*(const bool *)field]);
-    } else if (key->kind == VALUE_VECTORS) {
-        print_vectors(field, out, error);
+    } else if (key->kind == VALUE_SELECTION) {
+        print_selection(field, out, error);
     } else if (key->kind == VALUE_COUNT) {
         gbqd_index count = *(const gbqd_index *)field;
         if (is_letter(*key->initial) && count == unset_count(key)) {

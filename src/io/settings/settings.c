@@ -68,7 +68,7 @@ static const char *problem_contradiction(const settings *config)
         return "problem.n, problem.p and problem.theta are for a generator, but problem.file has "
                "its own sizes; problem.block_size says how the sweeps cut a matrix";
     }
-    if (config->vectors.rule != VECTORS_NONE && !config->hdf5_file) {
+    if (config->vectors.rule != SELECT_NONE && !config->hdf5_file) {
         return "output.eigenvectors needs output.hdf5, where the vectors are written";
     }
     return NULL;
@@ -96,10 +96,10 @@ gbqd_status settings_check(const settings *config, bool problem_given, gbqd_erro
         !config->restart_file) {
         cause = "problem.b_variable needs problem.file or problem.b_file";
     }
-    if (!cause && config->vector_rows && config->vectors.rule == VECTORS_NONE) {
+    if (!cause && config->vector_rows && config->vectors.rule == SELECT_NONE) {
         cause = "output.vector_rows needs output.eigenvectors, which chooses the vectors";
     }
-    if (!cause && config->left_vectors && config->vectors.rule == VECTORS_NONE) {
+    if (!cause && config->left_vectors && config->vectors.rule == SELECT_NONE) {
         cause = "output.left_eigenvectors needs output.eigenvectors, which chooses the eigenvalues";
     }
     if (!cause) {

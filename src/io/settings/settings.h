@@ -26,8 +26,9 @@ typedef struct {
     char *hdf5_file;
     char *history_file;
     char *polynomials_file;
-    vector_choice vectors;
+    selection vectors;
     bool left_vectors;
+    vector_norm vector_norm;
     char *vector_rows; /* NULL for all */
     char *config_file; /* the file these came from; an input that no output may overwrite */
 } settings;

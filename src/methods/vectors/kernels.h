@@ -57,6 +57,7 @@ typedef struct {
     const int32_t *rows; /* the system's row for each component; NULL for the batch's rows */
     gbqd_index count;    /* of components */
     bool real;
+    bool in_b; /* they are to have length 1 in B */
 } vector_outlet;
 
 typedef struct {
@@ -65,9 +66,10 @@ typedef struct {
     void (*angles)(const vector_batch *batch, const double *a, const double *b, double *sines);
     /* From vectors that have the batch's rows; NULL for zeros. */
     void (*load)(const vector_batch *batch, double *const *vectors, double *x);
-    /* To length 1, with the largest component real and positive. Sets the residuals at the shifts.
+    /* To length 1, or that in B, with the largest component real and positive. Sets the residuals
+     * at the shifts.
      */
-    void (*normalise)(const vector_batch *batch, double *x, double *residuals);
+    void (*normalise)(const vector_batch *batch, double *x, bool in_b, double *residuals);
     void (*store)(const vector_batch *batch, const double *x, const vector_outlet *outlet);
     /* (A - shift B) x in double-double, rounded; all in the system's scaling. */
     void (*residual)(const vector_batch *batch, const double *x, double *r);

@@ -62,8 +62,9 @@ KERNEL void residual_factors(const vector_batch *batch, vec *alpha, cvec *beta, 
     *norm = vec_load(norms);
 }
 
-KERNEL void measure_residuals(const vector_batch *batch, const double *x, double *residuals,
-                              bool real)
+/* Returns x^H B x, on the user's entries. */
+KERNEL vec measure_residuals(const vector_batch *batch, const double *x, double *residuals,
+                             bool real)
 {
     const vector_system *system = batch->system;
     const band user = system->user;
@@ -73,6 +74,7 @@ KERNEL void measure_residuals(const vector_batch *batch, const double *x, double
     vec norm;
     residual_factors(batch, &alpha, &beta, &norm);
     vec squares = {0};
+    vec mass = {0};
     for (gbqd_index i = first; i < span_end(batch->rows); i++) {
         cvec minus_a = {{0}, {0}};
         cvec minus_b = user.to_b ? minus_a : cvec_scaled(row_load(x, i - first, real), vec_all(-1));
@@ -86,15 +88,21 @@ KERNEL void measure_residuals(const vector_batch *batch, const double *x, double
                     real);
             }
         }
+        if (user.to_b) {
+            mass -=
+                cvec_add_inner((cvec){{0}, {0}}, row_load(x, i - first, real), minus_b, real).re;
+        }
         squares +=
             cvec_square(cvec_minus_product(cvec_scaled(minus_a, alpha), beta, minus_b, real), real);
     }
     for (int lane = 0; lane < LANES; lane++) {
         residuals[lane] = squares[lane] == 0 ? 0 : sqrt(squares[lane]) / norm[lane];
     }
+    return mass;
 }
 
-KERNEL void normalise_in(const vector_batch *batch, double *x, double *residuals, bool real)
+KERNEL void normalise_in(const vector_batch *batch, double *x, bool in_b, double *residuals,
+                         bool real)
 {
     vec squares = {0};
     vec largest = {0};
@@ -120,12 +128,20 @@ KERNEL void normalise_in(const vector_batch *batch, double *x, double *residuals
     for (int lane = 0; !real && lane < LANES; lane++) {
         peaks[lane][LANES] = 0;
     }
-    measure_residuals(batch, x, residuals, real);
+    const vec mass = measure_residuals(batch, x, residuals, real);
+    const gbqd_index exponent = batch->system->of_b.exponent;
+    for (int lane = 0; in_b && lane < LANES; lane++) {
+        factors.real[lane] =
+            times_power_of_two(1 / sqrt(mass[lane] * (exponent & 1 ? 2 : 1)), -(exponent >> 1));
+    }
+    for (gbqd_index i = 0; in_b && i < batch->rows.count; i++) {
+        row_store(x, i, cvec_scaled(row_load(x, i, real), vec_load(factors.real)), real);
+    }
 }
 
-static void normalise_all(const vector_batch *batch, double *x, double *residuals)
+static void normalise_all(const vector_batch *batch, double *x, bool in_b, double *residuals)
 {
-    BY_FIELD(normalise_in, batch, x, residuals);
+    BY_FIELD(normalise_in, batch, x, in_b, residuals);
 }
 
 enum {

@@ -46,10 +46,6 @@ typedef struct {
     eigenpair *items;
 } pair_list;
 
-/* Sets result->count and result->index. Not collective. */
-gbqd_status choose_eigenvalues(const spectrum *found, const vector_choice *choice,
-                               eigenvectors *result, gbqd_error *error);
-
 /* For the chosen eigenvalues and all that overlap them. Release `items` with free(). Collective. */
 pair_list list_pairs(const solve_task *task, const vector_system *system, const spectrum *found,
                      const eigenvectors *chosen, gbqd_error *error);

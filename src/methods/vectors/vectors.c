@@ -34,7 +34,8 @@ typedef struct {
 static double key_of(const spectrum *found, const vector_request *request,
                      const eigenvectors *chosen)
 {
-    uint64_t key = random_key((uint64_t)chosen->count, (uint64_t)eigenvector_size(chosen));
+    uint64_t key =
+        random_key(2 * (uint64_t)chosen->count + request->norm, (uint64_t)eigenvector_size(chosen));
     for (gbqd_index k = 0; k < chosen->count; k++) {
         const double complex value = found->values[chosen->index[k]];
         key = random_key_of(
@@ -341,7 +342,7 @@ gbqd_status eigenvectors_find(const solve_task *task, const spectrum *found,
     vector_system system;
     pair_list pairs = {0};
     int32_t *rows = NULL;
-    choose_eigenvalues(found, &request->choice, result, error);
+    result->index = select_from(found, &request->choice, &result->count, error);
     pace_stage(task->runner.pacing, 0, "eigenvectors");
     if (system_create(task, request->left, &system, error) == GBQD_OK) {
         describe_result(task, found, request, result);
@@ -357,7 +358,10 @@ gbqd_status eigenvectors_find(const solve_task *task, const spectrum *found,
         vector_jobs jobs = {task,
                             found,
                             result,
-                            {.rows = rows, .count = result->length, .real = result->real},
+                            {.rows = rows,
+                             .count = result->length,
+                             .real = result->real,
+                             .in_b = request->norm == NORM_B && system.user.to_b},
                             .pairs = pairs.items + mine.first};
         find_pairs(&jobs, &system, mine.count, error);
     }
@@ -375,13 +379,11 @@ memory_peak eigenvectors_peak(const solve_task *task, const vector_request *requ
 {
     const problem *input = task->problem->input;
     const gbqd_index order = task->problem->order;
-    if (request->choice.rule == VECTORS_NONE) {
+    if (request->choice.rule == SELECT_NONE) {
         return (memory_peak){0};
     }
     const bool is_real = problem_is_real(input) && task->problem->structure.kind != SYMMETRY_NONE;
-    const double count =
-        (double)(request->choice.rule == VECTORS_ALL ? order
-                                                     : index_min(order, request->choice.count));
+    const double count = (double)selection_most(&request->choice, order);
     const double vectors = sides * count * (double)(request->rows ? request->row_count : order) *
                            (is_real ? 1 : 2) * sizeof(double);
     const double bytes = band_bytes(task);

@@ -3,29 +3,20 @@
 #define GBQD_VECTORS_VECTORS_H
 
 #include "base/team/slice.h"
-#include "methods/spectrum.h"
+#include "methods/selection.h"
 #include "methods/task.h"
 
 typedef enum {
-    VECTORS_NONE,
-    VECTORS_ALL,
-    VECTORS_LARGEST,
-    VECTORS_SMALLEST,
-    VECTORS_RIGHTMOST,
-    VECTORS_NEAREST
-} vector_rule;
+    NORM_LENGTH,
+    NORM_B /* x^H B x = 1, for a Hermitian pencil with a positive definite B */
+} vector_norm;
 
 typedef struct {
-    vector_rule rule;
-    gbqd_index count; /* more than there are means all */
-    double complex target;
-} vector_choice;
-
-typedef struct {
-    vector_choice choice;
+    selection choice;
     bool left;              /* y with y^H A = lambda y^H B, in place of x */
     const gbqd_index *rows; /* the components to keep; NULL for all */
     gbqd_index row_count;
+    vector_norm norm;
 } vector_request;
 
 /* What is known of each vector, in an array for each. */

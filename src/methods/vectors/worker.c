@@ -44,7 +44,7 @@ void batch_deliver(vector_worker *worker, eigenpair *const *pairs, int count,
             worker->batch.lanes[lane].terms[0] = INFINITY;
         }
     }
-    worker->lanes->normalise(&worker->batch, worker->arrays[0].numbers, residuals);
+    worker->lanes->normalise(&worker->batch, worker->arrays[0].numbers, layout->in_b, residuals);
     for (int lane = 0; lane < BATCH; lane++) {
         eigenpair *pair = lane < count ? pairs[lane] : NULL;
         const bool is_sound = pair && !isnan(residuals[lane]);

@@ -24,7 +24,7 @@ static void defaults_are_the_documented_ones(void)
     CU_ASSERT(solve->max_sweeps == AUTOMATIC && solve->block_size == AUTOMATIC);
     CU_ASSERT(solve->group_size == AUTOMATIC && solve->grid_block == AUTOMATIC);
     CU_ASSERT(solve->every_seconds == 600 && solve->every_sweeps == 0 && solve->wall_limit == 0);
-    CU_ASSERT(config.moment_lattice == TODA_II && config.vectors.rule == VECTORS_NONE);
+    CU_ASSERT(config.moment_lattice == TODA_II && config.vectors.rule == SELECT_NONE);
     CU_ASSERT(!config.problem_file && !config.generator.name && !config.resume);
 }
 
@@ -89,8 +89,8 @@ static void assert_unusual(const settings *config)
     CU_ASSERT(same_text(config->csv_file, "c\\d") && same_text(config->hdf5_file, "\u00e9"));
     CU_ASSERT(same_text(config->history_file, "f=g"));
     CU_ASSERT(same_text(config->polynomials_file, "none.h5"));
-    CU_ASSERT(config->vectors.rule == VECTORS_NEAREST && config->vectors.count == 9);
-    CU_ASSERT(config->vectors.target == -1e-3 + 0.1 * I);
+    CU_ASSERT(config->vectors.rule == SELECT_NEAREST && config->vectors.count == 9);
+    CU_ASSERT(config->vectors.numbers[0] == -1e-3 && config->vectors.numbers[1] == 0.1);
 }
 
 static settings echoed(const settings *config)

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 OK, ERROR_SYSTEM, ERROR_INPUT, UNFINISHED = range(4)
+CAUSE_OTHER, CAUSE_MEMORY, CAUSE_STOPPED, CAUSE_REFUSED = range(4)
 PROGRESS = 0
 REAL, COMPLEX = 1, 2
+RIGHT, LEFT = 0, 1
 
 
 class Error(ctypes.Structure):
@@ -28,6 +30,11 @@ class Entries(ctypes.Structure):
 class Factors(ctypes.Structure):
     _fields_ = [("theta", c_int64), ("n", c_int64), ("p", c_int64), ("q", c_void_p),
                 ("e", c_void_p), ("b", c_void_p)]
+
+
+class Vector(ctypes.Structure):
+    _fields_ = [("field", c_int), ("numbers", c_void_p), ("residual", c_void_p),
+                ("error", c_void_p)]
 
 
 class Event(ctypes.Structure):
@@ -51,8 +58,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "number": (c_double, c_char_p),
     "eigenvalues": (c_int64, POINTER(Spectrum)),
     "sensitivities": (c_int64, c_void_p),
-    "eigenvector": (c_int64, c_int64, c_void_p, c_void_p),
-    "left_eigenvector": (c_int64, c_int64, c_void_p, c_void_p),
+    "vector": (c_int64, c_int, c_int64, POINTER(Vector)),
 }
 
 

@@ -54,15 +54,15 @@ def eig(a: Any, b: Any = None, left: bool = False, right: bool = True, overwrite
     >>> np.allclose(a @ vr, vr * w), np.allclose(a.T @ vl, vl * w)
     (True, True)
     """
-    result, stack = solve_stack(a, b, left or right, left, **options)
+    result, stack = solve_stack(a, b, left or right, left, compact=True, **options)
     kind = _complex_type(stack.types)
     is_real = all(given.kind != "c" for given in stack.types) and not result.values.imag.any()
     wanted = result.left_vectors, result.vectors if right else None
-    vectors: list[NDArray[Any]] = [found.astype(kind, copy=False) for found in wanted
-                                   if found is not None]
+    vectors: list[NDArray[Any]] = [
+        found.real.astype(np.finfo(kind).dtype, copy=False) if is_real
+        else found.astype(kind, copy=False) for found in wanted if found is not None]
     values = _as_asked(result.values, kind, homogeneous_eigvals)
-    return (values, *(found.real.copy() if is_real else found for found in vectors)) \
-        if vectors else values
+    return (values, *vectors) if vectors else values
 
 
 def eigvals_banded(l_and_u: tuple[int, int], ab: ArrayLike, **options: Any) -> NDArray[Any]:

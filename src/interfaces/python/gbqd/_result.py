@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 
 class IllConditionedWarning(scipy.linalg.LinAlgWarning):  # type: ignore[misc]
-    """Some eigenvalues miss the tolerance, or some eigenvectors have a large residual."""
+    """Some eigenvalues miss the tolerance, or some eigenvectors are not to be trusted."""
 
 
 @dataclass(eq=False)
@@ -36,13 +36,16 @@ class Result:
     bits : int
         The highest working precision.
     vectors, left_vectors : (N, K) complex array or None
-        Columns of length 1, if they were asked for.
+        Columns of length 1, if they were asked for; with `vector_rows`, those rows of them.
     vector_index : (K,) int array or None
         The place in `values` of each vector's eigenvalue.
     residuals : (K,) array or None
         Of the right vectors, over the Frobenius norm of the matrix.
     notes : list of str
-        What the program gbqd_mpi would print as warnings.
+        What the program gbqd_mpi would print as warnings, and then as notes.
+    vector_errors, left_vector_errors : (K,) array or None
+        Estimates of the sine of the angle to the true vector, or for a multiple eigenvalue to its
+        invariant subspace.
     """
 
     values: NDArray[np.complex128]
@@ -56,6 +59,8 @@ class Result:
     vector_index: NDArray[np.int64] | None = None
     residuals: NDArray[np.float64] | None = None
     notes: list[str] = field(default_factory=list)
+    vector_errors: NDArray[np.float64] | None = None
+    left_vector_errors: NDArray[np.float64] | None = None
 
     def __repr__(self) -> str:
         return (f"<Result: {self.values.size} eigenvalues, {self.status}, largest error "
@@ -86,13 +91,41 @@ class Result:
         return canvas
 
 
-def empty_result(shape: tuple[int, ...], order: int, vectors: int | None, left: bool) -> Result:
-    """With room for a stack of that shape, and for so many vectors of each matrix."""
-    result = Result(np.zeros((*shape, order), complex), np.zeros((*shape, order)),
-                    np.zeros((*shape, order)))
+@dataclass(frozen=True)
+class VectorForm:
+    """How eigenvectors are to be returned."""
+
+    left: bool
+    compact: bool  # real where they all are
+    ascending: bool  # by their eigenvalues' real parts
+
+
+def empty_result(order: int, vectors: tuple[int, int] | None, left: bool) -> Result:
+    """Zeros, with vectors of that shape."""
+    result = Result(np.zeros(order, complex), np.zeros(order), np.zeros(order))
     if vectors is not None:
-        result.vectors = np.zeros((*shape, vectors, order), complex).swapaxes(-1, -2)
-        result.left_vectors = np.zeros_like(result.vectors) if left else None
-        result.vector_index = np.zeros((*shape, vectors), np.int64)
-        result.residuals = np.zeros((*shape, vectors))
+        count = vectors[1]
+        result.vectors, result.vector_index = np.zeros(vectors, complex), np.zeros(count, np.int64)
+        result.residuals, result.vector_errors = np.zeros((2, count))
+        if left:
+            result.left_vectors = np.zeros(vectors, complex)
+            result.left_vector_errors = np.zeros(count)
     return result
+
+
+def stacked(results: list[Result], shape: tuple[int, ...]) -> Result:
+    """One for each place of a stack; for a stack with no place, one that has the shapes."""
+    whole = results[0]
+    for name in (member.name for member in fields(Result)):
+        arrays = [getattr(result, name) for result in results]
+        if isinstance(arrays[0], np.ndarray) and shape:
+            if len({array.shape for array in arrays}) > 1:
+                raise ValueError("the matrices of a stack have different counts of eigenvectors")
+            joined = np.stack(arrays)[:len(arrays) if all(shape) else 0]
+            setattr(whole, name, joined.reshape(shape + arrays[0].shape))
+    statuses = {result.status for result in results}
+    whole.status = "ill_conditioned" if "ill_conditioned" in statuses else "converged"
+    whole.route = ", ".join(sorted({result.route for result in results}))
+    whole.bits = max(result.bits for result in results)
+    whole.notes = list(dict.fromkeys(note for result in results for note in result.notes))
+    return whole

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from ._problem import Stack
-from ._result import IllConditionedWarning, Result, empty_result
+from ._result import IllConditionedWarning, Result, VectorForm, empty_result, stacked
 from ._solver import Solver, Stopped
 from ._waiting import BLAS_THREADS, ProgressLine, Report, Watch, run
-
-LARGEST_RESIDUAL = 1e-10  # of an eigenvector, without a warning
 
 # Starting a thread can take as long as a small problem does. So up to this order, at which no call
 # of LAPACK is long, the caller's thread tries for these seconds, during which it is deaf to Ctrl-C.
 LARGEST_BRIEF_ORDER = 256
 BRIEF_SECONDS = "0.1"
+
+MOST_WARNINGS = 4  # that a stack repeats; all are in its notes
 
 
 def _count_of(value: Any, name: str) -> int:
@@ -34,38 +34,36 @@ def _cores() -> int:
     return min(cores or 1, int(most) if most.isdecimal() and int(most) > 0 else cores or 1)
 
 
-def _count_vectors(choice: str, order: int) -> int | None:
-    """The library has accepted the choice."""
-    rule, *rest = choice.lower().strip().split(":")
-    return None if rule == "none" else min(order, int(float(rest[-1]))) if rest else order
+def _rows_text(rows: Any) -> str | None:
+    if rows is None or isinstance(rows, str):
+        return rows
+    listed = np.atleast_1d(rows)
+    if listed.ndim != 1 or listed.dtype.kind not in "iu":
+        raise ValueError(f"vector_rows must be a list of whole numbers, not {rows!r}")
+    return ",".join(map(str, listed))
 
 
 class _Task:
     """The problems of a stack, which threads take one by one."""
 
-    def __init__(self, stack: Stack, settings: dict[str, str], comm: Any) -> None:
-        self.stack, self.settings, self.comm = stack, settings, comm
+    def __init__(self, stack: Stack, settings: dict[str, str], form: VectorForm | None,
+                 comm: Any) -> None:
+        self.stack, self.settings, self.form, self.comm = stack, settings, form, comm
         self.watch: Watch | None = None
         self.indices = iter(list(np.ndindex(*stack.shape)) if stack.order > 0 else [])
-        self.results: dict[None, Result] = {}
-        self.outcomes: set[tuple[str, str, int]] = set()
-        self.notes: dict[str, None] = {}
+        self.results: dict[tuple[int, ...], Result] = {}
+        self.warnings: dict[str, None] = {}
 
     def work(self) -> None:
         solver = Solver(self.watch, self.comm)
         try:
             solver.configure(self.settings)
-            vectors = _count_vectors(self.settings.get("output.eigenvectors", "none"),
-                                     self.stack.order)
-            result = self.results.setdefault(None, empty_result(
-                self.stack.shape, self.stack.order, vectors,
-                "output.left_eigenvectors" in self.settings))
             for index in self.indices:
-                self._solve_one(solver, result, index)
+                self._solve_one(solver, index)
         finally:
             solver.close()
 
-    def _solve_one(self, solver: Solver, result: Result, index: tuple[int, ...]) -> None:
+    def _solve_one(self, solver: Solver, index: tuple[int, ...]) -> None:
         if self.watch and self.watch.stopping and self.comm is None:
             return
         try:
@@ -73,17 +71,21 @@ class _Task:
         except (ValueError, np.linalg.LinAlgError) as failure:
             raise type(failure)(f"matrix {list(index)}: {failure}" if index else str(failure)) \
                 from None
-        solver.fill(result, index)
-        self.notes.update(dict.fromkeys(solver.text("warnings").splitlines()))
-        self.outcomes.add((solver.text("status"), solver.text("route"), solver.number("bits")))
+        self.results[index] = solver.result(self.form)
+        self.warnings.update(dict.fromkeys(solver.warnings()))
+
+    def _nothing(self) -> Result:
+        """For an empty stack, or matrices of order 0. The library has accepted the settings."""
+        order = self.stack.order
+        _, *rest = self.settings.get("output.eigenvectors", "all").split(":")
+        count = min(order, int(float(rest[-1]))) if rest and "," not in rest[-1] else order
+        return empty_result(order, (order, count) if self.form else None,
+                            bool(self.form and self.form.left))
 
     def result(self) -> Result:
-        result = self.results[None]
-        statuses, routes, bits = zip(*self.outcomes or [(result.status, "", result.bits)])
-        result.status = "ill_conditioned" if "ill_conditioned" in statuses else "converged"
-        result.route, result.bits = ", ".join(sorted(set(routes))), max(bits)
-        result.notes = list(self.notes)
-        return result
+        found = [self.results[index] for index in sorted(self.results)]
+        count = max(1, math.prod(self.stack.shape))
+        return stacked(found or [self._nothing() for _ in range(count)], self.stack.shape)
 
 
 def _stack_of_root(a: Any, b: Any, comm: Any) -> Stack:
@@ -106,17 +108,17 @@ def _threads_for(comm: Any) -> int:
     return int(MPI.Query_thread() >= MPI.THREAD_SERIALIZED)
 
 
-def _solve_briefly(stack: Stack, settings: dict[str, str]) -> Result | None:
-    task = _Task(stack, {**settings, "solver.time_limit": BRIEF_SECONDS}, None)
+def _solve_briefly(stack: Stack, settings: dict[str, str], form: VectorForm | None) -> _Task | None:
+    task = _Task(stack, {**settings, "solver.time_limit": BRIEF_SECONDS}, form, None)
     try:
         with BLAS_THREADS.single():
             task.work()
     except Stopped:
         return None
-    return task.result()
+    return task
 
 
-def _solve_watched(task: _Task, copies: int, progress: bool | Report | None) -> Result:
+def _solve_watched(task: _Task, copies: int, progress: bool | Report | None) -> _Task:
     watch = task.watch = Watch()
     line = ProgressLine()
     shown = line.has_a_reader() if progress is None else bool(progress)
@@ -128,21 +130,15 @@ def _solve_watched(task: _Task, copies: int, progress: bool | Report | None) -> 
         raise RuntimeError("the solve was stopped by another rank") from None
     finally:
         line.wipe()
-    return task.result()
-
-
-def _warn_of(result: Result, stacklevel: int) -> None:
-    poor = result.residuals is not None and not (result.residuals <= LARGEST_RESIDUAL).all()
-    for is_due, phrase in (result.status != "converged", "ill-conditioned"), (poor, "residual"):
-        if is_due:
-            note = next((note for note in result.notes if phrase in note), phrase)
-            warnings.warn(note.replace("solver.", ""), IllConditionedWarning, stacklevel + 1)
+    return task
 
 
 def solve_stack(a: Any, b: Any, vectors: str | bool | None, left: bool, *, tol: float | None = None,
                 relative: bool = False, max_bits: int | None = None, method: str = "auto",
                 workers: int | None = None, progress: bool | Report | None = None,
-                comm: Any = None, stacklevel: int = 3) -> tuple[Result, Stack]:
+                comm: Any = None, vector_rows: Any = None, settings: dict[str, str] | None = None,
+                compact: bool = False, ascending: bool = False,
+                stacklevel: int = 3) -> tuple[Result, Stack]:
     if comm is not None and not (hasattr(comm, "bcast") and comm):
         raise ValueError("comm must be a communicator of mpi4py")
     stack = Stack(a, b) if comm is None else _stack_of_root(a, b, comm)
@@ -155,21 +151,27 @@ def solve_stack(a: Any, b: Any, vectors: str | bool | None, left: bool, *, tol: 
              "solver.max_bits": max_bits, "solver.method": None if method == "auto" else method,
              "parallel.threads": threads, "output.left_eigenvectors": bool(left) or None,
              "output.eigenvectors": "all" if vectors is True or (left and not vectors)
-             else vectors or None}
-    settings = {key: str(value) for key, value in given.items() if value is not None}
+             else vectors or None, "output.vector_rows": _rows_text(vector_rows),
+             **(settings or {})}
+    keys = {key: str(value) for key, value in given.items() if value is not None}
+    has_vectors = keys.get("output.eigenvectors", "none").strip().lower() != "none"
+    form = VectorForm(bool(left), compact, ascending) if has_vectors else None
     is_brief = comm is None and count == 1 and stack.order <= LARGEST_BRIEF_ORDER
-    result = ((_solve_briefly(stack, settings) if is_brief else None)
-              or _solve_watched(_Task(stack, settings, comm), copies, progress))
-    if comm is not None and result.vectors is not None:
+    task = ((_solve_briefly(stack, keys, form) if is_brief else None)
+            or _solve_watched(_Task(stack, keys, form, comm), copies, progress))
+    result = task.result()
+    if comm is not None and has_vectors:
         result = comm.bcast(result)
-    _warn_of(result, stacklevel)
+    if task.warnings:
+        warnings.warn(". ".join(list(task.warnings)[:MOST_WARNINGS]).replace("solver.", ""),
+                      IllConditionedWarning, stacklevel)
     return result, stack
 
 
 def solve(a: Any, b: Any = None, *, vectors: str | bool | None = None, left: bool = False,
           tol: float | None = None, relative: bool = False, max_bits: int | None = None,
           method: str = "auto", workers: int | None = None, progress: bool | Report | None = None,
-          comm: Any = None) -> Result:
+          comm: Any = None, vector_rows: Any = None) -> Result:
     """All eigenvalues of a matrix, of the pencil a x = w b x or of a lattice, with their errors.
 
     Parameters
@@ -177,9 +179,11 @@ def solve(a: Any, b: Any = None, *, vectors: str | bool | None = None, left: boo
     a, b : sparse matrix, (..., N, N) array, or for `a` a Lattice
         Real or complex, of any numeric type. They are not changed. A stack is solved in parallel.
     vectors : str or bool, optional
-        "all" or True, "largest:K", "smallest:K", "rightmost:K" or "nearest:RE,IM:K".
+        "all" or True, or a choice such as "smallest:K", "rightmost:K" or "nearest:RE,IM:K".
     left : bool
         Also the left eigenvectors of the same eigenvalues.
+    vector_rows : list of int, optional
+        Keep only these components of each vector, which saves the memory of the others.
     tol : float
         The error to reach, over the largest modulus; 1e-12 by default.
     relative : bool
@@ -206,7 +210,8 @@ def solve(a: Any, b: Any = None, *, vectors: str | bool | None = None, left: boo
     Warns
     -----
     IllConditionedWarning
-        If some eigenvalues miss the tolerance at the highest precision.
+        If some eigenvalues miss the tolerance at the highest precision, or some vectors are wrong
+        by more than 1e-6, or depend that much on the last digits of the entries.
 
     Examples
     --------
@@ -221,4 +226,5 @@ def solve(a: Any, b: Any = None, *, vectors: str | bool | None = None, left: boo
     array([8.999782+0.j, 8.999129+0.j])
     """
     return solve_stack(a, b, vectors, left, tol=tol, relative=relative, max_bits=max_bits,
-                       method=method, workers=workers, progress=progress, comm=comm)[0]
+                       method=method, workers=workers, progress=progress, comm=comm,
+                       vector_rows=vector_rows)[0]

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _library as c
 from ._problem import Lattice, Matrix, Operand
-from ._result import Result
+from ._result import Result, VectorForm
 from ._waiting import Watch
 
 
@@ -16,11 +16,20 @@ def _address(array: Any) -> int | None:
     return None if array is None else int(array.__array_interface__["data"][0])
 
 
+class Stopped(Exception):
+    """By the time limit or the monitor."""
+
+
+class Refusal(ValueError):
+    """The problem is not of a kind that the settings can take."""
+
+
 def _failure(error: c.Error) -> Exception:
-    message = error.message.decode(errors="replace")
-    if error.status == c.ERROR_SYSTEM:
-        return (MemoryError if "memory" in message else RuntimeError)(message)
-    return (ValueError if error.status == c.ERROR_INPUT else np.linalg.LinAlgError)(message)
+    by_cause = {c.CAUSE_MEMORY: MemoryError, c.CAUSE_STOPPED: Stopped, c.CAUSE_REFUSED: Refusal}
+    by_status = {c.ERROR_SYSTEM: RuntimeError, c.ERROR_INPUT: ValueError}
+    kind: type[Exception] = (by_cause.get(c.CORE.gbqd_error_cause(ctypes.byref(error)))
+                             or by_status.get(error.status, np.linalg.LinAlgError))
+    return kind(error.message.decode(errors="replace"))
 
 
 def _monitor_for(watch: Watch) -> Any:
@@ -30,10 +39,6 @@ def _monitor_for(watch: Watch) -> Any:
             watch.stage = event.text, event.done, event.total
         return watch.stopping
     return c.Monitor(hear)
-
-
-class Stopped(Exception):
-    """By the time limit or the monitor."""
 
 
 class Solver:
@@ -66,8 +71,7 @@ class Solver:
 
     def _do(self, name: str, *arguments: Any) -> None:
         if self._call(name, *arguments, self._error) != c.OK:
-            is_stop = self._error.status == c.UNFINISHED and self.text("status") == "stopped"
-            raise Stopped() if is_stop else _failure(self._error)
+            raise _failure(self._error)
 
     def configure(self, settings: dict[str, str]) -> None:
         for key, value in settings.items():
@@ -103,19 +107,45 @@ class Solver:
     def number(self, name: str) -> int:
         return int(self._call("number", name.encode()))
 
-    def fill(self, result: Result, index: tuple[int, ...]) -> None:
-        """Copies the arrays of the last solve to their place in a stack."""
-        values = result.values[index]
-        if self._call("eigenvalues", None) != len(values):
-            raise RuntimeError("the problem has changed during the solve")
-        parts = np.empty((2, len(values)))
-        self._call("eigenvalues", c.Spectrum(*map(_address, (*parts, result.errors[index]))))
-        values.real, values.imag = parts
-        self._call("sensitivities", _address(result.sensitivity[index]))
-        if result.vectors is None or result.vector_index is None or result.residuals is None:
-            return
-        for k, vector in enumerate(result.vectors[index].T):
-            result.vector_index[index][k] = self._call(
-                "eigenvector", k, _address(vector), _address(result.residuals[index][k:]))
-            if result.left_vectors is not None:
-                self._call("left_eigenvector", k, _address(result.left_vectors[index][:, k]), None)
+    def _copy_vectors(self, side: int, places: Any, is_real: bool) -> tuple[Any, Any, Any]:
+        """Vector k goes to column places[k]. Returns the residuals and the errors too."""
+        vectors = np.zeros((len(places), self.number("vector_length")),
+                           float if is_real else complex)
+        measures = np.zeros((2, len(places)))
+        arrays = vectors, *measures
+        firsts = [(_address(array) or 0, array.strides[0]) for array in arrays]
+        for k, place in enumerate(places.tolist()):
+            self._call("vector", side, k, c.Vector(c.REAL if is_real else c.COMPLEX, *(
+                first + place * stride for first, stride in firsts)))
+        return vectors.T, measures[0], measures[1]
+
+    def _add_vectors(self, result: Result, form: VectorForm) -> None:
+        index = np.array([self._call("vector", c.RIGHT, k, None)
+                          for k in range(self.number("eigenvectors"))], np.int64)
+        order = np.argsort(result.values.real[index], kind="stable") if form.ascending \
+            else np.arange(len(index))
+        places, is_real = np.argsort(order), form.compact and self.number("real_vectors") == 1
+        result.vector_index = index[order]
+        result.vectors, result.residuals, result.vector_errors = self._copy_vectors(
+            c.RIGHT, places, is_real)
+        if form.left:
+            result.left_vectors, _, result.left_vector_errors = self._copy_vectors(
+                c.LEFT, places, is_real)
+
+    def result(self, form: VectorForm | None) -> Result:
+        """Of the last solve."""
+        real, imag, errors, sensitivity = np.empty((4, self._call("eigenvalues", None)))
+        self._call("eigenvalues", c.Spectrum(*map(_address, (real, imag, errors))))
+        self._call("sensitivities", _address(sensitivity))
+        values = real.astype(complex)
+        values.imag = imag
+        result = Result(values, errors, sensitivity, self.text("status"), self.text("route"),
+                        self.number("bits"),
+                        notes=(self.text("warnings") + self.text("notes")).splitlines())
+        if form:
+            self._add_vectors(result, form)
+        return result
+
+    def warnings(self) -> list[str]:
+        """Those that a caller should not overlook."""
+        return (self.text("warnings.accuracy") + self.text("warnings.vectors")).splitlines()
