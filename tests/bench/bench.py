@@ -8,6 +8,7 @@ import numpy as np
 
 import measure
 from cluster import critical_path, node_memory
+from eigenvectors import eigenvectors
 from kinds import complex_and_pencils, hard, hermitian, precision
 from measure import alternate, compare, ours, peer, program, ratio, show, sweeps_only, timed
 from small import python
@@ -140,8 +141,8 @@ def accuracy():
 def main():
     sections = {section.__name__: section for section in (
         dgeev, complex_and_pencils, hermitian, hard, precision, wide, grid, matrices, python,
-        scalapack, structured, kernels, scaling, threads, growth, memory, critical_path,
-        node_memory, accuracy)}
+        eigenvectors, scalapack, structured, kernels, scaling, threads, growth, memory,
+        critical_path, node_memory, accuracy)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"some of: {' '.join(sections)}")
     parser.add_argument("--repeats", type=int, default=measure.REPEATS)
