@@ -8,10 +8,23 @@
 %   [E, ERR, SENS] = GBQD_EIG(..., 'errors') gives, in place of the vectors,
 %   the estimated errors, and how far the last digits of the entries move E.
 %
+%   [V, D, VERR] = GBQD_EIG(..., 'vector_errors') estimates for each vector the
+%   sine of its angle to the true one, or to the invariant subspace of a multiple
+%   eigenvalue. [V, D, VERR, W, WERR] adds the left vectors and their errors.
+%
+%   GBQD_EIG(..., 'hermitian') needs A = A', and B = B' positive definite. The
+%   eigenvalues are then real and ascending, and V'*B*V is the identity.
+%
+%   [V, D] = GBQD_EIG(..., 'rows', R) returns only V(R, :), and W(R, :), without
+%   the memory for the other rows. D is then sparse.
+%
 %   GBQD_EIG(..., NAME, VALUE) sets 'tol', 'relative', 'max_bits', 'method' or
 %   'workers'.
 %
 %   The identifiers of errors are gbqd:input, gbqd:unchecked and gbqd:system.
-%   Eigenvalues that miss the tolerance cause the warning gbqd:illConditioned.
+%   The warning gbqd:illConditioned says that eigenvalues miss the tolerance, or
+%   that vectors may be wrong by more than 1e-6, depend that much on the last
+%   digits of the entries, or have a residual above 1e-10. It counts eigenvalues
+%   from 0 in descending modulus, also under 'hermitian'.
 %
 %   This file holds only the help; the function is the MEX file beside it.

@@ -55,6 +55,105 @@ assert(identifier, 'gbqd:illConditioned');
 """)
 
 
+def test_hermitian_gives_ascending_values_and_vectors_orthonormal_in_b():
+    octave("""
+randn('seed', 2);
+for unit = [0 1i]
+  A = spdiags(randn(20, 3) + unit * randn(20, 3), 0:2, 20, 20);
+  A = A + A';
+  B = spdiags(ones(20, 1) * [1 4 1], -1:1, 20, 20);
+  [V, D, W] = gbqd_eig(A, B, 'hermitian');
+  assert(isreal(D) && isreal(V) == (unit == 0));
+  assert(diag(D), sort(real(eig(full(A), full(B)))), 1e-11);
+  assert(norm(A * V - B * V * D) < 1e-11 && norm(V' * B * V - eye(20)) < 1e-11);
+  assert(norm(W' * A - D * W' * B) < 1e-11 && norm(W' * B * W - eye(20)) < 1e-11);
+  [e, err, sens] = gbqd_eig(A, 'errors');
+  [e, place] = sort(e);
+  [f, f_err, f_sens] = gbqd_eig(A, [], 'hermitian', 'errors');
+  assert([f f_err f_sens], [e err(place) sens(place)]);
+  assert(gbqd_eig(A, 'hermitian', 'method', 'dense'), sort(eig(full(A))), 1e-11);
+end
+assert(gbqd_eig(int8(diag([2 -3 1])), 'hermitian'), [-3; 1; 2], 1e-14);
+assert(isempty(gbqd_eig([], 'hermitian')));
+[v, d] = gbqd_eig(8, 4, 'hermitian');
+assert([v d], [0.5 2], 1e-15);
+""")
+
+
+def test_rows_count_from_one():
+    octave("""
+randn('seed', 3);
+A = spdiags(randn(12, 3), -1:1, 12, 12);
+[V, D, W] = gbqd_eig(A);
+for rows = {[12 1 5], int32([2; 2]), sparse(3), repmat(1:12, 1, 30)}
+  [X, L, Y] = gbqd_eig(A, 'rows', rows{1});
+  assert(issparse(L));
+  assert({X, full(L), Y}, {V(rows{1}, :), D, W(rows{1}, :)}, 1e-13);
+end
+[X, L] = gbqd_eig(diag([1 0 -2]), 'rows', 3);
+assert(isreal(L) && nnz(L) == 2);
+assert({full(L), X}, {diag([-2 1 0]), [1 0 0]}, 1e-14);
+
+beside = diag(1:99, 1);
+[first, L] = gbqd_eig(diag(1:2:199) + beside + beside', 'hermitian', 'rows', 1);
+assert(first .^ 2 * full(diag(L)) .^ (0:3), [1 1 2 6], 1e-11);  % the moments of exp(-x)
+assert(first(end) ^ 2, 3.24657e-162, -1e-5);
+""")
+
+
+def test_vector_errors_bound_the_angle_to_the_true_vectors():
+    octave("""
+n = 30;
+A = spdiags(ones(n, 1) * [-1 2 -1], -1:1, n, n);
+exact = sin(mod((1:n)' * (1:n), 2 * n + 2) * pi / (n + 1)) * sqrt(2 / (n + 1));
+[V, D, verr, W, werr] = gbqd_eig(A, 'hermitian', 'vector_errors');
+for side = {V, W; verr, werr}
+  [X, err] = side{:};
+  assert(size(err), [n 1]);
+  assert(all(err > 0 & err < 1e-10));
+  assert(all(vecnorm(X - exact .* sum(exact .* X))' < 10 * err + 2e-15));
+end
+[~, ~, descending] = gbqd_eig(A, 'vector_errors');
+assert(descending, flipud(verr));
+""")
+
+
+def test_bad_requests_for_vectors_are_errors():
+    octave("""
+S = [2 1; 1 2];
+calls = {1, {[2 1; 4 2], 'hermitian'}; 1, {S, [2 1; 0 2], 'hermitian'};
+         1, {S, diag([1 -1]), 'hermitian'}; 2, {S, diag([1 -1]), 'hermitian'};
+         1, {S, diag([1 0]), 'hermitian'}; 1, {eye(2), -eye(2), 'hermitian'};
+         2, {S, 'rows'}; 2, {S, 'rows', 0}; 2, {S, 'rows', 3}; 2, {S, 'rows', -1};
+         2, {S, 'rows', 1.5}; 2, {S, 'rows', NaN}; 2, {S, 'rows', []}; 2, {S, 'rows', '1'};
+         2, {S, 'rows', true}; 1, {S, 'rows', 1}; 1, {S, 'vector_errors'};
+         3, {S, 'errors', 'vector_errors'}; 4, {S}; 6, {S, 'vector_errors'}};
+for k = 1:rows(calls)
+  outputs = cell(1, calls{k, 1});
+  try
+    [outputs{:}] = gbqd_eig(calls{k, 2}{:});
+    error('call %d was taken', k);
+  catch failure
+    assert(strcmp(failure.identifier, 'gbqd:input'), failure.message);
+  end
+end
+""")
+
+
+def test_doubtful_vectors_are_a_warning_and_right_values_are_none():
+    octave("""
+A = [1 1e-14; 2e-14 1];
+gbqd_eig(A);
+[V, D] = gbqd_eig([1 1e-17; 1e-17 1], 'hermitian');
+gbqd_eig(gallery('frank', 30));
+assert(lastwarn(), '');
+[V, D] = gbqd_eig(A);
+[message, identifier] = lastwarn();
+assert(identifier, 'gbqd:illConditioned');
+assert(!isempty(strfind(message, 'eigenvectors')));
+""")
+
+
 def test_the_examples_in_the_manual():
     octave("".join(listings("interop.md", "matlab")[:2]) +
            "assert([e values], (5 + 4 * cos((1:300)' * pi / 301)) * [1 1], 1e-11);")
