@@ -129,7 +129,7 @@ GBQD_API gbqd_index gbqd_solver_left_eigenvector(const gbqd_solver *solver, gbqd
 typedef enum {
     GBQD_RIGHT,
     GBQD_LEFT
-} gbqd_side;
+} gbqd_vector_side;
 
 /* Where to put an eigenvector. Any pointer may be NULL. */
 typedef struct {
@@ -140,8 +140,8 @@ typedef struct {
 } gbqd_vector;
 
 /* The two calls above, with the error and with real numbers. `out` may be NULL. */
-GBQD_API gbqd_index gbqd_solver_vector(const gbqd_solver *solver, gbqd_side side, gbqd_index k,
-                                       const gbqd_vector *out);
+GBQD_API gbqd_index gbqd_solver_vector(const gbqd_solver *solver, gbqd_vector_side side,
+                                       gbqd_index k, const gbqd_vector *out);
 
 #ifdef __cplusplus
 }

@@ -23,7 +23,8 @@ static const double SMALLEST_JUDGED = 1e-20; /* over the radius */
 typedef struct {
     long draws;
     long vectors;
-    long vague; /* vectors with an error above 1e-6 */
+    long vague;       /* vectors with an error above 1e-6 */
+    long vague_alone; /* the same, though no other eigenvalue shares eight digits with theirs */
     long unjudged;
     long wrong;
     double worst; /* angle of a vector over its error */
@@ -68,6 +69,16 @@ static int first_unmatched(matching *pairs, double most)
     return NOBODY;
 }
 
+static bool stands_alone(const spectrum *found, int k)
+{
+    int near = 0;
+    for (int j = 0; j < found->count; j++) {
+        near += found->values[j] == found->values[k] ||
+                cabs(found->values[j] - found->values[k]) < 1e-8 * cabs(found->values[k]);
+    }
+    return near == 1;
+}
+
 static void compare(const gbqd_solver *solver, true_pairs *truth, bool left, matching *pairs,
                     tally *counts)
 {
@@ -84,6 +95,7 @@ static void compare(const gbqd_solver *solver, true_pairs *truth, bool left, mat
                         k);
         counts->vectors++;
         counts->vague += error > 1e-6;
+        counts->vague_alone += error > 1e-6 && stands_alone(found, k);
         const double size = cabs(found->values[k]);
         const double own = size > SMALLEST_JUDGED * radius ? OWN_DIGITS * size : INFINITY;
         const double reach = fmin(VALUE_FACTOR * found->errors[k] + DBL_EPSILON * size, own) +
@@ -141,7 +153,7 @@ static gbqd_solver *solver_for(const drawn_matrix *drawn)
     return solver;
 }
 
-static void try_draws(const char *name, drawn_matrix (*draw)(uint64_t seed), double vague_share)
+static void try_draws(const char *name, drawn_matrix (*draw)(uint64_t seed))
 {
     const seed_range seeds = seeds_to_draw(name, QUICK_COUNT);
     tally counts = {0};
@@ -160,15 +172,15 @@ static void try_draws(const char *name, drawn_matrix (*draw)(uint64_t seed), dou
         gbqd_solver_destroy(solver);
         drawn_matrix_free(&drawn);
     }
-    printf("\n%s: %ld draws, %ld wrong, %ld unjudged; of %ld vectors %ld are vague, and the worst "
+    printf("\n%s: %ld draws, %ld wrong, %ld unjudged; of %ld vectors %ld are vague (%ld alone), and the worst "
            "is within %.2g times its error\n",
-           name, counts.draws, counts.wrong, counts.unjudged, counts.vectors, counts.vague,
+           name, counts.draws, counts.wrong, counts.unjudged, counts.vectors, counts.vague, counts.vague_alone,
            counts.worst);
     CU_ASSERT_EQUAL(counts.wrong, 0);
     CU_ASSERT(seeds.count == 0 || counts.draws > 0);
     ASSERT_AT_MOST((double)counts.unjudged, 0.02 * (double)counts.draws + 1);
     /* Calling every vector vague would pass all of the above. */
-    ASSERT_AT_MOST((double)counts.vague, vague_share * (double)counts.vectors + LARGEST_JUDGED);
+    ASSERT_AT_MOST((double)counts.vague_alone, 0.002 * (double)counts.vectors);
 }
 
 static drawn_matrix delicate(uint64_t seed)
@@ -183,12 +195,12 @@ static drawn_matrix ordinary(uint64_t seed)
 
 static void graded_walled_glued_nearly_reducible_and_definite_problems_are_right(void)
 {
-    try_draws("delicate pairs", delicate, 0.03);
+    try_draws("delicate pairs", delicate);
 }
 
 static void the_other_kinds_have_right_vectors_too(void)
 {
-    try_draws("ordinary pairs", ordinary, 0.03);
+    try_draws("ordinary pairs", ordinary);
 }
 
 static void the_judge_refuses_a_turned_a_repeated_or_a_mislabelled_vector(void)

@@ -3,6 +3,11 @@
 #include "base/random.h"
 #include "support/oracle.h"
 
+/* GCC misreads the arrays of one element that Arb passes around. */
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wstringop-overread"
+#endif
+
 #include <acb_mat.h>
 #include <math.h>
 #include <stdlib.h>
@@ -13,8 +18,8 @@ enum {
     ITERATIONS = 4
 };
 
-/* Of the larger of their modulus and a hundredth of the radius: eigenvalues that are one. */
-static const double ONE_EIGENVALUE = 1e-26;
+/* Of the larger of their modulus and 1e-20 of the radius: eigenvalues that are one. */
+static const double ONE_EIGENVALUE = 1e-24;
 
 /* A pencil becomes the matrix (A - shift B)^-1 B. */
 struct true_pairs {
@@ -89,7 +94,7 @@ static bool agree(const true_pairs *truth, acb_srcptr before)
         for (int j = 0; j < truth->order; j++) {
             nearest = fmin(nearest, distance(truth->own + i, before + j));
         }
-        all &= nearest <= 1e-30 * fmax(modulus(truth->own + i), 1e-20 * radius) ||
+        all &= nearest <= 1e-30 * fmax(modulus(truth->own + i), 1e-40 * radius) ||
                (radius < 1e-60 && truth->bits == MOST_BITS);
     }
     return all;
@@ -117,7 +122,7 @@ static void find_groups(true_pairs *truth)
             const acb_srcptr b = truth->values + j;
             const bool same =
                 acb_is_finite(a) && acb_is_finite(b)
-                    ? distance(a, b) <= ONE_EIGENVALUE * fmax(modulus(a), fmax(radius / 100, 1e-30))
+                    ? distance(a, b) <= ONE_EIGENVALUE * fmax(modulus(a), 1e-20 * fmax(radius, 1e-20))
                     : acb_is_finite(a) == acb_is_finite(b);
             for (int k = 0, old = truth->groups[i]; same && k <= i; k++) {
                 truth->groups[k] = truth->groups[k] == old ? truth->groups[j] : truth->groups[k];

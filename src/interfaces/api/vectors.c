@@ -39,7 +39,7 @@ static bool copy_numbers(const gbqd_solver *solver, int side, gbqd_index k, gbqd
     return true;
 }
 
-gbqd_index gbqd_solver_vector(const gbqd_solver *solver, gbqd_side side, gbqd_index k,
+gbqd_index gbqd_solver_vector(const gbqd_solver *solver, gbqd_vector_side side, gbqd_index k,
                               const gbqd_vector *out)
 {
     const eigenvectors *all = &solver->vectors[side == GBQD_LEFT];

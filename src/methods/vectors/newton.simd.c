@@ -35,6 +35,10 @@ static const double OFFSET_OF_GAP = 0x1p-24;
  * errors. */
 static const double FARTHEST_OWN_VALUE = 0x1p-8;
 
+/* A step falls short of the error by its share of x, which is large while the eigenvalue is as far
+ * off as the LU's shift. */
+static const double LARGEST_SHARE = 0.25;
+
 static const double CONVERGED = 8 * DBL_EPSILON; /* a step that is the rounding of the vector */
 static const double LEAST_SQUARE =
     0x1p-800; /* of a vector whose user's scaling has not underflowed */
@@ -190,7 +194,9 @@ KERNEL void iterate_in(vector_batch *batch, bool given, double *x, bool real)
     for (int count = 0; count < MOST_STEPS && vec_mask(moving) != 0; count++) {
         cvec share;
         SIMD_NAME(lane_kernels).residual(batch, x, (double *)work.step);
-        const vec size = take_step(&work, moving, &share, real);
+        const vec length = take_step(&work, moving, &share, real);
+        const vec_bits is_short = cvec_size(share, real) > LARGEST_SHARE;
+        const vec size = vec_select(is_short, vec_all(INFINITY), length);
         const cvec correction = cvec_times(share, own_value, real);
         for (int lane = 0; lane < LANES; lane++) {
             if (moving[lane]) {
@@ -199,7 +205,7 @@ KERNEL void iterate_in(vector_batch *batch, bool given, double *x, bool real)
                 batch->lanes[lane].error = size[lane] <= CONVERGED ? size[lane] : INFINITY;
             }
         }
-        moving &= (size > CONVERGED) & (size < before);
+        moving &= is_short | ((size > CONVERGED) & (size < before));
         before = size;
     }
     cvec share;

@@ -233,7 +233,9 @@ static void try_precisely(vector_worker *worker, eigenpair *const *pairs, int co
     int open_count = 0;
     for (int lane = 0; lane < count; lane++) {
         open[open_count] = pairs[lane];
-        open_count += wants_better(worker, pairs[lane], good);
+        /* At infinity no correction shows whether a unit start has missed the left vector. */
+        open_count += wants_better(worker, pairs[lane], good) &&
+                      !(pairs[lane]->is_infinite && way->start == START_UNIT);
     }
     if (open_count == 0 || !batch_open(worker, open, open_count, way->kernel->work_size)) {
         return;

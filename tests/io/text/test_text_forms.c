@@ -20,7 +20,8 @@ static void check_config(const char *path)
     CU_ASSERT_EQUAL(config.solve.method, METHOD_QD);
     CU_ASSERT_EQUAL(config.solve.tolerance, 0.25);
     CU_ASSERT(config.hdf5_file && strcmp(config.hdf5_file, "1") == 0);
-    CU_ASSERT(config.vectors.target == -1.5 + 2 * I && config.vectors.count == 3);
+    CU_ASSERT(config.vectors.numbers[0] == -1.5 && config.vectors.numbers[1] == 2 &&
+              config.vectors.count == 3);
     settings_free(&config);
 }
 

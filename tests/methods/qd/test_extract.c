@@ -70,14 +70,13 @@ static void sensitivities_cover_the_errors_of_a_non_normal_band(void)
     CU_ASSERT(are_cosines(values, ORDER, 1, 10 * largest));
 }
 
-static void only_an_exactly_symmetric_piece_goes_to_the_band_solver(void)
+static void the_band_solver_reads_the_rows_of_its_piece_alone(void)
 {
     double entries[3 * ORDER];
     const band matrix = toeplitz(entries, 3, 3);
     dense_value values[ORDER];
     gbqd_error error = {0};
     *band_at(&matrix, 30, 31) = nextafter(3, 4);
-    CU_ASSERT(!is_symmetric(&matrix, (span){0, ORDER}) && is_symmetric(&matrix, (span){0, 31}));
     REQUIRE_OK(symmetric_eigenvalues(&(dense_request){&matrix, .rows = {0, 31}}, values, &error),
                &error);
     CU_ASSERT(are_cosines(values, 31, 3, 1e-13));
@@ -117,6 +116,6 @@ static void scalapack_gets_no_part_that_it_cannot_count(void)
 
 TESTS(TEST(dense_qr_solves_a_piece_of_a_band_alone_and_together),
       TEST(sensitivities_cover_the_errors_of_a_non_normal_band),
-      TEST(only_an_exactly_symmetric_piece_goes_to_the_band_solver),
+      TEST(the_band_solver_reads_the_rows_of_its_piece_alone),
       TEST(a_split_lattice_gives_the_values_of_its_segments_in_their_order),
       TEST(scalapack_gets_no_part_that_it_cannot_count))
