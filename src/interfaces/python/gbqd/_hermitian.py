@@ -34,16 +34,19 @@ def _subset(by_index: Any, by_value: Any, order: int) -> Subset | None:
     if by_index is not None:
         try:
             low, high = map(operator.index, by_index)
-        except TypeError:
+        except (TypeError, ValueError):
             raise ValueError(f"the indices must be two integers, not {by_index!r}") from None
         if not 0 <= low <= high < order:
             raise ValueError(f"the indices must ascend within [0, {order - 1}], not {low}, {high}")
         return "index", low, high
     if by_value is not None:
-        low, high = map(float, by_value)
-        if not low < high:
-            raise ValueError(f"the ends of the interval must ascend, not {low}, {high}")
-        return "interval", low, high
+        try:
+            start, end = map(float, by_value)
+        except (TypeError, ValueError):
+            raise ValueError(f"the interval must be two numbers, not {by_value!r}") from None
+        if not start < end:
+            raise ValueError(f"the ends of the interval must ascend, not {start}, {end}")
+        return "interval", start, end
     return None
 
 
@@ -74,8 +77,7 @@ def _within(values: NDArray[Any], subset: Subset | None) -> slice:
 def _solve_hermitian(a: Any, b: Any, values_only: bool, subset: Subset | None,
                      options: dict[str, Any]) -> Any:
     settings = {"solver.route": "hermitian" if options.get("method", "auto") == "auto" else "auto"}
-    if not values_only:
-        settings["output.vector_norm"] = "b"
+    settings["output.vector_norm"] = "b"  # even without vectors: it refuses an indefinite b
     rule = "all" if subset is None else "{}:{!r},{!r}".format(*subset)
     try:
         result, stack = solve_stack(a, b, None if values_only else rule, False, **options,

@@ -27,8 +27,8 @@ class Refusal(ValueError):
 def _failure(error: c.Error) -> Exception:
     by_cause = {c.CAUSE_MEMORY: MemoryError, c.CAUSE_STOPPED: Stopped, c.CAUSE_REFUSED: Refusal}
     by_status = {c.ERROR_SYSTEM: RuntimeError, c.ERROR_INPUT: ValueError}
-    kind: type[Exception] = (by_cause.get(c.CORE.gbqd_error_cause(ctypes.byref(error)))
-                             or by_status.get(error.status, np.linalg.LinAlgError))
+    general = by_status.get(error.status, np.linalg.LinAlgError)
+    kind: type[Exception] = by_cause.get(c.CORE.gbqd_error_cause(ctypes.byref(error)), general)
     return kind(error.message.decode(errors="replace"))
 
 
