@@ -160,14 +160,14 @@ static double interpolate(const bracket *around)
     double slope = 0;
     for (int step = 0;; step++) {
         const double root =
-            second / (1 - sign * exp2((at[1].log_f - at[0].log_f) / roots - slope * second));
+            second / (1 - sign * ieee_exp2((at[1].log_f - at[0].log_f) / roots - slope * second));
         if (step == SLOPE_STEPS || around->known < HISTORY) {
             return root;
         }
         const double third = dd_difference(at[2].z, at[0].z);
-        slope =
-            ((at[2].log_f - at[1].log_f) / roots - log2(fabs((third - root) / (second - root)))) /
-            (third - second);
+        slope = ((at[2].log_f - at[1].log_f) / roots -
+                 ieee_log2(fabs((third - root) / (second - root)))) /
+                (third - second);
     }
 }
 
@@ -188,14 +188,14 @@ static void cut(slicer *work, const bracket *around, gbqd_index cuts)
     const double ends[2] = {around->low.z.high, around->high.z.high};
     const bool spans_decades =
         around->stalled > 1 && width_of(around) > 4 * fmin(fabs(ends[0]), fabs(ends[1]));
-    const double low = copysign(log2(1 + fabs(ends[0]) / least), ends[0]);
-    const double high = copysign(log2(1 + fabs(ends[1]) / least), ends[1]);
+    const double low = copysign(ieee_log2(1 + fabs(ends[0]) / least), ends[0]);
+    const double high = copysign(ieee_log2(1 + fabs(ends[1]) / least), ends[1]);
     for (gbqd_index k = 1; k <= cuts; k++) {
         const double share = ((double)k + OFF_CENTRE) / (double)(cuts + 1);
         const double level = low + share * (high - low);
         ask(work,
             spans_decades && around->stalled % 2 == 0
-                ? (double_double){copysign((exp2(fabs(level)) - 1) * least, level), 0}
+                ? (double_double){copysign((ieee_exp2(fabs(level)) - 1) * least, level), 0}
                 : point_at(work, around->low.z, share * width_of(around)),
             COUNT_PLAIN);
     }

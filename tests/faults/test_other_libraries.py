@@ -51,8 +51,7 @@ def test_what_all_ranks_repeat_takes_no_rounded_function_from_the_c_library():
     patterns = ["roots/*", "solve/*", "base/*", "base/team/*", "methods/*", "methods/checks/*",
                 "methods/halving/*", "methods/reduction/*", "methods/qd/**/*",
                 "methods/dense/dense", "methods/dense/leaves", "methods/hermitian/hermitian",
-                "methods/vectors/jobs",
-                "methods/vectors/vectors"]
+                "methods/vectors/pairs", "methods/vectors/vectors"]
     objects = [path for pattern in patterns for path in BUILD.glob(f"src/{pattern}.o")]
     listed = subprocess.run(["nm", "-uA", *objects], text=True, capture_output=True, check=True)
     rounded = r"c?(log(2|10|1p)?|exp2?|pow|sin|cos|sincos|tan|atan2?|hypot|cbrt)|cabs|carg|csqrt"

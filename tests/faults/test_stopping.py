@@ -25,7 +25,9 @@ ROUTES = {
                 {"dense QR", "halving", "refinement"}),
     "dense": (dict(generated("cosine", 40, 2), solver__route="dense"), {"dense QR", "refinement"}),
     "hermitian": (dict(problem__file=CASES / "clement.mtx", solver__route="hermitian"),
-                  {"Hermitian reduction", "probes"}),
+                  {"inertia"}),
+    "reduced": (dict(problem__file=CASES / "pentadiagonal.mtx", solver__route="hermitian"),
+                {"Hermitian reduction", "inertia", "probes"}),
     "probes": (dict(generated("convection", 20, 2), solver__route="dense", solver__check="probes"),
                {"dense QR", "probes"}),
 }
@@ -71,12 +73,14 @@ def test_stops_on_changing_rank_counts_make_progress(route):
 
 
 def test_a_stop_among_the_eigenvectors_keeps_the_eigenvalues():
-    # All vectors take many times the quarter of a second between two polls.
     keys = generated("separated", 100, 16)
     unbroken = gbqd(**keys, **RESUMING, checkpoint__every_seconds=AT_ONCE).values
     keys["output__hdf5"] = "result.h5"
+    # The cost model cuts these into several pieces, with a poll after each.
+    both_sides = dict(output__eigenvectors="all", output__left_eigenvectors="true",
+                      parallel__threads=1)
     for stop in stop_early, stop_by_signal:
-        runs = (stop(code=STOPPED, **keys, output__eigenvectors="all") for _ in range(MOST_STOPS))
+        runs = (stop(code=STOPPED, **keys, **both_sides) for _ in range(MOST_STOPS))
         assert "eigenvectors" in map(stage_of, runs)
     assert not os.path.exists("result.h5")
     run = gbqd(**keys, **RESUMING, output__eigenvectors="largest:3")

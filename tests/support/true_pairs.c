@@ -18,7 +18,7 @@ enum {
     ITERATIONS = 4
 };
 
-/* Of the larger of their modulus and 1e-20 of the radius: eigenvalues that are one. */
+/* Of the radius: eigenvalues that are as near as this, and the same in double, are one. */
 static const double ONE_EIGENVALUE = 1e-24;
 
 /* A pencil becomes the matrix (A - shift B)^-1 B. */
@@ -100,6 +100,24 @@ static bool agree(const true_pairs *truth, acb_srcptr before)
     return all;
 }
 
+/* A group also takes in what lies within a few of its widths, or its subspace would not settle. */
+static bool is_one_with(const true_pairs *truth, int i, int j, double radius)
+{
+    const acb_srcptr a = truth->values + i;
+    const acb_srcptr b = truth->values + j;
+    if (!acb_is_finite(a) || !acb_is_finite(b)) {
+        return acb_is_finite(a) == acb_is_finite(b);
+    }
+    double reach = fmax(fmin(ONE_EIGENVALUE * radius, 1e-16 * modulus(a)),
+                        1e-44 * fmax(radius, 1e-20) + 1e-35 * modulus(truth->shift));
+    for (int k = 0; k < truth->order; k++) {
+        reach = truth->groups[k] == truth->groups[i]
+                    ? fmax(reach, 3 * distance(a, truth->values + k))
+                    : reach;
+    }
+    return distance(a, b) <= reach;
+}
+
 static void find_groups(true_pairs *truth)
 {
     double radius = 0;
@@ -117,16 +135,14 @@ static void find_groups(true_pairs *truth)
     }
     for (int i = 0; i < truth->order; i++) {
         truth->groups[i] = i;
-        for (int j = 0; j < i; j++) {
-            const acb_srcptr a = truth->values + i;
-            const acb_srcptr b = truth->values + j;
-            const bool same =
-                acb_is_finite(a) && acb_is_finite(b)
-                    ? distance(a, b) <= ONE_EIGENVALUE * fmax(modulus(a), 1e-20 * fmax(radius, 1e-20))
-                    : acb_is_finite(a) == acb_is_finite(b);
-            for (int k = 0, old = truth->groups[i]; same && k <= i; k++) {
-                truth->groups[k] = truth->groups[k] == old ? truth->groups[j] : truth->groups[k];
-            }
+    }
+    for (int k = 0; k < 3 * truth->order * truth->order; k++) {
+        const int i = k / truth->order % truth->order;
+        const int j = k % truth->order;
+        const int old = truth->groups[i];
+        const bool joins = old != truth->groups[j] && is_one_with(truth, i, j, radius);
+        for (int m = 0; joins && m < truth->order; m++) {
+            truth->groups[m] = truth->groups[m] == old ? truth->groups[j] : truth->groups[m];
         }
     }
 }

@@ -98,6 +98,13 @@ static real_root *slice_all(const solve_task *task, const prepared *form, gbqd_e
         bracket_roots(task, &(bracket_request){form, 1, false, own_digits_aim(task, 1), NULL},
                       roots, error);
     }
+    /* A lone entry is its own eigenvalue, to the last bit. */
+    for (const band *part = form->parts; roots && part < form->parts + form->count; part++) {
+        if (part->order == 1) {
+            const double *entry = band_at(part, 0, 0);
+            roots[part->first].value = (double_double){*entry / (part->to_b ? entry[part->to_b] : 1), 0};
+        }
+    }
     task_time(task, TIMER_EXTRACTION, started);
     return roots;
 }

@@ -30,6 +30,10 @@ static const double PRECISE_SHARE = 0x1p-46;
  * eigenvalue is known to be multiple. A defective one is farther by the inverse of its error. */
 static const double NEARLY_SCALAR = 0x1p-20;
 
+/* Solutions that differ by more than this are mixtures of several eigenvalues' vectors, and their
+ * difference says little of their error. */
+static const double WIDEST_DEFECT = 1e-6;
+
 /* A vector is new if this share of it lies outside the span of those before it. */
 static const double NEW_SHARE = 1e-3;
 
@@ -241,7 +245,8 @@ static void finish_as_defective(const group *copies)
     memset(column_at(&copies->x, basis.count), 0, bytes * (size_t)(copies->count - basis.count));
     const double beside = copies->pairs->is_infinite ? copies->pairs->radius : -offset;
     solve_block(copies, &(solves_request){START_RANDOM, LOW_FINE, beside, centre, 1}, &copies->y);
-    set_errors(copies, basis.count > 0 ? 2 * share_outside(copies) : INFINITY);
+    const double error = basis.count > 0 ? 2 * share_outside(copies) : INFINITY;
+    set_errors(copies, error <= WIDEST_DEFECT ? error : fmax(error, UNKNOWN_VECTOR));
     for (int k = basis.count; basis.count > 0 && k < copies->count; k++) {
         memcpy(column_at(&copies->x, k), column_at(&copies->x, k % basis.count), bytes);
     }

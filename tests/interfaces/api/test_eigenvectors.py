@@ -9,7 +9,7 @@ import scipy.sparse
 import scipy.sparse.linalg
 
 from program import CASES, MATRICES, gbqd, generated, matched, reference
-from stops import CHECKPOINT, RESUMING, STOPPED, stage_of, stop_early
+from stops import AT_ONCE, CHECKPOINT, RESUMING, STOPPED, stage_of, stop_early
 
 LARGEST_RESIDUAL = 1e-10
 
@@ -85,7 +85,7 @@ def test_multiple_eigenvalues_get_independent_vectors(ranks):
 def test_eigenvectors_survive_restarts_on_other_rank_counts():
     keys = dict(generated("disordered", 64, 24), output__eigenvectors="all",
                 output__left_eigenvectors="true", output__hdf5="result.h5")
-    gbqd(**{**keys, "output__eigenvectors": "largest:1"}, **RESUMING, checkpoint__every_seconds=0.1)
+    gbqd(**{**keys, "output__eigenvectors": "largest:1"}, **RESUMING, checkpoint__every_seconds=AT_ONCE)
     gbqd(ranks=2, **keys)
     with h5py.File("result.h5") as result:
         expected = result["eigenvectors"][:], result["left_eigenvectors"][:]
@@ -96,7 +96,7 @@ def test_eigenvectors_survive_restarts_on_other_rank_counts():
             break
         if stage_of(run) == "eigenvectors":
             with h5py.File(CHECKPOINT) as saved:
-                found.append(sum(np.any(numbers[:].reshape(1536, -1), axis=1).sum()
+                found.append(sum(np.count_nonzero(numbers[:])
                                  for numbers in saved["band"].values()))
             assert found == sorted(set(found))
     assert found and run.code == 0

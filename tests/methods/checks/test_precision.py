@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 
-from program import (assert_right_and_honest, error_of, gbqd, generated, matched,
+from program import (assert_right_and_honest, error_of, gbqd, generated, matched, random_band,
                      relative_error_of, solve_matrix, write_matrix)
 from stops import CHECKPOINT, STOPPED, stop_early
 
@@ -36,8 +36,14 @@ def bits_of(path="result.h5"):
 
 
 def test_well_conditioned_input_stays_in_double():
-    run = gbqd(**generated("nonnormal", 50, 2, 2), output__hdf5="result.h5")
+    run = solve_matrix(random_band(100, 4, 2, float) + 20 * np.eye(100), output__hdf5="result.h5")
     assert bits_of() == 53 and "precision" not in run.out and "warning" not in run.err
+
+
+def test_small_eigenvalues_get_their_own_digits_without_a_warning():
+    run = gbqd(**generated("nonnormal", 50, 2, 2), output__hdf5="result.h5")
+    assert bits_of() == 106 and "warning" not in run.err
+    assert abs(run.values).min() < 1e-3 and np.all(run.table[:, 2] <= 1e-12 * abs(run.values))
 
 
 @pytest.mark.parametrize("power, least, most", [(2, 106, 106), (4, 212, 212), (12, 512, 1024)])

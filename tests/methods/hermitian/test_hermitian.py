@@ -34,9 +34,10 @@ MATRICES = {"tridiagonal": hermitian_band(200, 1, float), "band": hermitian_band
             "parts": scipy.linalg.block_diag(hermitian_band(30, 2, float), 3, 0, flat_bands(4))}
 
 
-def assert_by_inertia(run):
-    assert "# route: hermitian, 0 sweeps, checked: probes" in run.out
-    assert "the counts confirm" in run.out and run.figure("seconds.refinement") == 0
+def assert_by_inertia(run, reduced=True):
+    """A tridiagonal has each value bracketed; a band that is reduced to one is checked after."""
+    assert f"# route: hermitian, 0 sweeps, checked: {'probes' if reduced else 'each'}" in run.out
+    assert "# inertia: " in run.out and (not reduced or "the counts confirm" in run.out)
 
 
 @pytest.mark.parametrize("name", MATRICES)
@@ -46,7 +47,15 @@ def test_the_eigenvalues_are_real_on_each_route(name, route, ranks):
     assert_right_and_honest(run, np.linalg.eigvalsh(MATRICES[name]) + 0j, slack=1e-14)
     assert not run.values.imag.any() and f"# route: {route}," in run.out
     if route == "hermitian":
-        assert_by_inertia(run)
+        assert_by_inertia(run, reduced=np.triu(MATRICES[name], 2).any())
+
+
+@pytest.mark.parametrize("b", [None, np.diag([1, 2, 4, 8, 0.5])])
+def test_a_diagonal_gives_its_entries_to_the_last_bit(b):
+    entries = np.array([-3, 2, 1, 0.1, 7e-9])
+    run = solve_matrix(np.diag(entries), b)
+    assert "# route: hermitian" in run.out
+    assert list(run.values) == list(entries if b is None else entries / np.diag(b))
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

@@ -244,8 +244,12 @@ static void each_rule_chooses_its_eigenvalues(void)
 
 static problem case_for(team ranks, int k)
 {
-    const char *names[] = {"repeated", "general_b"};
-    return k < 2 ? read_case(ranks, names[k], "lattice") : toeplitz(900, 1, 1);
+    entry_list list = {0};
+    if (k == 0) {
+        put_random_band(&list, 200, 3, 2, 0, 5);
+        return listed(&list, 200);
+    }
+    return k == 1 ? read_case(ranks, "repeated", "lattice") : toeplitz(900, 1, 1);
 }
 
 static void any_rank_count_gives_the_same_bits(void)
