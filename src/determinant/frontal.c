@@ -33,32 +33,10 @@ static double *entry_of(const front *f, gbqd_index i, gbqd_index j)
     return f->entries + (i + j * f->stride) * f->components;
 }
 
-/* Puts a panel of rows into the front from row `at` on, and subtracts z on the diagonal. */
-static void bring_in(const front *f, const double *panel, int at, int rows, int columns)
-{
-    for (int j = 0; j < columns; j++) {
-        double *to = entry_of(f, at, j);
-        const double *from = panel + (gbqd_index)j * rows;
-        if (f->components == 1) {
-            memcpy(to, from, (size_t)rows * sizeof *to);
-        }
-        for (int i = 0; f->components == 2 && i < rows; i++) {
-            to[2 * i] = from[i];
-            to[2 * i + 1] = 0;
-        }
-    }
-    for (int i = at; i < at + rows; i++) {
-        double *diagonal = entry_of(f, i, i);
-        diagonal[0] -= creal(f->z);
-        if (f->components == 2) {
-            diagonal[1] = -cimag(f->z);
-        }
-    }
-}
-
-/* The same for complex entries or a pencil, whose rows are brought near 1 as pivoting needs. */
-static void bring_in_general(const front *f, const row_source *source, const double *panel,
-                             span rows, int columns, scaled *determinant)
+/* Puts a panel of rows of A - z B into the front. Those of a pencil are brought near 1, as pivoting
+ * needs. */
+static void bring_in(const front *f, const row_source *source, const double *panel, span rows,
+                     int columns, scaled *determinant)
 {
     const gbqd_index plane = rows.count * columns;
     const band layout = {.to_imag = source->is_complex ? plane : 0};
@@ -242,12 +220,8 @@ gbqd_status frontal_multiply(const team *ranks, const row_source *source, const 
             memset(panel, 0, (size_t)(planes * rows.count * size.columns) * sizeof(double));
             status = source->fill(source->context, rows, (span){first, size.columns}, panel, error);
             for (int k = 0; k < count; k++) {
-                if (planes == 1) {
-                    bring_in(&fronts[k], panel, (int)(next - first), (int)rows.count, size.columns);
-                } else {
-                    bring_in_general(&fronts[k], source, panel, (span){next - first, rows.count},
-                                     size.columns, &f[k]);
-                }
+                bring_in(&fronts[k], source, panel, (span){next - first, rows.count}, size.columns,
+                         &f[k]);
             }
             next += rows.count;
         }

@@ -15,7 +15,7 @@ typedef struct {
     gbqd_index slot;
     double clearance; /* to the nearest estimate beyond its own error */
     double worst;     /* the reach of the nearest noisy estimate, from here */
-} subject;
+} target;
 
 typedef struct {
     double complex factor;
@@ -24,8 +24,8 @@ typedef struct {
 
 typedef struct {
     const round_state *round;
-    slot_state state; /* of the subjects */
-    subject *subjects;
+    slot_state state; /* of the targets */
+    target *targets;
     gbqd_index count;
     gbqd_index *noisy;
 } calibration;
@@ -38,7 +38,7 @@ static double uncertainty(const calibration *work, const estimate *item)
 
 /* LEAST_ERROR allows for noise in f. More bits have none at that level, so their ladder can start
  * from the correction itself, and level off between neighbours that are closer together. */
-static double foot_of_ladder(const calibration *work, const subject *at)
+static double foot_of_ladder(const calibration *work, const target *at)
 {
     const estimate *point = &work->round->items[at->slot];
     const double scale = scale_at(work->round, at->piece, point->value);
@@ -52,7 +52,7 @@ static void climb_ladder(void *context, gbqd_index item, int thread, void *resul
                          gbqd_error *error)
 {
     const calibration *work = context;
-    const subject *at = &work->subjects[item];
+    const target *at = &work->targets[item];
     const estimate *point = &work->round->items[at->slot];
     double distances[BATCH];
     double complex ladder[BATCH];
@@ -76,7 +76,7 @@ static void climb_ladder(void *context, gbqd_index item, int thread, void *resul
     }
 }
 
-static bool is_disturbed(const calibration *work, gbqd_index count, subject *at)
+static bool is_disturbed(const calibration *work, gbqd_index count, target *at)
 {
     const estimate *point = &work->round->items[at->slot];
     double sum = 0;
@@ -100,7 +100,7 @@ static bool is_disturbed(const calibration *work, gbqd_index count, subject *at)
     return sum > HARMLESS_NOISE;
 }
 
-static void list_subjects(calibration *work, const segment *piece)
+static void list_targets(calibration *work, const segment *piece)
 {
     const round_state *round = work->round;
     const gbqd_index end = piece->slots.first + piece->count;
@@ -118,14 +118,14 @@ static void list_subjects(calibration *work, const segment *piece)
         }
     }
     for (gbqd_index k = piece->slots.first; k < end && count > 0; k++) {
-        subject at = {piece, k, INFINITY, 0};
+        target at = {piece, k, INFINITY, 0};
         if (round->items[k].state == work->state && is_disturbed(work, count, &at)) {
-            work->subjects[work->count++] = at;
+            work->targets[work->count++] = at;
         }
     }
 }
 
-static void apply_level(round_state *round, const subject *at, const level *measured)
+static void apply_level(round_state *round, const target *at, const level *measured)
 {
     estimate *item = &round->items[at->slot];
     /* From outside, a ring of estimates looks like any roots within it, so the ratio must level
@@ -152,31 +152,31 @@ static void apply_level(round_state *round, const subject *at, const level *meas
 
 gbqd_status calibrate(round_state *round, slot_state state, gbqd_error *error)
 {
-    calibration work = {round, state, allocate_unset(error, round->order, sizeof(subject)), 0,
+    calibration work = {round, state, allocate_unset(error, round->order, sizeof(target)), 0,
                         allocate_unset(error, round->order, sizeof(gbqd_index))};
     shared_job job = {.name = "ladders",
                       .inputs = round->nodes_digest,
                       .width = WORDS_IN(level),
                       .context = &work,
                       .run = climb_ladder};
-    for (gbqd_index s = 0; work.subjects && work.noisy && s < round->job->segment_count; s++) {
-        list_subjects(&work, &round->segments[s]);
+    for (gbqd_index s = 0; work.targets && work.noisy && s < round->job->segment_count; s++) {
+        list_targets(&work, &round->segments[s]);
         if (work.count > job.count) {
             job.seconds += (double)(work.count - job.count) * BATCH *
                            point_seconds(round, &round->segments[s]);
             job.count = work.count;
         }
     }
-    for (const subject *at = work.subjects; at < work.subjects + job.count; at++) {
+    for (const target *at = work.targets; at < work.targets + job.count; at++) {
         job.inputs = random_key_of(random_key(job.inputs, (uint64_t)at->slot),
                                    uncertainty(&work, &round->items[at->slot]));
     }
     level *levels = allocate(error, job.count, sizeof *levels);
     gbqd_status status = shared_job_run(round->job->runner, &job, levels, error);
     for (gbqd_index k = 0; status == GBQD_OK && k < job.count; k++) {
-        apply_level(round, &work.subjects[k], &levels[k]);
+        apply_level(round, &work.targets[k], &levels[k]);
     }
-    free(work.subjects);
+    free(work.targets);
     free(work.noisy);
     free(levels);
     return status;

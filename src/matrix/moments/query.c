@@ -1,6 +1,6 @@
 #include "matrix/moments/query.h"
 
-static const lattice_request *subject_of(const void *request)
+static const lattice_request *lattice_asked_for(const void *request)
 {
     return &((const query *)request)->of;
 }
@@ -18,7 +18,7 @@ static mpfr_ptr find_norm(mp_run *run, const gbqd_moment_data *source, gbqd_inde
 
 void query_norm(mp_run *run, const void *request, mpfr_ptr results)
 {
-    const lattice_request *of = subject_of(request);
+    const lattice_request *of = lattice_asked_for(request);
     mpfr_ptr norm = find_norm(run, &of->source, of->alpha, of->shape.n, false);
     if (norm) {
         mp_copy(results, norm, of->shape.p * of->shape.p);
@@ -47,7 +47,7 @@ static mpfr_ptr find_coefficients(mp_run *run, const lattice_request *of)
 
 void query_coefficients(mp_run *run, const void *request, mpfr_ptr results)
 {
-    const lattice_request *of = subject_of(request);
+    const lattice_request *of = lattice_asked_for(request);
     mpfr_ptr coefficients = find_coefficients(run, of);
     if (coefficients) {
         mp_copy(results, coefficients, (of->shape.n + 1) * of->shape.p * of->shape.p);
@@ -87,7 +87,7 @@ void query_values(mp_run *run, const void *request, mpfr_ptr results)
 
 void query_recurrence(mp_run *run, const void *request, mpfr_ptr results)
 {
-    const lattice_request *of = subject_of(request);
+    const lattice_request *of = lattice_asked_for(request);
     gbqd_index j = ((const query *)request)->j;
     gbqd_index n = of->shape.n;
     int p = of->shape.p;
@@ -119,18 +119,18 @@ static void find_step(mp_run *run, const lattice_request *of, gbqd_index alpha,
 
 void query_christoffel(mp_run *run, const void *request, mpfr_ptr results)
 {
-    const lattice_request *of = subject_of(request);
+    const lattice_request *of = lattice_asked_for(request);
     find_step(run, of, of->alpha + christoffel_shift(&of->shape), of->alpha, of->shape.n, results);
 }
 
 void query_geronimus(mp_run *run, const void *request, mpfr_ptr results)
 {
-    const lattice_request *of = subject_of(request);
+    const lattice_request *of = lattice_asked_for(request);
     find_step(run, of, of->alpha, of->alpha + geronimus_shift(&of->shape), of->shape.n - 1,
               results);
 }
 
 void query_lattice(mp_run *run, const void *request, mpfr_ptr results)
 {
-    moment_lattice_factors(run, subject_of(request), results);
+    moment_lattice_factors(run, lattice_asked_for(request), results);
 }
