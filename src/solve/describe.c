@@ -99,8 +99,7 @@ static void describe_offers(const solve_run *run, text_buffer *out, gbqd_error *
     text_append(out, error, "estimated work, in seconds: %.2g by halving, %.2g by dense QR\n",
                 plan_seconds(routes, &HALVING_METHOD), plan_seconds(routes, &DENSE_METHOD));
     if (!routes->offers[ROUTE_HERMITIAN].refusal) {
-        text_append(out, error,
-                    "Hermitian, after balancing: %.2g seconds by inertia\n",
+        text_append(out, error, "Hermitian, after balancing: %.2g seconds by inertia\n",
                     plan_seconds(routes, &HERMITIAN_METHOD));
     }
     if (isfinite(plan_seconds(routes, &REDUCTION_METHOD))) {

@@ -172,10 +172,11 @@ static void try_draws(const char *name, drawn_matrix (*draw)(uint64_t seed))
         gbqd_solver_destroy(solver);
         drawn_matrix_free(&drawn);
     }
-    printf("\n%s: %ld draws, %ld wrong, %ld unjudged; of %ld vectors %ld are vague (%ld alone), and the worst "
+    printf("\n%s: %ld draws, %ld wrong, %ld unjudged; of %ld vectors %ld are vague (%ld alone), "
+           "and the worst "
            "is within %.2g times its error\n",
-           name, counts.draws, counts.wrong, counts.unjudged, counts.vectors, counts.vague, counts.vague_alone,
-           counts.worst);
+           name, counts.draws, counts.wrong, counts.unjudged, counts.vectors, counts.vague,
+           counts.vague_alone, counts.worst);
     CU_ASSERT_EQUAL(counts.wrong, 0);
     CU_ASSERT(seeds.count == 0 || counts.draws > 0);
     ASSERT_AT_MOST((double)counts.unjudged, 0.02 * (double)counts.draws + 1);

@@ -102,7 +102,8 @@ static real_root *slice_all(const solve_task *task, const prepared *form, gbqd_e
     for (const band *part = form->parts; roots && part < form->parts + form->count; part++) {
         if (part->order == 1) {
             const double *entry = band_at(part, 0, 0);
-            roots[part->first].value = (double_double){*entry / (part->to_b ? entry[part->to_b] : 1), 0};
+            roots[part->first].value =
+                (double_double){*entry / (part->to_b ? entry[part->to_b] : 1), 0};
         }
     }
     task_time(task, TIMER_EXTRACTION, started);
