@@ -65,7 +65,7 @@ static double fill(acb_mat_t to, const double complex *from, int order, bool adj
 static void solve_in(true_pairs *truth, const drawn_matrix *drawn, bool adjoint)
 {
     const double of_a = fill(truth->matrix, drawn->a, truth->order, adjoint);
-    if (truth->is_pencil) {
+    if (drawn->b) {
         acb_mat_t a;
         acb_mat_t b;
         const double scale = of_a / fill(b, drawn->b, truth->order, adjoint);

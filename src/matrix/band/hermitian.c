@@ -179,7 +179,7 @@ symmetry prepared_symmetry(const prepared *matrix, gbqd_error *error)
     for (const band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
         if (part->lower != part->upper || !has_mirrored_entries(part, false) ||
             (is_pencil && !has_mirrored_entries(part, true))) {
-            return (symmetry){SYMMETRY_NONE};
+            return (symmetry){.kind = SYMMETRY_NONE};
         }
         double skew = skew_of(&(scaled_part){matrix, part, false, NULL});
         const double b_skew = is_pencil ? skew_of(&(scaled_part){matrix, part, true, NULL}) : 0;
@@ -193,8 +193,8 @@ symmetry prepared_symmetry(const prepared *matrix, gbqd_error *error)
         found.skew = fmax(found.skew, skew);
         found.b_skew = fmax(found.b_skew, b_skew);
         if (isinf(skew + b_skew)) {
-            return (symmetry){SYMMETRY_NONE};
+            return (symmetry){.kind = SYMMETRY_NONE};
         }
     }
-    return !is_pencil || has_definite_b(matrix, error) ? found : (symmetry){SYMMETRY_NONE};
+    return !is_pencil || has_definite_b(matrix, error) ? found : (symmetry){.kind = SYMMETRY_NONE};
 }

@@ -47,10 +47,12 @@ typedef struct {
     column_change *changes;
 } group;
 
+/* Unless the problem is Hermitian, no test of a subspace here sees below INVARIANT. */
 static void set_errors(const group *copies, double error)
 {
+    const double least = copies->worker->is_hermitian ? ROUNDED_VECTOR : INVARIANT;
     for (int k = 0; k < copies->count; k++) {
-        copies->pairs[k].measures[VECTOR_ERROR] = error + ROUNDED_VECTOR;
+        copies->pairs[k].measures[VECTOR_ERROR] = error + least;
     }
 }
 

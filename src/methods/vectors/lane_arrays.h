@@ -110,11 +110,10 @@ KERNEL void set_corrections(vector_batch *batch, cvec correction)
     }
 }
 
-/* A part, or with NULL the layout of any entry, on other planes of numbers. */
+/* A part on other planes of numbers. */
 KERNEL band band_on(const vector_system *system, const band *part, term_planes numbers)
 {
-    band moved =
-        band_in(part ? part : system->bands.parts, &system->bands, (double *)numbers.first);
+    band moved = band_in(part, &system->bands, (double *)numbers.first);
     moved.to_low = numbers.to_low;
     return moved;
 }

@@ -122,7 +122,7 @@ KERNEL void subtract_joins(const vector_batch *batch, const band *part, term_pla
                            number shift, vec *x, bool real)
 {
     const vector_system *system = batch->system;
-    const band layout = band_on(system, NULL, numbers);
+    const band layout = band_on(system, system->bands.parts, numbers);
     const gbqd_index first = batch->rows.first;
     for (gbqd_index i = part->first; i < part->first + part->order; i++) {
         component sum = component_load(x, i - first, real);
@@ -161,7 +161,7 @@ KERNEL void multiply_negated(const vector_batch *batch, term_planes numbers, boo
                              const vec *x, vec *product, bool real)
 {
     const vector_system *system = batch->system;
-    const band layout = band_on(system, NULL, numbers);
+    const band layout = band_on(system, system->bands.parts, numbers);
     const gbqd_index first = batch->rows.first;
     const double *plane = numbers.first + (by_a ? 0 : layout.to_b);
     for (gbqd_index i = first; i < span_end(batch->rows); i++) {

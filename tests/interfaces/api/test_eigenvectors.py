@@ -85,7 +85,8 @@ def test_multiple_eigenvalues_get_independent_vectors(ranks):
 def test_eigenvectors_survive_restarts_on_other_rank_counts():
     keys = dict(generated("disordered", 64, 24), output__eigenvectors="all",
                 output__left_eigenvectors="true", output__hdf5="result.h5")
-    gbqd(**{**keys, "output__eigenvectors": "largest:1"}, **RESUMING, checkpoint__every_seconds=AT_ONCE)
+    gbqd(**{**keys, "output__eigenvectors": "largest:1"}, **RESUMING,
+         checkpoint__every_seconds=AT_ONCE)
     gbqd(ranks=2, **keys)
     with h5py.File("result.h5") as result:
         expected = result["eigenvectors"][:], result["left_eigenvectors"][:]
