@@ -135,39 +135,66 @@ void settle_at(round_state *round, const segment *piece, gbqd_index slot, double
     item->state = SLOT_SETTLED;
 }
 
-/* Returns whether all estimates were ready. One that settled earlier is opened again if it shares
- * its root with one that is not ready, since that one cannot converge around it. */
-static bool settle_segment(round_state *round, const segment *piece, bool last, gbqd_error *error)
+/* Of the estimates that can move: two are in one if their reaches meet. Release it with free(). */
+static cluster *clusters_by_reach(const round_state *round, const segment *piece, gbqd_error *error)
+{
+    const estimate *items = segment_items(round, piece);
+    double *reach = allocate(error, piece->count, sizeof *reach);
+    for (gbqd_index k = 0; reach && k < piece->count; k++) {
+        reach[k] = estimate_is_held(&items[k])
+                       ? -1
+                       : reach_of(&items[k], size_of(round, piece, piece->slots.first + k));
+    }
+    cluster *all = reach ? clusters_of(round, piece, reach, error) : NULL;
+    free(reach);
+    return all;
+}
+
+/* What the members of a cluster share. It is kept at the cluster's head. */
+typedef struct {
+    double noise; /* the largest */
+    bool waits;   /* for a member that is not ready */
+} cluster_verdict;
+
+/* Returns whether all estimates are ready. */
+static bool find_verdicts(const round_state *round, const segment *piece, const cluster *all,
+                          cluster_verdict *verdicts)
 {
     const gbqd_index first = piece->slots.first;
-    estimate *items = segment_items(round, piece);
-    double *reach = allocate(error, piece->count, sizeof *reach);
-    bool *waiting = allocate(error, piece->count, sizeof *waiting);
-    for (gbqd_index k = 0; reach && k < piece->count; k++) {
-        bool fixed = estimate_is_held(&items[k]);
-        reach[k] = fixed ? -1 : reach_of(&items[k], size_of(round, piece, first + k));
+    for (gbqd_index k = 0; k < piece->count; k++) {
+        cluster_verdict *own = &verdicts[all[k].head];
+        own->noise = fmax(own->noise, known_noise(round, piece, first + k));
     }
-    cluster *all = reach && waiting ? clusters_of(round, piece, reach, error) : NULL;
     bool all_ready = true;
-    double *noise = all ? memset(reach, 0, (size_t)piece->count * sizeof *reach) : NULL;
-    for (gbqd_index k = 0; all && k < piece->count; k++) {
-        noise[all[k].head] = fmax(noise[all[k].head], known_noise(round, piece, first + k));
-    }
-    for (gbqd_index k = 0; all && k < piece->count; k++) {
-        if (estimate_is_open(&items[k]) && !is_ready(round, piece, first + k, noise[all[k].head])) {
-            waiting[all[k].head] = !last;
+    for (gbqd_index k = 0; k < piece->count; k++) {
+        cluster_verdict *own = &verdicts[all[k].head];
+        if (estimate_is_open(&round->items[first + k]) &&
+            !is_ready(round, piece, first + k, own->noise)) {
+            own->waits = true;
             all_ready = false;
         }
     }
+    return all_ready;
+}
+
+/* Returns whether all estimates were ready. One that settled earlier is opened again if it shares
+ * its root with one that is not ready, since that one cannot converge around it. In the `last`
+ * round none waits. */
+static bool settle_segment(round_state *round, const segment *piece, bool last, gbqd_error *error)
+{
+    cluster_verdict *verdicts = allocate(error, piece->count, sizeof *verdicts);
+    cluster *all = verdicts ? clusters_by_reach(round, piece, error) : NULL;
+    const bool all_ready = !all || find_verdicts(round, piece, all, verdicts);
     for (gbqd_index k = 0; all && k < piece->count; k++) {
-        if (waiting[all[k].head] && items[k].state == SLOT_SETTLED) {
-            items[k].state = SLOT_CANDIDATE;
-        } else if (!waiting[all[k].head] && estimate_is_open(&items[k])) {
-            settle_at(round, piece, first + k, size_of(round, piece, first + k));
+        const gbqd_index slot = piece->slots.first + k;
+        const bool waits = verdicts[all[k].head].waits && !last;
+        if (waits && round->items[slot].state == SLOT_SETTLED) {
+            round->items[slot].state = SLOT_CANDIDATE;
+        } else if (!waits && estimate_is_open(&round->items[slot])) {
+            settle_at(round, piece, slot, size_of(round, piece, slot));
         }
     }
-    free(reach);
-    free(waiting);
+    free(verdicts);
     free(all);
     return all_ready;
 }
@@ -244,12 +271,19 @@ static void note_wanted(const round_state *round, slot_list *copy)
     memcpy(copy->slots, round->wanted.slots, (size_t)copy->count * sizeof *copy->slots);
 }
 
-/* `list` has room for all slots. */
-static gbqd_status test_open(round_state *round, slot_list *list, gbqd_error *error)
+/* Lists the open estimates, and wants those that have no product yet. `list` has room for all
+ * slots. */
+static void want_missing_products(round_state *round, slot_list *list)
 {
     want(round, is_open);
     note_wanted(round, list);
     want_among(round, list, lacks_product);
+}
+
+/* Takes the samples by which the open estimates are judged. */
+static gbqd_status test_open(round_state *round, slot_list *list, gbqd_error *error)
+{
+    want_missing_products(round, list);
     if (measure_products(round, error) != GBQD_OK || sample_still(round, list, error) != GBQD_OK) {
         return error->status;
     }
@@ -257,6 +291,17 @@ static gbqd_status test_open(round_state *round, slot_list *list, gbqd_error *er
     note_wanted(round, list);
     return measure_corrections(round, 0, error) == GBQD_OK ? sample_noise(round, list, error)
                                                            : error->status;
+}
+
+/* Those that stay open for a neighbour's sake have had no plain evaluation yet. */
+static void measure_those_waiting(round_state *round, slot_list *list, gbqd_error *error)
+{
+    want_missing_products(round, list);
+    if (team_agree(round->job->runner->ranks, error) == GBQD_OK &&
+        (round->wanted.count == 0 || measure_products(round, error) == GBQD_OK)) {
+        want_among(round, list, is_at_rounding_level);
+        measure_corrections(round, 0, error);
+    }
 }
 
 gbqd_status judge(round_state *round, bool last, bool *all_settled, gbqd_error *error)
@@ -275,15 +320,7 @@ gbqd_status judge(round_state *round, bool last, bool *all_settled, gbqd_error *
         for (gbqd_index s = 0; s < round->job->segment_count && error->status == GBQD_OK; s++) {
             *all_settled &= settle_segment(round, &round->segments[s], last, error) || !last;
         }
-        /* Those that stay open for a neighbour's sake have had no plain evaluation yet. */
-        want(round, is_open);
-        note_wanted(round, &list);
-        want_among(round, &list, lacks_product);
-        if (team_agree(round->job->runner->ranks, error) == GBQD_OK &&
-            (round->wanted.count == 0 || measure_products(round, error) == GBQD_OK)) {
-            want_among(round, &list, is_at_rounding_level);
-            measure_corrections(round, 0, error);
-        }
+        measure_those_waiting(round, &list, error);
     }
     free(list.slots);
     return error->status;
