@@ -28,8 +28,6 @@ typedef struct {
     const bracket_request *request;
     const inertia_kernel *kernel;
     const real_root *guesses;
-    gbqd_index *places; /* of the wanted roots */
-    gbqd_index count;
     root_item *items;
     gbqd_index *offsets;
 } bracket_job;
@@ -46,6 +44,11 @@ double price_of_count(const band *part, int terms)
            seconds_inertia_row(part->order, part->lower);
 }
 
+static gbqd_index place_at(const bracket_request *request, gbqd_index k)
+{
+    return request->places ? request->places[k] : k;
+}
+
 static void count_in_part(void *context, inertia *points, gbqd_index count)
 {
     const part_counter *counter = context;
@@ -58,13 +61,13 @@ static void run_item(void *context, gbqd_index item, int thread, void *result, g
     const bracket_job *job = context;
     const bracket_request *request = job->request;
     const band *part = &request->form->parts[job->items[item].part];
-    const gbqd_index *places = job->places + job->offsets[item] / WORDS_IN(real_root);
+    const gbqd_index first = job->offsets[item] / WORDS_IN(real_root);
     const gbqd_index count = (job->offsets[item + 1] - job->offsets[item]) / WORDS_IN(real_root);
     gbqd_index numbers[MOST_IN_ITEM];
     real_root *roots = result;
     for (gbqd_index k = 0; k < count; k++) {
-        numbers[k] = places[k] - part->first;
-        roots[k] = job->guesses[places[k]];
+        numbers[k] = place_at(request, first + k) - part->first;
+        roots[k] = job->guesses[first + k];
     }
     part_counter counter = {
         job->kernel, part,
@@ -82,26 +85,26 @@ static void run_item(void *context, gbqd_index item, int thread, void *result, g
 static void plan_items(bracket_job *job, shared_job *shared)
 {
     const bracket_request *request = job->request;
-    for (gbqd_index k = 0; k < request->form->count; k++) {
-        const band *part = &request->form->parts[k];
+    for (gbqd_index first = 0, end = 0; first < request->count; first = end) {
+        const band *part = part_of_row(request->form, place_at(request, first));
+        while (end < request->count && place_at(request, end) < part->first + part->order) {
+            end++;
+        }
         const double count_seconds = price_of_count(part, request->terms);
         const double most = fmin(
             MOST_IN_ITEM, fmax(FEWEST_IN_ITEM, ITEM_SECONDS / COUNTS_FROM_NOTHING / count_seconds));
-        double norm = 0;
-        for (gbqd_index place = part->first, filled = 0; place < part->first + part->order;
-             place++) {
-            if (request->wanted && !request->wanted[place]) {
-                continue;
-            }
-            norm = norm > 0 ? norm : fmax(hermitian_norm(part, false), LEAST_BOUND);
-            if (filled++ % (gbqd_index)most == 0) {
-                job->items[shared->count++] = (root_item){k, norm};
-            }
-            job->places[job->count++] = place;
-            job->offsets[shared->count] = job->count * WORDS_IN(real_root);
+        const gbqd_index items = (end - first - 1) / (gbqd_index)most + 1;
+        const root_item item = {part - request->form->parts,
+                                fmax(hermitian_norm(part, false), LEAST_BOUND)};
+        for (gbqd_index k = 0; k < items; k++) {
+            job->items[shared->count++] = item;
+            job->offsets[shared->count] =
+                (first + span_end(even_share(end - first, items, k))) * WORDS_IN(real_root);
+        }
+        for (gbqd_index k = first; k < end; k++) {
             shared->seconds +=
                 count_seconds *
-                (isfinite(job->guesses[place].error) ? COUNTS_FROM_GUESS : COUNTS_FROM_NOTHING);
+                (isfinite(job->guesses[k].error) ? COUNTS_FROM_GUESS : COUNTS_FROM_NOTHING);
         }
     }
 }
@@ -111,31 +114,23 @@ gbqd_status bracket_roots(const solve_task *task, const bracket_request *request
 {
     const prepared *form = request->form;
     const journal *log = task->runner.log;
-    bracket_job job = {request,
-                       inertia_kernel_for(request->terms, task->costs->instructions),
-                       roots,
-                       allocate_unset(error, form->order, sizeof(gbqd_index)),
-                       0,
-                       allocate_unset(error, form->order, sizeof(root_item)),
-                       allocate(error, form->order + 1, sizeof(gbqd_index))};
+    const gbqd_index count = request->count;
+    real_root *guesses = duplicate(error, roots, count, sizeof *roots);
+    bracket_job job = {request, inertia_kernel_for(request->terms, task->costs->instructions),
+                       guesses, allocate_unset(error, count, sizeof(root_item)),
+                       allocate(error, count + 1, sizeof(gbqd_index))};
     shared_job shared = {
         .name = "brackets", .offsets = job.offsets, .context = &job, .run = run_item};
-    if (job.places && job.items && job.offsets) {
+    if (guesses && job.items && job.offsets) {
         plan_items(&job, &shared);
         shared.inputs =
             random_key_of(journal_digest(log, 0, form->entries, form->size), request->aim);
-        shared.inputs = journal_digest(log, shared.inputs, job.places, job.count);
         shared.inputs =
-            journal_digest(log, shared.inputs, roots, form->order * WORDS_IN(real_root));
+            journal_digest(log, shared.inputs, request->places, request->places ? count : 0);
+        shared.inputs = journal_digest(log, shared.inputs, roots, count * WORDS_IN(real_root));
     }
-    real_root *found = allocate_unset(error, job.count, sizeof *found);
-    if (shared_job_run(&task->runner, &shared, found, error) == GBQD_OK && found && job.places) {
-        for (gbqd_index k = 0; k < job.count; k++) {
-            roots[job.places[k]] = found[k];
-        }
-    }
-    free(found);
-    free(job.places);
+    shared_job_run(&task->runner, &shared, roots, error);
+    free(guesses);
     free(job.items);
     free(job.offsets);
     return error->status;
@@ -223,7 +218,9 @@ gbqd_status bracket_estimates(const solve_task *task, const accuracy_goal *goal,
     estimate *spare = allocate_unset(error, matrix->order, sizeof *spare);
     keyed_index *keys = allocate_unset(error, matrix->order, sizeof *keys);
     bool *wanted = allocate(error, matrix->order, sizeof *wanted);
-    real_root *roots = allocate(error, matrix->order, sizeof *roots);
+    gbqd_index *places = allocate_unset(error, matrix->order, sizeof *places);
+    real_root *roots = allocate_unset(error, matrix->order, sizeof *roots);
+    gbqd_index count = 0;
     prepared form = {0};
     pace_stage(task->runner.pacing, 0, "inertia");
     if (team_agree(task->ranks, error) == GBQD_OK &&
@@ -235,23 +232,24 @@ gbqd_status bracket_estimates(const solve_task *task, const accuracy_goal *goal,
             }
         }
         for (gbqd_index k = 0; k < matrix->order; k++) {
-            roots[k] = (real_root){{creal(items[k].value), 0}, items[k].error};
-            wanted[k] |= !goal;
+            places[count] = k;
+            roots[count] = (real_root){{creal(items[k].value), 0}, items[k].error};
+            count += wanted[k] || !goal;
             items[k].error = goal ? items[k].error : INFINITY;
         }
-        bracket_roots(task,
-                      &(bracket_request){&form, terms, false, own_digits_aim(task, terms), wanted},
-                      roots, error);
+        bracket_roots(
+            task,
+            &(bracket_request){&form, terms, false, own_digits_aim(task, terms), places, count},
+            roots, error);
     }
-    for (gbqd_index k = 0; error->status == GBQD_OK && k < matrix->order; k++) {
-        if (wanted[k]) {
-            take_root(&items[k], &roots[k], part_of_row(&form, k), terms);
-        }
+    for (gbqd_index k = 0; error->status == GBQD_OK && k < count; k++) {
+        take_root(&items[places[k]], &roots[k], part_of_row(&form, places[k]), terms);
     }
     prepared_free(&form);
     free(spare);
     free(keys);
     free(wanted);
+    free(places);
     free(roots);
     task_time(task, TIMER_REFINEMENT, started);
     return error->status;

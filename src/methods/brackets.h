@@ -10,13 +10,31 @@ typedef struct {
     int terms;            /* that it has, and that the counts use */
     bool beyond_double;   /* these two are as in a slicing_request */
     double aim;
-    const bool *wanted; /* for each place; NULL for all */
+    const gbqd_index
+        *places; /* ascending; those of a part number its ascending eigenvalues. NULL for all */
+    gbqd_index count;
 } bracket_request;
 
-/* `roots` has a place for each row, with those of a part in ascending order. It holds the guesses.
- */
+/* `roots` has one for each place, and holds the guesses. */
 gbqd_status bracket_roots(const solve_task *task, const bracket_request *request, real_root *roots,
                           gbqd_error *error);
+
+/* The eigenvalues of each part below each point, part after part; release them with free(). An
+ * infinite point costs nothing. */
+gbqd_index *count_by_parts(const solve_task *task, const prepared *form, int terms,
+                           const inertia *points, gbqd_index count, gbqd_error *error);
+
+typedef struct {
+    const prepared *form;
+    int terms;
+    const axis_range *ranges;
+    gbqd_index count;
+    count_side side; /* to which the counts may err; see inertia.h */
+} range_request;
+
+/* The eigenvalues of all parts in each range. */
+gbqd_status count_in_ranges(const solve_task *task, const range_request *request,
+                            gbqd_index *inside, gbqd_error *error);
 
 /* The task's own form, of which a node holds one copy. Free it after a failure too. */
 gbqd_status task_hermitian_form(const solve_task *task, int terms, prepared *form,

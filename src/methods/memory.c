@@ -56,7 +56,7 @@ static footprint preparing(const solve_task *task, bool exactly)
     const double of_each = fmin(of_first, balancing / task->costs->room.node_ranks);
     /* Rank 0 holds the band twice while it moves it to its node. */
     const double moved = task->ranks->size > 1 ? band_bytes(task) - of_each : 0;
-    return (footprint){band_bytes(task), (double)task->problem->order * sizeof(estimate) + of_each,
+    return (footprint){band_bytes(task), (double)task_slots(task) * sizeof(estimate) + of_each,
                        product + fmax(of_first - of_each, moved)};
 }
 
@@ -64,8 +64,8 @@ footprint footprint_with_band(const solve_task *task, footprint own)
 {
     const double estimates =
         BYTES_AN_ESTIMATE + (task->runner.pacing->save ? BYTES_A_SAVED_ESTIMATE : 0);
-    return footprint_sum(
-        own, (footprint){band_bytes(task), estimates * (double)task->problem->order, 0});
+    return footprint_sum(own,
+                         (footprint){band_bytes(task), estimates * (double)task_slots(task), 0});
 }
 
 memory_peak peak_to_refine(const solve_task *task, int terms)

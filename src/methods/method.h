@@ -3,6 +3,7 @@
 #ifndef GBQD_METHODS_METHOD_H
 #define GBQD_METHODS_METHOD_H
 
+#include "methods/spectrum.h"
 #include "methods/task.h"
 
 typedef enum {
@@ -28,12 +29,14 @@ typedef enum {
     FOUND_VALUES,
     FOUND_SENSITIVITIES, /* so that probes can give them errors */
     FOUND_BRACKETS,      /* errors that inertia has confirmed on the input */
-    FOUND_ERRORS         /* from the agreement of independent runs */
+    FOUND_ERRORS,        /* from the agreement of independent runs */
+    FOUND_SOME           /* with their errors; a count must show that none is missing */
 } finding_kind;
 
 typedef struct {
     finding_kind kind;
     failure failed; /* with values too, if they are not worth a check */
+    coverage covered;
 } finding;
 
 static inline bool goes_on(const finding *found, const gbqd_error *error)
@@ -52,6 +55,7 @@ typedef struct {
     route_id id;
     const char *name;
 
+    bool finds_some;         /* those that are selected; it has no safe points */
     bool by_parts;           /* each part's estimates lie in the slots of its rows */
     bool backward_stable;    /* so that probes can tell a poor condition from a wrong value */
     bool keeps_small_values; /* of a positive lattice, each to its own last digit */
@@ -82,6 +86,6 @@ typedef struct {
 } method;
 
 extern const method QD_METHOD, SPLIT_METHOD, HALVING_METHOD, DENSE_METHOD, HERMITIAN_METHOD,
-    REDUCTION_METHOD;
+    REDUCTION_METHOD, SEARCH_METHOD;
 
 #endif

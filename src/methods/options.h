@@ -3,6 +3,7 @@
 #define GBQD_METHODS_OPTIONS_H
 
 #include "base/block/block.h"
+#include "methods/selection.h"
 
 typedef enum {
     METHOD_AUTO,
@@ -19,6 +20,7 @@ typedef enum {
     ROUTE_DENSE,
     ROUTE_HERMITIAN,
     ROUTE_REDUCTION,
+    ROUTE_SEARCH,
     ROUTE_QD = 15, /* chosen by solver.method; the numbers before it are solver.route's */
     ROUTE_COUNT
 } route_id;
@@ -34,6 +36,8 @@ enum {
 };
 
 typedef struct {
+    selection select;
+    bool only_count; /* of the selected eigenvalues */
     solve_method method;
     route_id route;
     check_kind check;

@@ -42,23 +42,24 @@ int precision_above(const solve_task *task, int bits)
     return next > now && fits && precision_may_rise(task->problem->input) ? next : 0;
 }
 
-int precision_after(const solve_task *task, int bits, accuracy_goal aim, bool by_parts)
+bool precision_is_affordable(const solve_task *task, int bits, double seconds)
 {
     iteration_state *iteration = task->iteration;
     const double work = *task->runner.work;
-    const int next = precision_above(task, bits);
-    if (next == 0) {
-        return 0;
-    }
     if (iteration->work_limit == 0) {
         iteration->work_limit = work + fmax(LEAST_BUDGET, BUDGET_RATIO * work);
     }
     /* Inertia ends after a known count of steps, so it needs no budget. */
-    const bool is_free =
-        task->options->max_bits > 0 ||
-        (task->problem->structure.kind != SYMMETRY_NONE && next == DOUBLE_DOUBLE_BITS);
-    return is_free ||
-                   work + price_of_doubts(task, aim, next, by_parts, false) <= iteration->work_limit
+    return task->options->max_bits > 0 ||
+           (task->problem->structure.kind != SYMMETRY_NONE && bits == DOUBLE_DOUBLE_BITS) ||
+           work + seconds <= iteration->work_limit;
+}
+
+int precision_after(const solve_task *task, int bits, accuracy_goal aim, bool by_parts)
+{
+    const int next = precision_above(task, bits);
+    return next > 0 && precision_is_affordable(task, next,
+                                               price_of_doubts(task, aim, next, by_parts, false))
                ? next
                : 0;
 }

@@ -19,6 +19,9 @@ int precision_above(const solve_task *task, int bits);
 double price_of_doubts(const solve_task *task, accuracy_goal aim, int bits, bool by_parts,
                        bool by_inertia);
 
+/* Whether the budget for more bits, which begins with the first call, has these seconds left. */
+bool precision_is_affordable(const solve_task *task, int bits, double seconds);
+
 /* precision_above(), if the budget allows it for those estimates too. */
 int precision_after(const solve_task *task, int bits, accuracy_goal aim, bool by_parts);
 

@@ -22,8 +22,8 @@ static bool is_on_factors(const solve_task *task, const refinement_request *requ
 }
 
 /* A lattice given with its own matrix, as moments are, has that matrix for its product. */
-static evaluator *evaluator_for_entries(const solve_task *task, const prepared *matrix, int bits,
-                                        gbqd_error *error)
+evaluator *evaluator_for_entries(const solve_task *task, const prepared *matrix, int bits,
+                                 gbqd_error *error)
 {
     const problem *input = task->problem->input;
     const bool multiplies = bits > DOUBLE_BITS && !problem_has_matrix(input);

@@ -20,6 +20,11 @@ typedef struct {
     int bits; /* 0 for double precision */
 } refinement_request;
 
+/* The determinant of the prepared matrix, or of a stand-in. NULL on failure, and where the
+ * precision cannot be had. */
+evaluator *evaluator_for_entries(const solve_task *task, const prepared *matrix, int bits,
+                                 gbqd_error *error);
+
 /* Goes on from the round of the task's iteration. Returns whether all estimates have settled. */
 bool refine_estimates(const solve_task *task, const refinement_request *request, gbqd_error *error);
 

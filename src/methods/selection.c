@@ -1,7 +1,5 @@
 #include "methods/selection.h"
 
-#include "base/keyed.h"
-
 gbqd_index selection_most(const selection *wanted, gbqd_index count)
 {
     if (wanted->rule == SELECT_INDEX) {
@@ -13,75 +11,95 @@ gbqd_index selection_most(const selection *wanted, gbqd_index count)
                                                : count;
 }
 
-/* Low keys come first. An infinite eigenvalue is the largest, and last by every other rule. */
-static double key_of(const selection *wanted, double complex value)
+static double beyond(const double *ends, double x)
 {
-    if (wanted->rule <= SELECT_LARGEST) {
-        return 0; /* the spectrum has the largest first */
-    }
-    if (isinf(creal(value))) {
-        return INFINITY;
-    }
+    return fmax(ends[0] - x, x - ends[1]);
+}
+
+double selection_key(const selection *wanted, double complex z)
+{
+    const double *numbers = wanted->numbers;
     switch (wanted->rule) {
+    case SELECT_LARGEST:
+        return -complex_modulus(z);
     case SELECT_SMALLEST:
-        return complex_modulus(value);
+        return complex_modulus(z);
     case SELECT_RIGHTMOST:
-        return -creal(value);
+        return -creal(z);
+    case SELECT_LEFTMOST:
+    case SELECT_INDEX:
+        return creal(z);
     case SELECT_TOPMOST:
-        return -cimag(value);
+        return -cimag(z);
     case SELECT_BOTTOMMOST:
-        return cimag(value);
+        return cimag(z);
     case SELECT_NEAREST:
-        return complex_modulus(value - complex_of(wanted->numbers[0], wanted->numbers[1]));
+    case SELECT_DISC:
+        return complex_modulus(z - complex_of(numbers[0], numbers[1])) - numbers[2];
+    case SELECT_OUTSIDE:
+        return numbers[2] - complex_modulus(z - complex_of(numbers[0], numbers[1]));
+    case SELECT_INTERVAL:
+        return beyond(numbers, creal(z));
+    case SELECT_BOX:
+        return fmax(beyond(numbers, creal(z)), beyond(numbers + 2, cimag(z)));
     default:
-        return creal(value);
+        return -INFINITY;
     }
 }
 
-static bool is_between(double x, double error, const double *ends)
+selection selection_region(const selection *wanted, double level)
 {
-    return x + error >= ends[0] && x - error <= ends[1];
+    const double *n = wanted->numbers;
+    switch (level < INFINITY ? wanted->rule : SELECT_ALL) {
+    case SELECT_LARGEST:
+    case SELECT_OUTSIDE:
+        return n[2] > level ? (selection){SELECT_OUTSIDE, 0, {n[0], n[1], n[2] - level}}
+                            : (selection){.rule = SELECT_ALL};
+    case SELECT_SMALLEST:
+    case SELECT_NEAREST:
+    case SELECT_DISC:
+        return (selection){SELECT_DISC, 0, {n[0], n[1], n[2] + level}};
+    case SELECT_RIGHTMOST:
+        return (selection){SELECT_INTERVAL, 0, {-level, INFINITY}};
+    case SELECT_LEFTMOST:
+    case SELECT_INDEX:
+        return (selection){SELECT_INTERVAL, 0, {-INFINITY, level}};
+    case SELECT_TOPMOST:
+        return (selection){SELECT_BOX, 0, {-INFINITY, INFINITY, -level, INFINITY}};
+    case SELECT_BOTTOMMOST:
+        return (selection){SELECT_BOX, 0, {-INFINITY, INFINITY, -INFINITY, level}};
+    case SELECT_INTERVAL:
+        return (selection){SELECT_INTERVAL, 0, {n[0] - level, n[1] + level}};
+    case SELECT_BOX:
+        return (selection){SELECT_BOX, 0, {n[0] - level, n[1] + level, n[2] - level, n[3] + level}};
+    default:
+        return (selection){.rule = SELECT_ALL};
+    }
 }
 
-static bool is_inside(const selection *region, double complex value, double error)
+selection selection_scaled(const selection *wanted, gbqd_index exponent)
 {
-    const double *numbers = region->numbers;
-    if (region->rule < SELECT_INTERVAL) {
-        return true;
+    selection scaled_one = *wanted;
+    for (int k = 0; k < 4 && wanted->rule != SELECT_INDEX; k++) {
+        const double number = times_power_of_two(wanted->numbers[k], exponent);
+        /* Keys are differences, so a finite number stays so. */
+        scaled_one.numbers[k] =
+            isinf(wanted->numbers[k]) ? number : fmax(-DBL_MAX, fmin(number, DBL_MAX));
     }
-    if (isinf(creal(value))) {
-        return false;
-    }
-    if (region->rule == SELECT_DISC) {
-        return complex_modulus(value - complex_of(numbers[0], numbers[1])) - error <= numbers[2];
-    }
-    return is_between(creal(value), error, numbers) &&
-           (region->rule == SELECT_INTERVAL || is_between(cimag(value), error, numbers + 2));
+    return scaled_one;
 }
 
-gbqd_index *select_from(const spectrum *found, const selection *wanted, gbqd_index *count,
-                        gbqd_error *error)
+axis_range selection_on_axis(const selection *region)
 {
-    keyed_index *candidates = allocate(error, found->count, sizeof *candidates);
-    gbqd_index inside = 0;
-    for (gbqd_index i = 0; candidates && i < found->count; i++) {
-        candidates[inside] = (keyed_index){key_of(wanted, found->values[i]), i};
-        inside += is_inside(wanted, found->values[i], found->errors[i]);
+    const double *n = region->numbers;
+    if (region->rule == SELECT_DISC || region->rule == SELECT_OUTSIDE) {
+        const double height = fabs(n[1]);
+        const double half = height == 0 ? n[2] : sqrt(n[2] - height) * sqrt(n[2] + height);
+        return n[2] >= height ? (axis_range){n[0] - half, n[0] + half, region->rule != SELECT_DISC}
+                              : (axis_range){-INFINITY, INFINITY, region->rule == SELECT_DISC};
     }
-    *count = selection_most(wanted, inside);
-    gbqd_index *places = allocate(error, *count, sizeof *places);
-    if (candidates && places && *count > 0) {
-        keyed_sort(candidates, inside);
-        keyed_index *chosen =
-            candidates + (wanted->rule == SELECT_INDEX ? (gbqd_index)wanted->numbers[0] : 0);
-        for (gbqd_index k = 0; k < *count; k++) {
-            chosen[k].key = 0;
-        }
-        keyed_sort(chosen, *count);
-        for (gbqd_index k = 0; k < *count; k++) {
-            places[k] = chosen[k].index;
-        }
+    if (region->rule == SELECT_ALL || (region->rule == SELECT_BOX && beyond(n + 2, 0) > 0)) {
+        return (axis_range){-INFINITY, INFINITY, region->rule != SELECT_ALL};
     }
-    free(candidates);
-    return places;
+    return (axis_range){n[0], n[1], false};
 }

@@ -74,6 +74,14 @@ gbqd_status task_safe_point(const solve_task *task, gbqd_error *error)
     return team_agree(task->ranks, error);
 }
 
+gbqd_index task_slots(const solve_task *task)
+{
+    const selection *wanted = &task->options->select;
+    return !task->wants_some                   ? task->problem->order
+           : selection_is_region(wanted->rule) ? 0
+                                               : selection_most(wanted, task->problem->order);
+}
+
 error_scale task_error_scale(const solve_task *task)
 {
     return task->options->relative                   ? SCALE_OWN

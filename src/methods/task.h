@@ -12,6 +12,8 @@ typedef enum {
     TIMER_EXTRACTION,
     TIMER_PROBES,
     TIMER_REFINEMENT,
+    TIMER_SEARCH,
+    TIMER_COUNTING,
     TIMER_VECTORS,
     TIMER_COUNT
 } solve_timer;
@@ -57,9 +59,11 @@ typedef struct {
     /* The request. */
     const solve_options *options;
     double rival_seconds; /* that another method would take; infinite if there is none */
+    bool wants_some;      /* the method is one that finds only the selected eigenvalues */
     bool insisted;        /* the user has named this method, so it does not give up for its cost */
 
-    /* The results, with a slot for each row, and what a restart needs. */
+    /* The results, with a slot for each row unless the method finds only some, and what a restart
+     * needs. */
     estimate_set *estimates;
     iteration_state *iteration;
     void *own; /* the method's state, of the type that its header names */
@@ -82,6 +86,9 @@ void task_note(const solve_task *task, const char *format, ...)
 void task_warn(const solve_task *task, warning_topic topic, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 void task_time(const solve_task *task, solve_timer timer, double started);
+
+/* About how many estimates the method holds. */
+gbqd_index task_slots(const solve_task *task);
 
 error_scale task_error_scale(const solve_task *task);
 

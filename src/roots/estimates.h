@@ -22,7 +22,7 @@ typedef struct {
     slot_state state;
     int multiplicity;
     bool paired;        /* it also stands for its conjugate, and lies above the axis */
-    int32_t part;       /* set once the solve is over, where the slots are by parts */
+    int32_t row;        /* once the solve is over: one of its part, or -1 where that is unknown */
     double error;       /* the distance to its root; infinite until a check has found it */
     double sensitivity; /* the likely effect of one rounding of the matrix; 0 if unknown */
 

@@ -30,7 +30,7 @@ static gbqd_status project_on_axis(solve_run *run, gbqd_error *error)
 {
     const symmetry *structure = &run->problem.structure;
     estimate *items = run->estimates.items;
-    const gbqd_index count = estimates_compact(items, run->problem.order);
+    const gbqd_index count = estimates_compact(items, run->estimates.slots);
     keyed_index *sorted = allocate_unset(error, count, sizeof *sorted);
     for (gbqd_index k = 0; sorted && k < count; k++) {
         sorted[k] = (keyed_index){creal(items[k].value), k};
@@ -53,82 +53,120 @@ static gbqd_status project_on_axis(solve_run *run, gbqd_error *error)
     return error->status;
 }
 
-/* Unless it is zero as far as the entries can tell, which takes a sensitivity of its own to say. */
-static bool lacks_digits(const solve_run *run, const estimate *item, double floor)
-{
-    const double size = complex_modulus(item->value);
-    const bool is_measured = run->state->own_digits.tolerance > 0 ||
-                             (run->way == &HERMITIAN_METHOD && run->state->checked_each);
-    return item->error > NO_DIGIT * fmax(size, floor) &&
-           !(is_measured && size + item->error <= ZERO_SENSITIVITIES * item->sensitivity);
-}
-
-static void list_values(const solve_run *run, gbqd_index count, accuracy_goal goal,
-                        solution *result)
-{
-    const estimate *items = run->estimates.items;
-    const double floor = estimates_floor(items, count, SCALE_OWN);
-    spectrum *found = &result->found;
-    for (const gbqd_index infinite = found->order - estimates_roots(items, count);
-         found->count < infinite;) {
-        found->parts[found->count] = NO_PART;
-        found->values[found->count++] = INFINITY;
-    }
-    for (const estimate *item = items; item < items + count; item++) {
-        for (int copy = 0; copy < estimate_roots(item); copy++, found->count++) {
-            const double complex root = estimate_root(item, copy);
-            /* Adding zero turns -0 into 0. */
-            found->values[found->count] = complex_of(creal(root) + 0.0, cimag(root) + 0.0);
-            const double limit = goal_limit(goal, root);
-            found->errors[found->count] = item->error;
-            found->sensitivities[found->count] = item->sensitivity;
-            found->parts[found->count] = item->part;
-            result->sensitive += item->sensitivity > limit;
-            result->without_digits += lacks_digits(run, item, floor);
-            if (item->error > limit) {
-                result->worst_error =
-                    fmax(result->worst_error, item->error / limit * goal.tolerance);
-            }
-        }
-    }
-    result->inaccurate = estimates_above(items, count, goal);
-}
-
 static void label_parts(solve_run *run)
 {
     const prepared *matrix = &run->problem.matrix;
     const bool known =
         matrix->order > 0 && run_has_slots_by_parts(run) && !prepared_hides_parts(matrix);
     for (gbqd_index k = 0; k < run->problem.order; k++) {
-        run->estimates.items[k].part =
-            known ? (int32_t)(part_of_row(matrix, k) - matrix->parts) : NO_PART;
+        run->estimates.items[k].row = known ? (int32_t)k : NO_PART;
     }
 }
 
-static gbqd_status make_spectrum(solve_run *run, solution *result, gbqd_error *error)
+/* A search does not know the spectral radius. */
+static accuracy_goal final_goal(const solve_run *run, const coverage *covered)
 {
-    const gbqd_index order = run->problem.order;
-    estimates_rescale(&run->estimates, 0);
-    const accuracy_goal goal = task_goal(&run->task);
-    if (isinf(goal.floor)) {
+    return covered->is_partial && !run->task.options->relative
+               ? (accuracy_goal){run->task.options->tolerance, covered->scale}
+               : task_goal(&run->task);
+}
+
+gbqd_status run_list(solve_run *run, const coverage *covered, gbqd_error *error)
+{
+    estimate_set *set = &run->estimates;
+    estimates_rescale(set, 0);
+    if (isinf(estimates_radius(set->items, set->slots))) {
         return fail(error, GBQD_ERROR_INPUT,
                     "the largest eigenvalue is beyond the range of a double; scale the problem");
     }
-    result->found = (spectrum){order,
-                               0,
-                               allocate(error, order, sizeof(double complex)),
-                               allocate(error, order, sizeof(double)),
-                               allocate(error, order, sizeof(double)),
-                               allocate(error, order, sizeof(int32_t))};
-    label_parts(run);
+    if (!covered->is_partial) {
+        label_parts(run);
+    }
     if (run->problem.structure.kind != SYMMETRY_NONE) {
         project_on_axis(run, error);
     }
-    if (team_agree(run->task.ranks, error) == GBQD_OK) {
-        snap_to_axis(run->estimates.items, order, goal);
-        list_values(run, estimates_sort(run->estimates.items, order), goal, result);
+    snap_to_axis(set->items, set->slots, final_goal(run, covered));
+    const gbqd_index count = estimates_sort(set->items, set->slots);
+    run->listed = spectrum_of(
+        &run->problem.matrix, set->items, count,
+        covered->is_partial ? 0 : run->problem.order - estimates_roots(set->items, count), error);
+    run->listed.order = run->problem.order;
+    run->listed.covered = *covered;
+    run->chosen = choose(&run->listed, &run->task.options->select, false, error);
+    return team_agree(run->task.ranks, error);
+}
+
+void run_forget_list(solve_run *run)
+{
+    spectrum_free(&run->listed);
+    free(run->chosen.places);
+    run->chosen = (choice){0};
+}
+
+/* Unless it is zero as far as the entries can tell, which takes a sensitivity of its own to say. */
+static bool lacks_digits(const solve_run *run, gbqd_index i, double floor)
+{
+    const spectrum *listed = &run->listed;
+    const double size = complex_modulus(listed->values[i]);
+    const bool is_measured = run->state->own_digits.tolerance > 0 || run->way->finds_some ||
+                             (run->way == &HERMITIAN_METHOD && run->state->checked_each);
+    return listed->errors[i] > NO_DIGIT * fmax(size, floor) &&
+           !(is_measured &&
+             size + listed->errors[i] <= ZERO_SENSITIVITIES * listed->sensitivities[i]);
+}
+
+/* Of all that the choice depends on. */
+static void judge_values(const solve_run *run, solution *result)
+{
+    const spectrum *listed = &run->listed;
+    const accuracy_goal goal = final_goal(run, &listed->covered);
+    const double floor = estimates_floor(run->estimates.items, run->estimates.slots, SCALE_OWN);
+    for (gbqd_index i = 0; i < listed->count; i++) {
+        const double limit = goal_limit(goal, listed->values[i]);
+        if (isinf(creal(listed->values[i])) ||
+            selection_key(&run->chosen.region, listed->values[i]) > 0) {
+            continue;
+        }
+        result->sensitive += listed->sensitivities[i] > limit;
+        result->without_digits += lacks_digits(run, i, floor);
+        if (!(listed->errors[i] <= limit)) {
+            result->inaccurate++;
+            result->worst_error =
+                fmax(result->worst_error, listed->errors[i] / limit * goal.tolerance);
+        }
     }
-    return error->status;
+}
+
+static void note_doubts(const solve_run *run)
+{
+    const long long doubtful = run->chosen.doubtful;
+    if (doubtful > 0 && selection_is_region(run->task.options->select.rule)) {
+        task_note(&run->task,
+                  "note: %lld eigenvalues lie within their errors of the edge of the region, and "
+                  "are included",
+                  doubtful);
+    } else if (doubtful > 0) {
+        task_note(&run->task,
+                  "note: the cut passes through a tie: %lld eigenvalues that are left out have as "
+                  "good a claim as the last that is chosen",
+                  doubtful);
+    }
+}
+
+static void make_result(solve_run *run, solution *result, gbqd_error *error)
+{
+    const choice *chosen = &run->chosen;
+    if (!run->way->finds_some && run_list(run, &(coverage){0}, error) != GBQD_OK) {
+        return;
+    }
+    result->found = spectrum_at(&run->listed, chosen->places,
+                                run->task.options->only_count ? 0 : chosen->count, error);
+    result->has_result = team_agree(run->task.ranks, error) == GBQD_OK;
+    result->chosen = chosen->count;
+    result->region = chosen->region;
+    result->in_region = chosen->inside;
+    judge_values(run, result);
+    note_doubts(run);
 }
 
 static double digits_lost(const solve_run *run, const estimate_set *set)
@@ -139,7 +177,7 @@ static double digits_lost(const solve_run *run, const estimate_set *set)
 gbqd_status run_keep_if_best(solve_run *run, gbqd_error *error)
 {
     solve_state *state = run->state;
-    if (state->step == STEP_FINISHED &&
+    if (state->step == STEP_FINISHED && !run->way->finds_some &&
         (state->best.slots == 0 ||
          digits_lost(run, &run->estimates) < digits_lost(run, &state->best))) {
         estimates_copy(&state->best, &run->estimates, error);
@@ -181,7 +219,7 @@ gbqd_status run_finish(solve_run *run, solution *result, gbqd_error *error)
     result->slow_blas = run->costs.slow_blas;
     result->checked_each = run->state->checked_each;
     if (run->state->step == STEP_FINISHED) {
-        make_spectrum(run, result, error);
+        make_result(run, result, error);
     }
     if (result->without_digits > 0 && result->inaccurate == 0) {
         task_note(&run->task,

@@ -4,8 +4,9 @@
 #include "solve/solve.h"
 
 /* Of two that cost the same, the earlier is taken. */
-static const method *const METHODS[] = {&REDUCTION_METHOD, &DENSE_METHOD, &HALVING_METHOD,
-                                        &HERMITIAN_METHOD, &SPLIT_METHOD, &QD_METHOD};
+static const method *const METHODS[] = {&REDUCTION_METHOD, &DENSE_METHOD,  &HALVING_METHOD,
+                                        &HERMITIAN_METHOD, &SEARCH_METHOD, &SPLIT_METHOD,
+                                        &QD_METHOD};
 
 enum {
     LISTED = sizeof METHODS / sizeof(const method *)
@@ -42,8 +43,11 @@ bool is_named(const solve_options *options, const method *way)
     return named_method(options) == way;
 }
 
-static offer offer_of(const method *way, const solve_task *task)
+static offer offer_of(const method *way, const solve_task *given)
 {
+    solve_task own = *given;
+    const solve_task *task = &own;
+    own.wants_some = way->finds_some;
     offer made = {.refusal = way->refuses ? way->refuses(task) : NULL};
     if (!made.refusal) {
         made.peak = way->memory(task);
@@ -52,9 +56,10 @@ static offer offer_of(const method *way, const solve_task *task)
     }
     if (made.priced) {
         made.cost = way->price(task);
-        made.cost.reserve |= task->problem->positive && !way->keeps_small_values;
         made.cost.reserve |=
-            task->problem->structure.kind != SYMMETRY_NONE && way != &HERMITIAN_METHOD;
+            task->problem->positive && !way->keeps_small_values && !way->finds_some;
+        made.cost.reserve |= task->problem->structure.kind != SYMMETRY_NONE &&
+                             way != &HERMITIAN_METHOD && !way->finds_some;
     }
     return made;
 }
@@ -108,7 +113,7 @@ const method *plan_first(const plan *routes, const solve_task *task, bool keeps_
         return NULL;
     }
     const bool tries_sweeps =
-        !routes->offers[ROUTE_SPLIT].refusal &&
+        !routes->offers[ROUTE_SPLIT].refusal && !routes->best->finds_some &&
         split_is_worth_a_trial(task, plan_seconds(routes, routes->best), keeps_history);
     return named ? named : tries_sweeps ? &SPLIT_METHOD : routes->best;
 }

@@ -18,6 +18,11 @@ static gbqd_status take_saved_estimates(solve_run *run, gbqd_error *error)
 static gbqd_status resume(solve_run *run, const method *way, gbqd_error *error)
 {
     run_take_route(run, way);
+    if (way->finds_some) {
+        run->state->iteration.bits = 0;
+        run->state->iteration.work_limit = 0;
+        return error->status;
+    }
     if (take_saved_estimates(run, error) != GBQD_OK || run->state->step == STEP_FIND) {
         return error->status;
     }
@@ -72,12 +77,9 @@ gbqd_status run_resume_or_begin(solve_run *run, gbqd_error *error)
 {
     solve_state *state = run->state;
     const solve_options *options = run->task.options;
-    const gbqd_index order = run->problem.order;
-    run->estimates = (estimate_set){order, allocate(error, order, sizeof(estimate)), 0};
-    if (team_agree(run->task.ranks, error) != GBQD_OK) {
-        return error->status;
-    }
     const method *saved = method_of(state->route);
+    /* A search goes through its journal again. */
+    state->step = saved && saved->finds_some ? STEP_FIND : state->step;
     const bool verdict_stands =
         state->step == STEP_FIND ||
         (state->tolerance <= options->tolerance && state->relative >= options->relative);

@@ -21,6 +21,8 @@ typedef struct {
     solve_task task;   /* all that the methods and the checks see of this */
     const method *way; /* of the route in hand */
     failure failed;    /* why that has no answer */
+    spectrum listed;   /* of its finished estimates, */
+    choice chosen;     /* and solver.select among those */
 } solve_run;
 
 /* run.c. Makes the plan. The run must not move afterwards. Close it after a failure too. */
@@ -53,6 +55,13 @@ solve_step step_more_bits(solve_run *run, gbqd_error *error);
 solve_step step_own_digits(solve_run *run, gbqd_error *error);
 solve_step step_sensitivities(solve_run *run, gbqd_error *error);
 
+/* count.c. For a method that has found some: lists them, and fails unless a count confirms the
+ * choice. */
+solve_step step_after_search(solve_run *run, const coverage *covered, gbqd_error *error);
+
+/* Whether the selected eigenvalues could be counted without finding them. */
+bool run_count_alone(solve_run *run, solution *result, gbqd_error *error);
+
 /* The next step for estimates that have their errors; for those that have come as near to the
  * tolerance as they will; and for those that are final. */
 solve_step step_after_check(solve_run *run, gbqd_error *error);
@@ -83,11 +92,14 @@ void run_conclude_route(solve_run *run, gbqd_error *error);
 /* finish.c. Keeps the estimates of a route that has failed, if they are the best so far. */
 gbqd_status run_keep_if_best(solve_run *run, gbqd_error *error);
 
+/* Sets `listed` and `chosen` from the finished estimates, whose unit becomes 1. */
+gbqd_status run_list(solve_run *run, const coverage *covered, gbqd_error *error);
+void run_forget_list(solve_run *run);
+
 /* The outcome, and the spectrum if any route came to its end. */
 gbqd_status run_finish(solve_run *run, solution *result, gbqd_error *error);
 
-/* vector_stage.c. The first refuses, before any work, a request that does not suit the problem. */
-gbqd_status run_check_vector_request(const solve_run *run, gbqd_error *error);
+/* vector_stage.c. */
 gbqd_status run_find_vectors(solve_run *run, solution *result, gbqd_error *error);
 
 /* describe.c. Warns if what the route and the eigenvectors need does not fit. */

@@ -23,21 +23,29 @@ static bool follow_route(solve_run *run, gbqd_error *error)
     return error->status == GBQD_OK && run->failed.kind;
 }
 
+static void follow_routes(solve_run *run, solution *result, gbqd_error *error)
+{
+    if (run_resume_or_begin(run, error) == GBQD_OK) {
+        while (follow_route(run, error) && run_keep_if_best(run, error) == GBQD_OK &&
+               run_next_route(run)) {
+            task_note(&run->task, "route %s: %s; going on by route %s", run->way->name,
+                      run->failed.cause, run_next_route(run)->name);
+            run_begin_route(run, run_next_route(run));
+        }
+    }
+    if (error->status == GBQD_OK && run_finish(run, result, error) == GBQD_OK) {
+        run_find_vectors(run, result, error);
+    }
+}
+
 gbqd_status solve(const solve_call *call, solution *result, gbqd_error *error)
 {
     solve_run run;
     *result = (solution){0};
     if (run_open(&run, call, &result->counters, error) == GBQD_OK &&
-        run_resume_or_begin(&run, error) == GBQD_OK) {
-        while (follow_route(&run, error) && run_keep_if_best(&run, error) == GBQD_OK &&
-               run_next_route(&run)) {
-            task_note(&run.task, "route %s: %s; going on by route %s", run.way->name,
-                      run.failed.cause, run_next_route(&run)->name);
-            run_begin_route(&run, run_next_route(&run));
-        }
-    }
-    if (error->status == GBQD_OK && run_finish(&run, result, error) == GBQD_OK) {
-        run_find_vectors(&run, result, error);
+        !(call->options->only_count && run_count_alone(&run, result, error)) &&
+        error->status == GBQD_OK) {
+        follow_routes(&run, result, error);
     }
     result->sweeps = call->state->sweeps.done;
     run_close(&run);

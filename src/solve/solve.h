@@ -1,4 +1,4 @@
-/* All eigenvalues of a problem, checked against it. */
+/* The selected eigenvalues of a problem, checked against it. */
 #ifndef GBQD_SOLVE_SOLVE_H
 #define GBQD_SOLVE_SOLVE_H
 
@@ -22,7 +22,11 @@ typedef enum {
 
 typedef struct {
     solve_outcome outcome;
-    spectrum found; /* count 0 when there are no estimates */
+    bool has_result; /* a route has come to its end */
+    spectrum found;  /* the chosen, unless only their count is wanted */
+    gbqd_index chosen;
+    selection region;     /* around them, */
+    gbqd_index in_region; /* and all eigenvalues in it */
     route_id route;
     bool checked_each;
     gbqd_index sweeps;

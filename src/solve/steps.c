@@ -70,11 +70,22 @@ static solve_step begin_refinement(solve_run *run, bool all, gbqd_error *error)
 solve_step step_find(solve_run *run, gbqd_error *error)
 {
     finding found = {0};
+    if (!run->way->finds_some && run->estimates.slots != run->problem.order) {
+        estimates_free(&run->estimates);
+        run->estimates.items = allocate(error, run->problem.order, sizeof(estimate));
+        run->estimates.slots = run->estimates.items ? run->problem.order : 0;
+    }
+    if (team_agree(run->task.ranks, error) != GBQD_OK) {
+        return STEP_FIND;
+    }
     run->way->find(&run->task, &found, error);
     run->failed = found.failed;
     run->state->checked_each = found.kind == FOUND_BRACKETS;
     if (!goes_on(&found, error)) {
         return found.kind == FOUND_NOTHING ? STEP_FIND : STEP_FINISHED;
+    }
+    if (found.kind == FOUND_SOME) {
+        return step_after_search(run, &found.covered, error);
     }
     if (found.kind == FOUND_BRACKETS) {
         task_note(&run->task, "inertia: the counts confirm the values");

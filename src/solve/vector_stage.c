@@ -29,13 +29,13 @@ static double sensitivity_of(const spectrum *found, const eigenvectors *all, gbq
                              bool is_pencil)
 {
     const double own = eigenvector_measures(all, VECTOR_SENSITIVITY)[k];
-    return is_pencil
-               ? own
-               : fmax(own, found->sensitivities[all->index[k]] / complex_modulus(found->values[0]) -
-                               LARGEST_ANGLE);
+    return is_pencil ? own
+                     : fmax(own, found->sensitivities[all->index[k]] / spectrum_radius(found) -
+                                     LARGEST_ANGLE);
 }
 
-/* Any orthonormal basis of a Hermitian cluster serves, so that is no cause for a warning. */
+/* Any orthonormal basis of a Hermitian cluster serves, so that is no cause for a warning, unless
+ * the subspace itself is unconfirmed. */
 static void report(const solve_run *run, const spectrum *found, const eigenvectors *all,
                    const char *side, gbqd_error *error)
 {
@@ -48,7 +48,7 @@ static void report(const solve_run *run, const spectrum *found, const eigenvecto
         const bool is_sensitive =
             sensitivity_of(found, all, k, run->problem.pencil) > LARGEST_ANGLE;
         if (eigenvector_measures(all, VECTOR_ERROR)[k] > LARGEST_ANGLE &&
-            !(is_hermitian && is_sensitive)) {
+            !(is_hermitian && is_sensitive && eigenvector_measures(all, VECTOR_ERROR)[k] < 1)) {
             add_suspect(&wrong, all->index[k], error);
         } else if (is_sensitive) {
             add_suspect(&sensitive, all->index[k], error);
@@ -81,23 +81,21 @@ static void report(const solve_run *run, const spectrum *found, const eigenvecto
     free(sensitive.names.text);
 }
 
-gbqd_status run_check_vector_request(const solve_run *run, gbqd_error *error)
+/* The vectors need the neighbours too, so they are found by their places among all that are listed,
+ * and then get those among the chosen. */
+static gbqd_status find_side(solve_run *run, const vector_request *request, const choice *picked,
+                             eigenvectors *all, gbqd_error *error)
 {
-    const vector_request *request = &run->call->vectors;
-    const bool has_real_spectrum = run->problem.structure.kind != SYMMETRY_NONE;
-    const char *key = request->choice.rule == SELECT_INDEX ? "output.eigenvectors = index"
-                      : request->norm == NORM_B && problem_is_pencil(run->problem.input)
-                          ? "output.vector_norm = b"
-                          : NULL;
-    if (key && !has_real_spectrum) {
-        error_record(
-            error, GBQD_ERROR_INPUT,
-            "%s needs a Hermitian matrix, or a Hermitian pencil with a positive definite B", key);
-        error_set_cause(error, GBQD_CAUSE_REFUSED);
-    } else if (request->choice.rule == SELECT_INDEX &&
-               request->choice.numbers[1] >= (double)run->problem.order) {
-        error_record(error, GBQD_ERROR_INPUT, "%s: the eigenvalues count from 0 to %lld", key,
-                     (long long)run->problem.order - 1);
+    all->index = duplicate(error, picked->places, picked->count, sizeof *all->index);
+    all->count = all->index ? picked->count : 0;
+    for (gbqd_index k = 0; k < all->count; k++) {
+        all->index[k] = run->chosen.places[all->index[k]];
+    }
+    if (team_agree(run->task.ranks, error) == GBQD_OK) {
+        eigenvectors_find(&run->task, &run->listed, request, all, error);
+    }
+    for (gbqd_index k = 0; k < all->count; k++) {
+        all->index[k] = picked->places[k];
     }
     return error->status;
 }
@@ -105,7 +103,8 @@ gbqd_status run_check_vector_request(const solve_run *run, gbqd_error *error)
 gbqd_status run_find_vectors(solve_run *run, solution *result, gbqd_error *error)
 {
     vector_request request = run->call->vectors;
-    if (request.choice.rule == SELECT_NONE || result->outcome >= OUTCOME_NOT_CONVERGED) {
+    if (request.choice.rule == SELECT_NONE || result->outcome >= OUTCOME_NOT_CONVERGED ||
+        run->task.options->only_count) {
         return GBQD_OK;
     }
     run->problem.wants_parts = true;
@@ -113,13 +112,16 @@ gbqd_status run_find_vectors(solve_run *run, solution *result, gbqd_error *error
     run->problem.plain_f = NULL;
     task_prepare(&run->task, error);
     const double started = clock_seconds();
-    for (int side = 0; side < 1 + run->call->vectors.left && error->status == GBQD_OK; side++) {
+    const choice picked = choose(&result->found, &request.choice, true, error);
+    for (int side = 0;
+         side < 1 + run->call->vectors.left && team_agree(run->task.ranks, error) == GBQD_OK;
+         side++) {
         request.left = side;
-        if (eigenvectors_find(&run->task, &result->found, &request, &run->state->vectors[side],
-                              error) == GBQD_OK) {
+        if (find_side(run, &request, &picked, &run->state->vectors[side], error) == GBQD_OK) {
             report(run, &result->found, &run->state->vectors[side], side ? "left " : "", error);
         }
     }
+    free(picked.places);
     task_time(&run->task, TIMER_VECTORS, started);
     return team_agree(run->task.ranks, error);
 }

@@ -52,6 +52,7 @@ gbqd_status gbqd_solver_create_local(gbqd_solver **solver, gbqd_error *error)
 void forget_results(gbqd_solver *solver)
 {
     spectrum_free(&solver->result.found);
+    free(solver->region.text);
     free(solver->summary.text);
     free(solver->notes.text);
     free(solver->warnings.text);
@@ -69,7 +70,7 @@ void forget_results(gbqd_solver *solver)
     solver->stored = (stored_vectors){0};
     solver->status = "";
     solver->result = (solution){0};
-    solver->summary = solver->notes = solver->warnings = (text_buffer){0};
+    solver->region = solver->summary = solver->notes = solver->warnings = (text_buffer){0};
     solver->seconds_reading = solver->seconds_saving = 0;
     solver->checkpoints = 0;
 }
@@ -205,13 +206,14 @@ const char *gbqd_solver_text(gbqd_solver *solver, const char *name)
     if (!name) {
         return NULL;
     }
-    const bool solved = solver->result.found.count > 0;
+    const bool solved = solver->result.has_result;
     const char *const texts[][2] = {
         {"status", solver->status},
         {"checked", solver->result.checked_each ? "each"
                     : solved                    ? "probes"
                                                 : ""},
         {"route", solved ? route_name(solver->result.route) : ""},
+        {"region", solved && !solver->region.text ? "all" : text_of(&solver->region)},
         {"summary", text_of(&solver->summary)},
         {"notes", text_of(&solver->notes)},
         {"warnings", text_of(&solver->warnings)},
@@ -241,6 +243,8 @@ double gbqd_solver_number(const gbqd_solver *solver, const char *name)
         double value;
     } numbers[] = {
         {"sweeps", (double)solver->result.sweeps},
+        {"count", (double)solver->result.chosen},
+        {"in_region", (double)solver->result.in_region},
         {"inaccurate", (double)solver->result.inaccurate},
         {"sensitive", (double)solver->result.sensitive},
         {"bits", solver->result.bits},
@@ -261,6 +265,8 @@ double gbqd_solver_number(const gbqd_solver *solver, const char *name)
         {"seconds.extraction", counters->seconds[TIMER_EXTRACTION]},
         {"seconds.probes", counters->seconds[TIMER_PROBES]},
         {"seconds.refinement", counters->seconds[TIMER_REFINEMENT]},
+        {"seconds.search", counters->seconds[TIMER_SEARCH]},
+        {"seconds.count", counters->seconds[TIMER_COUNTING]},
         {"seconds.eigenvectors", counters->seconds[TIMER_VECTORS]},
         {"seconds.checkpoints", solver->seconds_saving},
     };

@@ -22,6 +22,7 @@ struct gbqd_solver {
     eigenvectors vectors[2]; /* right and left */
     gbqd_index *vector_rows; /* from 0; NULL for all */
     stored_vectors stored;
+    text_buffer region; /* that was counted, as solver.select would name it */
     text_buffer summary;
     text_buffer notes; /* its lines that begin with "note: " */
     text_buffer warnings;

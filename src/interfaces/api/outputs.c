@@ -25,7 +25,9 @@ static void write_result_file(gbqd_solver *solver, gbqd_error *error)
                               .sweeps = solver->result.sweeps,
                               .bits = solver->result.bits,
                               .config = echo ? echo : "",
-                              .vector_rows = solver->vector_rows};
+                              .vector_rows = solver->vector_rows,
+                              .region = solver->region.text,
+                              .in_region = solver->result.in_region};
     if (result_write_hdf5(&solver->ranks, solver->config.hdf5_file, &view, &solver->stored,
                           error) != GBQD_OK) {
         gather_vectors(solver, &(gbqd_error){0});

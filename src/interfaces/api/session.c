@@ -6,6 +6,7 @@
 #include "interfaces/api/outputs.h"
 #include "io/checkpoint/state.h"
 #include "io/hdf5/polynomial_file.h"
+#include "io/settings/selection_text.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -157,14 +158,14 @@ static void warn_of_condition(gbqd_solver *solver)
         snprintf(text, sizeof text,
                  "%lld of %lld eigenvalues are too ill-conditioned for the tolerance %g: the worst "
                  "has %d right digits on its scale, in %d bits. %s",
-                 (long long)result->inaccurate, (long long)result->found.count, options->tolerance,
+                 (long long)result->inaccurate, (long long)result->in_region, options->tolerance,
                  (int)fmax(0, -log10(result->worst_error)), result->bits, remedy);
         announce_warning(solver, WARNING_ACCURACY, text);
     } else if (result->outcome == OUTCOME_CONVERGED && result->sensitive > 0) {
         announce(solver, GBQD_EVENT_WARNING,
                  "%lld of %lld eigenvalues are right for these numbers, but depend on their last "
                  "digits: a change there would move them by more than the tolerance",
-                 (long long)result->sensitive, (long long)result->found.count);
+                 (long long)result->sensitive, (long long)result->in_region);
     }
 }
 
@@ -173,8 +174,15 @@ static void sum_up(gbqd_solver *solver, gbqd_error *error)
     static const char *const names[] = {"converged", "ill_conditioned", "not_converged",
                                         "breakdown"};
     const solution *result = &solver->result;
+    const solve_options *options = &solver->config.solve;
     solver->status = error->status == GBQD_OK ? names[result->outcome] : "stopped";
-    if (result->found.count > 0) {
+    if (result->has_result && (options->select.rule != SELECT_ALL || options->only_count)) {
+        selection_print(&result->region, &solver->region, &(gbqd_error){0});
+        announce(solver, GBQD_EVENT_NOTE, "count: %lld selected, of %lld eigenvalues in %s",
+                 (long long)result->chosen, (long long)result->in_region,
+                 gbqd_solver_text(solver, "region"));
+    }
+    if (result->has_result) {
         announce(solver, GBQD_EVENT_NOTE, "route: %s, %lld sweeps, checked: %s",
                  route_name(result->route), (long long)result->sweeps,
                  result->checked_each ? "each" : "probes");
@@ -209,7 +217,7 @@ gbqd_status gbqd_solver_solve(gbqd_solver *solver, gbqd_error *error)
     }
     team_agree(&solver->ranks, &own);
     /* Eigenvalues are written even when their vectors have failed. */
-    const bool finished = own.status == GBQD_OK || solver->result.found.count > 0;
+    const bool finished = own.status == GBQD_OK || solver->result.has_result;
     if (finished || own.status == GBQD_UNFINISHED) {
         gbqd_error verdict = own.status == GBQD_UNFINISHED ? own : (gbqd_error){0};
         gbqd_error writing = own.status == GBQD_UNFINISHED ? (gbqd_error){0} : own;

@@ -45,8 +45,9 @@ bool print_table(const gbqd_solver *solver, bool whole)
 void print_timings(const gbqd_solver *solver, double seconds, double peak_bytes)
 {
     static const char *const stages[] = {
-        "seconds.reading", "seconds.preparation", "seconds.sweeps",       "seconds.extraction",
-        "seconds.probes",  "seconds.refinement",  "seconds.eigenvectors", "seconds.checkpoints"};
+        "seconds.reading",      "seconds.preparation", "seconds.sweeps", "seconds.extraction",
+        "seconds.probes",       "seconds.refinement",  "seconds.search", "seconds.count",
+        "seconds.eigenvectors", "seconds.checkpoints"};
     static const char *const counts[] = {"sweeps", "row_steps",   "messages",
                                          "bytes",  "evaluations", "checkpoints"};
     fprintf(stderr, "gbqd: seconds: total %.4f", seconds);

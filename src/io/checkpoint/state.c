@@ -214,8 +214,8 @@ static bool are_sound(const estimate_set *set)
 static bool is_sound(const solve_state *state)
 {
     const reduction_state *reduction = &state->reduction;
-    const bool needs_estimates =
-        state->step != STEP_FIND || state->iteration.levels_left > 0 || reduction->has_starts;
+    const bool needs_estimates = (state->step != STEP_FIND && state->route != ROUTE_SEARCH) ||
+                                 state->iteration.levels_left > 0 || reduction->has_starts;
     const bool needs_kept = state->step == STEP_MORE_BITS || state->step == STEP_OWN_DIGITS ||
                             (state->step == STEP_REFINE && state->route == ROUTE_QD);
     return (unsigned)state->route < ROUTE_COUNT && (unsigned)state->step < STEP_COUNT &&

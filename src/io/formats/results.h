@@ -20,6 +20,8 @@ typedef struct {
     int bits;
     eigenvectors *left_vectors;    /* of the same eigenvalues; may be NULL */
     const gbqd_index *vector_rows; /* the components that they have; NULL for all */
+    const char *region;            /* that was counted; NULL if all eigenvalues were asked for */
+    gbqd_index in_region;
 } result_view;
 
 /* All ranks turn numbers into text, and rank 0 writes it. Collective. */

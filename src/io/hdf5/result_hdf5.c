@@ -16,6 +16,10 @@ static void put_values(hdf5_file *file, const result_view *result, gbqd_error *e
     hdf5_put_integer(file, "bits", result->bits, error);
     hdf5_put_text(file, "version", GBQD_VERSION, error);
     hdf5_put_text(file, "config", result->config ? result->config : "", error);
+    if (result->region) {
+        hdf5_put_text(file, "region", result->region, error);
+        hdf5_put_integer(file, "in_region", result->in_region, error);
+    }
     array_shape each_value = {1, {found->count}};
     hdf5_put_array(file, "/eigenvalues", NUMBER_COMPLEX, each_value, found->values, error);
     hdf5_put_array(file, "/error", NUMBER_DOUBLE, each_value, found->errors, error);

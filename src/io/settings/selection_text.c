@@ -3,23 +3,20 @@
 #include "io/files/text_words.h"
 #include "io/text/text_number.h"
 
+#include <inttypes.h>
+
 static const char *const WORDS[] = {"none",     "all",     "largest",    "smallest", "rightmost",
                                     "leftmost", "topmost", "bottommost", "nearest",  "index",
-                                    "interval", "box",     "disc",       NULL};
+                                    "interval", "box",     "disc",       "outside",  NULL};
 
 static const char FORMS[] = "is not one of none, all, largest:K, smallest:K, rightmost:K, "
                             "leftmost:K, topmost:K, bottommost:K and "
                             "nearest:RE,IM:K, with K from 1; or index:I,J, interval:A,B, "
-                            "box:RE0,RE1,IM0,IM1 and disc:RE,IM,R";
+                            "box:RE0,RE1,IM0,IM1, disc:RE,IM,R and outside:RE,IM,R";
 
-const char *selection_word(selection_rule rule)
+static int selection_numbers(selection_rule rule)
 {
-    return WORDS[rule];
-}
-
-int selection_numbers(selection_rule rule)
-{
-    return rule == SELECT_BOX ? 4 : rule == SELECT_DISC ? 3 : rule >= SELECT_NEAREST ? 2 : 0;
+    return rule == SELECT_BOX ? 4 : rule >= SELECT_DISC ? 3 : rule >= SELECT_NEAREST ? 2 : 0;
 }
 
 /* NULL once the text has ended. */
@@ -45,7 +42,7 @@ static const char *fault_of(const selection *found)
         (numbers[0] < 0 || numbers[0] != floor(numbers[0]) || numbers[1] != floor(numbers[1]))) {
         return "needs two whole numbers from 0";
     }
-    if (found->rule == SELECT_DISC) {
+    if (found->rule >= SELECT_DISC) {
         return numbers[2] < 0 ? "is empty: its radius is negative" : NULL;
     }
     const bool is_reversed = numbers[0] > numbers[1] || numbers[2] > numbers[3];
@@ -73,4 +70,17 @@ const char *selection_scan(char *text, selection *found)
             ? text && !number_count(text_trim(text), &found->count) && found->count > 0
             : text == NULL;
     return ends_well ? fault_of(found) : FORMS;
+}
+
+void selection_print(const selection *wanted, text_buffer *out, gbqd_error *error)
+{
+    text_append(out, error, "%s", WORDS[wanted->rule]);
+    for (int k = 0; k < selection_numbers(wanted->rule); k++) {
+        char digits[NUMBER_TEXT_SIZE];
+        number_format(wanted->numbers[k], digits);
+        text_append(out, error, "%s%s", k == 0 ? ":" : ",", digits);
+    }
+    if (selection_has_count(wanted->rule)) {
+        text_append(out, error, ":%" PRId64, wanted->count);
+    }
 }

@@ -15,8 +15,8 @@ static const char *const LATTICES[] = {"toda2", "toda1", NULL};
 static const char *const LAYOUTS[] = {"auto", "dense", "triplets", NULL};
 static const char *const BASES[] = {"auto", "0", "1", NULL};
 static const char *const METHODS[] = {"auto", "qd", "dense", NULL};
-static const char *const ROUTES[] = {"auto",  "split",     "windows",   "halving",
-                                     "dense", "hermitian", "reduction", NULL};
+static const char *const ROUTES[] = {"auto",      "split",     "windows", "halving", "dense",
+                                     "hermitian", "reduction", "search",  NULL};
 static const char *const CHECKS[] = {"auto", "each", "probes", NULL};
 static const char *const NORMS[] = {"length", "b", NULL};
 static const char *const BACKENDS[] = {"auto", "simd", "lapack", NULL};
@@ -58,6 +58,10 @@ const setting_key SETTING_TABLE[] = {
           "the sweeps cut a matrix into blocks whose size is a multiple of this"),
     CHOICE("problem.lattice", moment_lattice, LATTICES, "toda2",
            "the lattice to build from moments"),
+    KEY("solver.select", solve.select, VALUE_SELECTION, "all",
+        "the eigenvalues, such as leftmost:K, nearest:RE,IM:K, index:I,J or disc:RE,IM,R"),
+    KEY("solver.only_count", solve.only_count, VALUE_SWITCH, "false",
+        "give only the count of the selected eigenvalues"),
     CHOICE("solver.method", solve.method, METHODS, "auto",
            "qd is the plain sweeps, dense is balanced QR"),
     KEY("solver.tolerance", solve.tolerance, VALUE_TOLERANCE, "1e-12",

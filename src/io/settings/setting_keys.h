@@ -29,7 +29,7 @@ typedef struct {
 } setting_key;
 
 enum {
-    SETTING_KEYS = 40
+    SETTING_KEYS = 42
 };
 
 extern const setting_key SETTING_TABLE[];

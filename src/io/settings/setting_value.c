@@ -69,8 +69,8 @@ static gbqd_status parse_string(const assignment *value, const char *text)
 static gbqd_status parse_choice(const assignment *value)
 {
     const char *const *choices = value->key->choices;
-    int choice = text_find(value->plain, choices);
-    if (choice < 0) {
+    int number = text_find(value->plain, choices);
+    if (number < 0) {
         text_buffer list = {0};
         for (int k = 0; choices[k]; k++) {
             text_append(&list, value->error, "%s%s", k > 0 ? ", " : "", choices[k]);
@@ -79,17 +79,17 @@ static gbqd_status parse_choice(const assignment *value)
         free(list.text);
         return value->error->status;
     }
-    memcpy(value->field, &choice, sizeof choice);
+    memcpy(value->field, &number, sizeof number);
     return GBQD_OK;
 }
 
 static gbqd_status parse_switch(const assignment *value)
 {
-    int choice = text_find(value->plain, SWITCHES);
-    if (choice < 0) {
+    int number = text_find(value->plain, SWITCHES);
+    if (number < 0) {
         return refuse(value, "is neither true nor false", "");
     }
-    *(bool *)value->field = choice % 2 == 1;
+    *(bool *)value->field = number % 2 == 1;
     return GBQD_OK;
 }
 
@@ -258,17 +258,6 @@ static void print_real(const char *before, double number, text_buffer *out, gbqd
     text_append(out, error, "%s%s", before, digits);
 }
 
-static void print_selection(const selection *wanted, text_buffer *out, gbqd_error *error)
-{
-    text_append(out, error, "%s", selection_word(wanted->rule));
-    for (int k = 0; k < selection_numbers(wanted->rule); k++) {
-        print_real(k == 0 ? ":" : ",", wanted->numbers[k], out, error);
-    }
-    if (selection_has_count(wanted->rule)) {
-        text_append(out, error, ":%" PRId64, wanted->count);
-    }
-}
-
 void setting_print(const settings *config, const setting_key *key, text_buffer *out,
                    gbqd_error *error)
 {
@@ -277,13 +266,13 @@ void setting_print(const settings *config, const setting_key *key, text_buffer *
         const char *text = *(char *const *)field;
         print_string(text ? text : key->initial, out, error);
     } else if (key->kind == VALUE_CHOICE) {
-        int choice = 0;
-        memcpy(&choice, field, sizeof choice);
-        text_append(out, error, "%s", key->choices[choice]);
+        int number = 0;
+        memcpy(&number, field, sizeof number);
+        text_append(out, error, "%s", key->choices[number]);
     } else if (key->kind == VALUE_SWITCH) {
         text_append(out, error, "%s", SWITCHES[*(const bool *)field]);
     } else if (key->kind == VALUE_SELECTION) {
-        print_selection(field, out, error);
+        selection_print(field, out, error);
     } else if (key->kind == VALUE_COUNT) {
         gbqd_index count = *(const gbqd_index *)field;
         if (is_letter(*key->initial) && count == unset_count(key)) {

@@ -96,6 +96,13 @@ gbqd_status settings_check(const settings *config, bool problem_given, gbqd_erro
         !config->restart_file) {
         cause = "problem.b_variable needs problem.file or problem.b_file";
     }
+    if (!cause && config->solve.select.rule == SELECT_NONE) {
+        cause =
+            "solver.select = none leaves nothing to find; solver.only_count gives a count alone";
+    }
+    if (!cause && config->solve.only_count && config->vectors.rule != SELECT_NONE) {
+        cause = "solver.only_count finds no eigenvalues, so output.eigenvectors must be none";
+    }
     if (!cause && config->vector_rows && config->vectors.rule == SELECT_NONE) {
         cause = "output.vector_rows needs output.eigenvectors, which chooses the vectors";
     }

@@ -1,12 +1,8 @@
 #include "methods/checks/zeros.h"
 
-#include "determinant/pencil/degree.h"
+#include "methods/zero_counts.h"
 
 #include <stdlib.h>
-
-enum {
-    LATTICE_TERMS = 10 /* doubles that hold an entry of the product of some factors exactly */
-};
 
 static bool may_be_zero(const estimate *item)
 {
@@ -55,51 +51,25 @@ static gbqd_index count_candidates(const estimate *items, gbqd_index slots, accu
     return needed && !done ? candidates : 0;
 }
 
-/* NULL if the product cannot be had exactly, and on all ranks but the first. Collective. */
-static double *product_as_terms(const solve_task *task, gbqd_error *error)
-{
-    const lattice *factors = &task->problem->input->factors;
-    lattice whole = {0};
-    bool is_exact = false;
-    double *terms = NULL;
-    if (lattice_gather(task->ranks, factors, &whole, error) == GBQD_OK && task->ranks->rank == 0) {
-        terms = entries_as_terms(
-            &(matrix_source){&task->problem->matrix, &whole, task->problem->exponent},
-            LATTICE_TERMS, &is_exact, error);
-    }
-    lattice_free(&whole);
-    if (!is_exact) {
-        free(terms);
-    }
-    return is_exact ? terms : NULL;
-}
-
 gbqd_status fix_zero_eigenvalues(const solve_task *task, accuracy_goal aim, double seconds,
                                  gbqd_error *error)
 {
     const prepared *matrix = &task->problem->matrix;
-    const bool multiplies = problem_has_lattice(task->problem->input);
-    bool any = false;
-    for (const band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
-        any |= count_candidates(task->estimates->items + part->first, part->order, aim) > 0;
+    gbqd_index *zeros = allocate(error, matrix->count, sizeof *zeros);
+    for (gbqd_index k = 0; zeros && k < matrix->count; k++) {
+        const band *part = &matrix->parts[k];
+        zeros[k] = count_candidates(task->estimates->items + part->first, part->order, aim);
     }
-    double *terms = any && multiplies ? product_as_terms(task, error) : NULL;
-    const bool counts = any && task->ranks->rank == 0 && (terms || !multiplies);
-    for (gbqd_index k = 0; counts && k < matrix->count; k++) {
-        band part = terms ? band_in(&matrix->parts[k], matrix, terms) : matrix->parts[k];
-        part.to_low = matrix->size;
-        estimate *items = task->estimates->items + part.first;
-        const gbqd_index candidates = count_candidates(items, part.order, aim);
-        const gbqd_index zeros =
-            candidates > 0
-                ? count_zero_eigenvalues(&part, terms ? LATTICE_TERMS : 1, seconds, error)
-                : 0;
-        if (zeros > 0 && zeros <= candidates) {
-            replace_smallest(items, estimates_sort(items, part.order), zeros, !part.to_imag);
+    if (team_agree(task->ranks, error) == GBQD_OK) {
+        count_zeros_of_parts(task, seconds, zeros, error);
+    }
+    for (gbqd_index k = 0; error->status == GBQD_OK && k < matrix->count; k++) {
+        const band *part = &matrix->parts[k];
+        estimate *items = task->estimates->items + part->first;
+        if (zeros[k] > 0 && zeros[k] <= count_candidates(items, part->order, aim)) {
+            replace_smallest(items, estimates_sort(items, part->order), zeros[k], !part->to_imag);
         }
     }
-    free(terms);
-    team_broadcast(task->ranks, task->estimates->items,
-                   any ? (size_t)task->problem->order * sizeof(estimate) : 0, 0);
-    return team_agree(task->ranks, error);
+    free(zeros);
+    return error->status;
 }

@@ -79,8 +79,9 @@ void sweeps_extract(const solve_task *task, const double *couplings, bool condit
             take_dense_values(task, values, sweeps->from_band ? sweeps->exponent : 0, conditions);
         if (!isfinite(estimates_radius(task->estimates->items, task->problem->order))) {
             *found = (finding){FOUND_NOTHING,
-                               failure_of(FAILURE_BREAKDOWN, NULL,
-                                          "breakdown: the eigenvalues of the blocks overflow")};
+                               .failed =
+                                   failure_of(FAILURE_BREAKDOWN, NULL,
+                                              "breakdown: the eigenvalues of the blocks overflow")};
         } else if (conditions) {
             allow_for_sweeps(task);
         }

@@ -339,8 +339,8 @@ static bool take_ritz_values(const group *copies, const double complex *shift, r
 {
     eigenpair *pairs = copies->pairs;
     for (int k = 0; k < copies->count; k++) {
-        if (!(values[k].radius < radius_of(copies) / REACH) ||
-            (pairs->is_real && fabs(cimag(values[k].offset)) > REACH * values[k].radius)) {
+        if (!(values[k].radius < radius_of(copies) / ERROR_REACH) ||
+            (pairs->is_real && fabs(cimag(values[k].offset)) > ERROR_REACH * values[k].radius)) {
             return false;
         }
     }
@@ -356,7 +356,7 @@ static bool take_ritz_values(const group *copies, const double complex *shift, r
         for (int j = 0; j < k; j++) {
             const gbqd_index joined = pairs[k].copies;
             const bool overlaps = cabs(shift_difference(pairs[k].shift, pairs[j].shift)) <=
-                                  REACH * (pairs[k].radius + pairs[j].radius);
+                                  ERROR_REACH * (pairs[k].radius + pairs[j].radius);
             for (int i = 0; overlaps && joined != pairs[j].copies && i <= k; i++) {
                 pairs[i].copies = pairs[i].copies == joined ? pairs[j].copies : pairs[i].copies;
             }
@@ -418,7 +418,7 @@ static void tell_apart(const group *copies)
     for (int k = 0; k < copies->count; k++) {
         width = fmax(width, cabs(shift_difference(copies->pairs[k].shift, shift)));
     }
-    shift_add(shift, 2 * width + offset_of(copies, REACH));
+    shift_add(shift, 2 * width + offset_of(copies, ERROR_REACH));
     double unit = 0;
     double norm = 0;
     const double error =
@@ -434,7 +434,7 @@ static void tell_apart(const group *copies)
                             find_ritz_values(copies, unit, (error + INVARIANT) * norm, values);
     if (has_values && take_ritz_values(copies, shift, values)) {
         finish_told_apart(copies);
-    } else if (has_values && spread < 1 && values->radius < radius_of(copies) / REACH) {
+    } else if (has_values && spread < 1 && values->radius < radius_of(copies) / ERROR_REACH) {
         set_errors(copies, UNKNOWN_VECTOR); /* real eigenvalues that are conjugates in truth */
     } else {
         finish_as_defective(copies);

@@ -47,6 +47,17 @@ static double capped_error(const survey *work, gbqd_index i)
     return fmin(error_of(work, i), WIDEST_COPY * work->radius);
 }
 
+/* To where eigenvalues may lie that are not listed. */
+static double way_to_unknown(const survey *work, gbqd_index i)
+{
+    const coverage *covered = &work->found->covered;
+    const double complex value = work->found->values[i];
+    const double key = fmin(selection_key(&covered->known, value),
+                            work->real ? selection_key(&covered->known, conj(value)) : INFINITY);
+    return covered->is_partial ? times_power_of_two(fabs(key), -work->system->bands.exponent)
+                               : INFINITY;
+}
+
 static void add_pair(survey *work, gbqd_index i, gbqd_index group)
 {
     const vector_system *system = work->system;
@@ -66,7 +77,7 @@ static void add_pair(survey *work, gbqd_index i, gbqd_index group)
                     rows_of_parts(system, own),
                     {system->is_adjoint ? conj(value) : value},
                     is_infinite ? creal(value) / 2 : error_of(work, i),
-                    is_infinite ? creal(value) : INFINITY,
+                    is_infinite ? creal(value) : way_to_unknown(work, i),
                     work->real && cimag(value) == 0,
                     is_infinite,
                     .copies = group,
@@ -86,7 +97,8 @@ static void look_around(survey *work, gbqd_index k, bool joins)
 {
     const gbqd_index i = work->pairs.items[k].index;
     const double complex value = value_of(work, i);
-    double window = joins ? REACH * (capped_error(work, i) + work->widest) : INFINITY;
+    double window =
+        joins ? ERROR_REACH * (capped_error(work, i) + work->widest) : work->pairs.items[k].gap;
     for (int step = -1; step <= 1; step += 2) {
         for (gbqd_index j = i + step; j >= work->finite && j < work->found->count; j += step) {
             const double complex other = value_of(work, j);
@@ -101,7 +113,7 @@ static void look_around(survey *work, gbqd_index k, bool joins)
             const double distance = complex_modulus(other - value);
             if (!joins) {
                 window = work->pairs.items[k].gap = fmin(window, distance);
-            } else if (distance <= REACH * (capped_error(work, i) + capped_error(work, j)) &&
+            } else if (distance <= ERROR_REACH * (capped_error(work, i) + capped_error(work, j)) &&
                        may_be_copy(work, i, j)) {
                 add_pair(work, j, work->groups[i]);
             }
@@ -168,6 +180,12 @@ static void find_ranks(const survey *work, const prepared *matrix, gbqd_index *r
                        gbqd_error *error)
 {
     const spectrum *found = work->found;
+    if (found->covered.is_partial) {
+        for (gbqd_index i = 0; i < found->count; i++) {
+            rank_of[i] = found->rows[i];
+        }
+        return;
+    }
     keyed_index *sorted = allocate_unset(error, found->count, sizeof *sorted);
     gbqd_index *filled = allocate(error, matrix->count, sizeof *filled);
     for (gbqd_index i = 0; sorted && filled && i < found->count; i++) {
@@ -194,10 +212,12 @@ static void regroup(eigenpair *group, gbqd_index count, bool orthogonal, gbqd_in
 {
     for (gbqd_index k = 0; k < count; k++) {
         eigenpair *pair = &group[k];
-        pair->copies = k > 0 && overlap(pair - 1, pair, REACH) ? pair[-1].copies : (*next_number)++;
-        pair->unit = k > 0 && overlap(pair - 1, pair, orthogonal ? ORTHOGONAL_BY_THEMSELVES : REACH)
-                         ? pair[-1].unit
-                         : pair->copies;
+        pair->copies =
+            k > 0 && overlap(pair - 1, pair, ERROR_REACH) ? pair[-1].copies : (*next_number)++;
+        pair->unit =
+            k > 0 && overlap(pair - 1, pair, orthogonal ? ORTHOGONAL_BY_THEMSELVES : ERROR_REACH)
+                ? pair[-1].unit
+                : pair->copies;
     }
     for (eigenpair *first = group, *end = group; first < group + count; first = end) {
         end = first + copies_size(first, group + count);
@@ -212,7 +232,8 @@ static void regroup(eigenpair *group, gbqd_index count, bool orthogonal, gbqd_in
     }
 }
 
-static void take_brackets(survey *work, const gbqd_index *rank_of, const real_root *roots,
+/* `number_of` gives each eigenvalue's root. */
+static void take_brackets(survey *work, const gbqd_index *number_of, const real_root *roots,
                           bool orthogonal)
 {
     eigenpair *end = work->pairs.items + work->pairs.count;
@@ -220,12 +241,12 @@ static void take_brackets(survey *work, const gbqd_index *rank_of, const real_ro
     for (eigenpair *first = work->pairs.items; first < end;) {
         const gbqd_index count = unit_size(first, end);
         for (eigenpair *pair = first; count > 1 && pair < first + count; pair++) {
-            const real_root *root = &roots[rank_of[pair->index]];
+            const real_root *root = &roots[number_of[pair->index]];
             pair->shift[0] = root->value.high;
             pair->shift[1] = root->value.low;
             pair->radius = root->error;
             pair->is_bracketed = true;
-            pair->copies = rank_of[pair->index];
+            pair->copies = number_of[pair->index];
         }
         if (count > 1) {
             qsort(first, (size_t)count, sizeof *first, by_unit);
@@ -237,32 +258,40 @@ static void take_brackets(survey *work, const gbqd_index *rank_of, const real_ro
 
 static void tell_apart_by_inertia(const solve_task *task, survey *work, gbqd_error *error)
 {
-    const gbqd_index order = work->found->order;
     const eigenpair *pairs = work->pairs.items;
-    gbqd_index *rank_of = allocate(error, order, sizeof *rank_of);
-    real_root *roots = allocate(error, order, sizeof *roots);
-    bool *wanted = allocate(error, order, sizeof *wanted);
+    gbqd_index *rank_of = allocate(error, work->found->count, sizeof *rank_of);
+    keyed_index *sorted = allocate(error, work->pairs.count, sizeof *sorted);
+    gbqd_index *places = allocate(error, work->pairs.count, sizeof *places);
+    real_root *roots = allocate(error, work->pairs.count, sizeof *roots);
     prepared form = {0};
     if (error->status == GBQD_OK) {
         find_ranks(work, &task->problem->matrix, rank_of, error);
     }
     if (team_agree(task->ranks, error) == GBQD_OK &&
         task_hermitian_form(task, 2, &form, error) == GBQD_OK) {
+        gbqd_index count = 0;
         for (gbqd_index k = 0; k < work->pairs.count; k++) {
-            const gbqd_index place = rank_of[pairs[k].index];
-            wanted[place] = (k > 0 && pairs[k - 1].unit == pairs[k].unit) ||
-                            (k + 1 < work->pairs.count && pairs[k + 1].unit == pairs[k].unit);
-            roots[place] = (real_root){{creal(pairs[k].shift[0]), 0}, pairs[k].radius};
+            sorted[count] = (keyed_index){(double)rank_of[pairs[k].index], k};
+            count += (k > 0 && pairs[k - 1].unit == pairs[k].unit) ||
+                     (k + 1 < work->pairs.count && pairs[k + 1].unit == pairs[k].unit);
         }
-        if (bracket_roots(task, &(bracket_request){&form, 2, true, BRACKET_AIM, wanted}, roots,
-                          error) == GBQD_OK) {
+        keyed_sort(sorted, count);
+        for (gbqd_index k = 0; k < count; k++) {
+            const eigenpair *pair = &pairs[sorted[k].index];
+            places[k] = rank_of[pair->index];
+            roots[k] = (real_root){{creal(pair->shift[0]), 0}, pair->radius};
+            rank_of[pair->index] = k;
+        }
+        if (bracket_roots(task, &(bracket_request){&form, 2, true, BRACKET_AIM, places, count},
+                          roots, error) == GBQD_OK) {
             take_brackets(work, rank_of, roots, task->problem->structure.kind == SYMMETRY_EXACT);
         }
     }
     prepared_free(&form);
     free(rank_of);
+    free(sorted);
+    free(places);
     free(roots);
-    free(wanted);
 }
 
 /* Numbers each unit by its first place, and drops those that have none. */
@@ -292,9 +321,9 @@ static void open_survey(survey *work, const eigenvectors *chosen)
     while (work->finite < found->count && isinf(creal(found->values[work->finite]))) {
         work->finite++;
     }
-    work->radius = work->finite < found->count ? complex_modulus(value_of(work, work->finite)) : 0;
-    work->parts_are_apart =
-        !work->system->bands.has_joins && found->parts[found->count - 1] != NO_PART;
+    work->radius = times_power_of_two(spectrum_radius(found), -work->system->bands.exponent);
+    work->parts_are_apart = !work->system->bands.has_joins && found->count > 0 &&
+                            found->parts[found->count - 1] != NO_PART;
     for (gbqd_index i = 0; i < found->count; i++) {
         work->groups[i] = NO_GROUP;
         work->places[i] = NOT_CHOSEN;

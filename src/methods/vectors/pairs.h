@@ -10,10 +10,7 @@
 #include "methods/vectors/vectors.h"
 
 enum {
-    NOT_CHOSEN = -1,
-    /* Times its error: how far a true eigenvalue is taken to lie at most. Those of two estimates
-     * overlap if they are within this many times the sum of their errors. */
-    REACH = 4
+    NOT_CHOSEN = -1
 };
 
 typedef struct {

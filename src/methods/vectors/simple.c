@@ -40,13 +40,13 @@ typedef struct {
 
 static double reach_of(const eigenpair *pair)
 {
-    return REACH * pair->radius + 0x1p-100 * (1 + complex_size(pair->shift[0]));
+    return ERROR_REACH * pair->radius + 0x1p-100 * (1 + complex_size(pair->shift[0]));
 }
 
 static bool wants_better(const vector_worker *worker, const eigenpair *pair, double good)
 {
     const double of_gap =
-        worker->is_hermitian && pair->is_bracketed ? 4 * REACH * pair->radius / pair->gap : 0;
+        worker->is_hermitian && pair->is_bracketed ? 4 * ERROR_REACH * pair->radius / pair->gap : 0;
     return !(pair->measures[VECTOR_ERROR] <= fmax(good, of_gap));
 }
 
@@ -162,7 +162,7 @@ static void converge(vector_worker *worker, eigenpair *const *pairs, int count,
 static bool is_confirmed(const vector_worker *worker, const eigenpair *pair, const course *path)
 {
     return pair->is_infinite || pair->is_bracketed ||
-           (pair->gap > 2 * REACH * pair->radius &&
+           (pair->gap > 2 * ERROR_REACH * pair->radius &&
             (!path->is_pinned || 2 * (double)worker->batch.rows.count * path->last <= pair->gap));
 }
 

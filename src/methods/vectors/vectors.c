@@ -342,7 +342,6 @@ gbqd_status eigenvectors_find(const solve_task *task, const spectrum *found,
     vector_system system;
     pair_list pairs = {0};
     int32_t *rows = NULL;
-    result->index = select_from(found, &request->choice, &result->count, error);
     pace_stage(task->runner.pacing, 0, "eigenvectors");
     if (system_create(task, request->left, &system, error) == GBQD_OK) {
         describe_result(task, found, request, result);
@@ -383,7 +382,10 @@ memory_peak eigenvectors_peak(const solve_task *task, const vector_request *requ
         return (memory_peak){0};
     }
     const bool is_real = problem_is_real(input) && task->problem->structure.kind != SYMMETRY_NONE;
-    const double count = (double)selection_most(&request->choice, order);
+    const double count = (double)selection_most(
+        &request->choice, selection_is_region(task->options->select.rule)
+                              ? 1
+                              : selection_most(&task->options->select, order));
     const double vectors = sides * count * (double)(request->rows ? request->row_count : order) *
                            (is_real ? 1 : 2) * sizeof(double);
     const double bytes = band_bytes(task);
@@ -395,10 +397,11 @@ memory_peak eigenvectors_peak(const solve_task *task, const vector_request *requ
     const double factors = task->ranks->threads *
                            SIMD_CHOOSE(lane_kernels, instructions_for(task))->lanes *
                            lane_bytes(task);
-    const footprint own = {
-        system,
-        (several ? 2 : 1) * vectors / task->ranks->size + factors + BYTES_A_PAIR * (double)order,
-        several * (system + gathered * vectors) + !problem_has_matrix(input) * system};
+    const footprint own = {system,
+                           (several ? 2 : 1) * vectors / task->ranks->size + factors +
+                               BYTES_A_PAIR * (double)task_slots(task),
+                           several * (system + gathered * vectors) +
+                               !problem_has_matrix(input) * system};
     return peak_with(&task->costs->room, peak_to_refine(task, 1), footprint_with_band(task, own));
 }
 

@@ -3,7 +3,7 @@
 #define GBQD_VECTORS_VECTORS_H
 
 #include "base/team/slice.h"
-#include "methods/selection.h"
+#include "methods/choice.h"
 #include "methods/task.h"
 
 typedef enum {
@@ -57,9 +57,9 @@ static inline double *eigenvector_measures(const eigenvectors *all, vector_measu
     return all->measures + kind * all->count;
 }
 
-/* In the user's ordering and scaling. The task's problem must have been prepared with its parts.
- * Those in `result` are kept if its `key` fits, and it is all that a restart needs at each poll.
- * Collective. */
+/* Of the eigenvalues at the places that `result` has as its `index`, in the user's ordering and
+ * scaling. The task's problem must have been prepared with its parts. Those in `result` are kept if
+ * its `key` fits, and it is all that a restart needs at each poll. Collective. */
 gbqd_status eigenvectors_find(const solve_task *task, const spectrum *found,
                               const vector_request *request, eigenvectors *result,
                               gbqd_error *error);

@@ -136,7 +136,8 @@ def _solve_watched(task: _Task, copies: int, progress: bool | Report | None) -> 
 def solve_stack(a: Any, b: Any, vectors: str | bool | None, left: bool, *, tol: float | None = None,
                 relative: bool = False, max_bits: int | None = None, method: str = "auto",
                 workers: int | None = None, progress: bool | Report | None = None,
-                comm: Any = None, vector_rows: Any = None, settings: dict[str, str] | None = None,
+                comm: Any = None, vector_rows: Any = None, select: str | None = None,
+                settings: dict[str, str] | None = None,
                 compact: bool = False, ascending: bool = False,
                 stacklevel: int = 3) -> tuple[Result, Stack]:
     if comm is not None and not (hasattr(comm, "bcast") and comm):
@@ -152,6 +153,7 @@ def solve_stack(a: Any, b: Any, vectors: str | bool | None, left: bool, *, tol: 
              "parallel.threads": threads, "output.left_eigenvectors": bool(left) or None,
              "output.eigenvectors": "all" if vectors is True or (left and not vectors)
              else vectors or None, "output.vector_rows": _rows_text(vector_rows),
+             "solver.select": select,
              **(settings or {})}
     keys = {key: str(value) for key, value in given.items() if value is not None}
     has_vectors = keys.get("output.eigenvectors", "none").strip().lower() != "none"
@@ -171,7 +173,7 @@ def solve_stack(a: Any, b: Any, vectors: str | bool | None, left: bool, *, tol: 
 def solve(a: Any, b: Any = None, *, vectors: str | bool | None = None, left: bool = False,
           tol: float | None = None, relative: bool = False, max_bits: int | None = None,
           method: str = "auto", workers: int | None = None, progress: bool | Report | None = None,
-          comm: Any = None, vector_rows: Any = None) -> Result:
+          comm: Any = None, vector_rows: Any = None, select: str | None = None) -> Result:
     """All eigenvalues of a matrix, of the pencil a x = w b x or of a lattice, with their errors.
 
     Parameters
@@ -227,4 +229,4 @@ def solve(a: Any, b: Any = None, *, vectors: str | bool | None = None, left: boo
     """
     return solve_stack(a, b, vectors, left, tol=tol, relative=relative, max_bits=max_bits,
                        method=method, workers=workers, progress=progress, comm=comm,
-                       vector_rows=vector_rows)[0]
+                       vector_rows=vector_rows, select=select)[0]

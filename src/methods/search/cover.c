@@ -1,0 +1,358 @@
+/* Covers the plane with discs whose roots are known, from the least key outward, until the choice
+ * lies within what is covered. A tree of boxes keeps track of the rest. Each new disc takes its
+ * radius from the experience of the nearest one so far. */
+#include "methods/bounds.h"
+#include "methods/precision.h"
+#include "methods/search/boxes.h"
+#include "methods/search/hunt.h"
+
+enum {
+    NO_DISC = -1,
+    MOST_AT_ONCE = 256
+};
+
+/* Depths of discs; see disc_model. Each unit costs about 1.3 bits of the fit's accuracy. The last
+ * is for a disc that has not become shallower by shrinking, as around a multiple root. */
+static const double BEST_DEPTH = 10;
+static const double DEEPEST = 14;
+static const double DEEPEST_CLUSTER = 30;
+
+/* Of the radius there: a box is split down to the first size; to the second, if its centre is
+ * covered. A new disc is moved away from its neighbour by the third. */
+static const double SMALL_BOX = 1.0 / 8;
+static const double SMALLEST_BOX = 1.0 / 64;
+static const double OUTWARD = 0.5;
+
+/* Of the way from a disc, that is added to the radius which it suggests. */
+static const double WIDENING = 0.5;
+
+typedef struct {
+    double complex origin; /* the centre of the box that it is for */
+    double complex centre;
+    double radius;
+    double trusted;   /* 0 if it has failed; until it is examined, what is hoped for */
+    double suggested; /* radius for its neighbours */
+    double depth;
+    gbqd_index part;
+    gbqd_index earlier; /* the one before it on that part */
+    gbqd_index retries; /* the failed one whose place it takes; or NO_DISC */
+} attempt;
+
+typedef struct {
+    rectangle bounds;
+    gbqd_index missing; /* roots */
+    gbqd_index latest;  /* disc */
+} part_record;
+
+typedef struct {
+    hunt *search;
+    bool symmetric;
+    double best_depth;
+    part_record *parts;
+    box_heap open;
+    box_heap waiting; /* for the discs of this round */
+    attempt *discs;
+    gbqd_index examined; /* those after them are planned */
+    gbqd_index count;
+    gbqd_index fruitful; /* those that had a new root */
+} covering;
+
+static void push_box(covering *work, gbqd_index part, double complex centre, double half,
+                     gbqd_error *error)
+{
+    const rectangle *bounds = &work->parts[part].bounds;
+    if (creal(centre) + half >= bounds->real[0] && creal(centre) - half <= bounds->real[1] &&
+        cimag(centre) + half >= (work->symmetric ? 0 : bounds->imag[0]) &&
+        cimag(centre) - half <= bounds->imag[1]) {
+        const double key = hunt_key(work->search, &work->search->wanted, centre) - M_SQRT2 * half;
+        boxes_push(&work->open, (box){key, centre, half, part}, error);
+    }
+}
+
+/* A part of one row is its own eigenvalue. */
+static void open_part(covering *work, gbqd_index k, gbqd_error *error)
+{
+    const eigenproblem *given = work->search->task->problem;
+    const band *part = &given->matrix.parts[k];
+    const rectangle bounds = part_bounds(given, k);
+    work->parts[k] = (part_record){bounds, part_degree(given, k), NO_DISC};
+    if (part->order == 1 && work->parts[k].missing > 0) {
+        const double complex value = band_a(part, 0, 0) / band_b(part, 0, 0);
+        const double error_size = (part->to_b ? 2 : 1) * DBL_EPSILON * complex_modulus(value);
+        groups_add(&work->search->found,
+                   &(root_group){value, error_size, 1, {part->first, 1}, .sensitivity = error_size},
+                   error);
+    } else if (work->parts[k].missing > 0) {
+        push_box(work, k, rectangle_centre(&bounds), rectangle_half_side(&bounds), error);
+    }
+}
+
+/* What the discs so far say of a box. */
+typedef struct {
+    gbqd_index holder;  /* one that holds all of it; or NO_DISC */
+    bool has_centre;    /* one holds that */
+    gbqd_index nearest; /* of those that have been examined */
+    double radius;      /* for a new disc there */
+} outlook;
+
+static outlook look_at(const covering *work, const box *square)
+{
+    const part_record *part = &work->parts[square->part];
+    outlook seen = {NO_DISC, false, NO_DISC, 0};
+    double least = INFINITY;
+    for (gbqd_index d = part->latest; d != NO_DISC; d = work->discs[d].earlier) {
+        const attempt *other = &work->discs[d];
+        const double apart = complex_modulus(square->centre - other->centre);
+        seen.has_centre |= apart < other->trusted;
+        seen.holder = apart + M_SQRT2 * square->half <= other->trusted ? d : seen.holder;
+        if (seen.holder == d && d < work->examined) {
+            return seen;
+        }
+        const double way = fmin(complex_modulus(square->centre - other->origin),
+                                other->trusted > 0 ? fabs(apart - other->trusted) : INFINITY);
+        if (d < work->examined && way < least) {
+            least = way;
+            seen.nearest = d;
+            seen.radius = other->suggested + WIDENING * way;
+        }
+    }
+    const double whole = M_SQRT2 * rectangle_half_side(&part->bounds);
+    if (seen.nearest == NO_DISC) {
+        seen.radius = whole * sqrt(6 * work->best_depth / (double)part->missing);
+    }
+    seen.radius = fmin(seen.radius, 2.5 * whole);
+    return seen;
+}
+
+static double complex centre_for(const covering *work, const box *square, const outlook *seen)
+{
+    const selection *wanted = &work->search->wanted;
+    const attempt *nearest = seen->nearest == NO_DISC ? NULL : &work->discs[seen->nearest];
+    const double complex target = complex_of(
+        wanted->numbers[0], work->symmetric ? fabs(wanted->numbers[1]) : wanted->numbers[1]);
+    const bool is_round = wanted->rule == SELECT_SMALLEST || wanted->rule == SELECT_NEAREST ||
+                          wanted->rule == SELECT_DISC;
+    double complex centre = square->centre;
+    if (is_round && complex_modulus(centre - target) < OUTWARD * seen->radius) {
+        centre = target;
+    } else if (nearest && nearest->trusted > 0 && centre != nearest->centre) {
+        const double complex away = centre - nearest->centre;
+        centre += away * (OUTWARD * seen->radius / complex_modulus(away));
+    }
+    /* Only a disc on the axis can tell a real root from a pair. */
+    if (work->symmetric && cimag(centre) < seen->radius) {
+        const bool is_low = cimag(square->centre) < OUTWARD * seen->radius;
+        centre = complex_of(creal(centre), is_low ? 0 : seen->radius);
+    }
+    return centre;
+}
+
+static void plan_disc(covering *work, const box *square, const outlook *seen, gbqd_error *error)
+{
+    attempt *grown = reallocate(error, work->discs, work->count + 1, sizeof *grown);
+    if (grown) {
+        work->discs = grown;
+        const bool is_retry = seen->nearest != NO_DISC && grown[seen->nearest].trusted == 0;
+        grown[work->count] = (attempt){square->centre,
+                                       centre_for(work, square, seen),
+                                       seen->radius,
+                                       0.9 * seen->radius,
+                                       .part = square->part,
+                                       .earlier = work->parts[square->part].latest,
+                                       .retries = is_retry ? seen->nearest : NO_DISC};
+        work->parts[square->part].latest = work->count++;
+    }
+}
+
+/* Plans up to `most` discs for the boxes up to a level. Returns the least key that is left bare. */
+static double plan_round(covering *work, double level, gbqd_index most, gbqd_error *error)
+{
+    double bare = INFINITY;
+    while (work->open.count > 0 && error->status == GBQD_OK) {
+        const box square = boxes_pop(&work->open);
+        const outlook seen = look_at(work, &square);
+        if (work->parts[square.part].missing <= 0 ||
+            (seen.holder != NO_DISC && seen.holder < work->examined)) {
+            continue;
+        }
+        if (seen.holder == NO_DISC &&
+            M_SQRT2 * square.half > (seen.has_centre ? SMALLEST_BOX : SMALL_BOX) * seen.radius &&
+            square.half > 2 * DBL_EPSILON * complex_size(square.centre)) {
+            for (int k = 0; k < 4; k++) {
+                const double complex corner = complex_of(k % 2 ? 0.5 : -0.5, k / 2 ? 0.5 : -0.5);
+                push_box(work, square.part, square.centre + square.half * corner, square.half / 2,
+                         error);
+            }
+            continue;
+        }
+        bare = fmin(bare, square.key);
+        boxes_push(&work->waiting, square, error);
+        if (seen.holder == NO_DISC) {
+            if (square.key - square.half > level || work->count - work->examined == most) {
+                break;
+            }
+            plan_disc(work, &square, &seen, error);
+        }
+    }
+    while (work->waiting.count > 0) {
+        boxes_push(&work->open, work->waiting.items[--work->waiting.count], error);
+    }
+    return bare;
+}
+
+static gbqd_index roots_of(const covering *work, const root_group *group)
+{
+    return group->count * (work->symmetric && cimag(group->value) > 0 ? 2 : 1);
+}
+
+static bool overlap(const root_group *a, const root_group *b)
+{
+    return a->rows.first == b->rows.first &&
+           complex_modulus(a->value - b->value) <= a->error + b->error;
+}
+
+/* Where two discs have seen the same roots, the view that has more of them stands, and of two equal
+ * ones the sharper. Returns by how many roots the list has grown. */
+static gbqd_index take_group(covering *work, const root_group *group, gbqd_error *error)
+{
+    group_list *found = &work->search->found;
+    gbqd_index known = 0;
+    double sharpest = INFINITY;
+    for (const root_group *old = found->items; old < found->items + found->count; old++) {
+        known += overlap(old, group) ? roots_of(work, old) : 0;
+        sharpest = overlap(old, group) ? fmin(sharpest, old->error) : sharpest;
+    }
+    if (known > roots_of(work, group) ||
+        (known == roots_of(work, group) && sharpest <= group->error)) {
+        return 0;
+    }
+    gbqd_index kept = 0;
+    for (gbqd_index k = 0; k < found->count; k++) {
+        found->items[kept] = found->items[k];
+        kept += !overlap(&found->items[k], group);
+    }
+    found->count = kept;
+    groups_add(found, group, error);
+    return roots_of(work, group) - known;
+}
+
+/* The depth goes as the radius to the power of the spectrum's dimension, which two failures show.
+ */
+static double shrinking(const covering *work, const attempt *failed)
+{
+    double power = 0.5;
+    if (failed->retries != NO_DISC) {
+        const attempt *before = &work->discs[failed->retries];
+        const double fall = ieee_log2(before->depth / failed->depth);
+        power =
+            fall > 0 ? fmax(0.5, fmin(ieee_log2(before->radius / failed->radius) / fall, 2)) : 1;
+    }
+    return isfinite(failed->depth) && failed->depth > work->best_depth
+               ? fmax(1e-4, fmin(0.75, ieee_pow(work->best_depth / failed->depth, power)))
+               : 0.6;
+}
+
+static void learn_from(covering *work, attempt *tried, const disc_model *model, gbqd_error *error)
+{
+    tried->depth = fabs(model->depth);
+    tried->trusted = model->verdict == DISC_RESOLVED ? model->trusted : 0;
+    gbqd_index gained = 0;
+    for (gbqd_index k = 0; k < model->count; k++) {
+        gained += take_group(work, &model->groups[k], error);
+    }
+    work->parts[tried->part].missing -= gained;
+    work->fruitful += gained > 0;
+    const double most = model->nodes == FEWEST_NODES ? 3 : model->nodes < MOST_NODES ? 2 : 1.3;
+    const double growth = fmax(0.8, fmin(most, sqrt(work->best_depth / tried->depth)));
+    tried->suggested = tried->radius * (tried->trusted == 0 ? shrinking(work, tried)
+                                        : tried->trusted < 0.85 * tried->radius ? 0.7
+                                                                                : growth);
+}
+
+static double deepest_for(const covering *work, const attempt *planned)
+{
+    const attempt *before = planned->retries == NO_DISC ? NULL : &work->discs[planned->retries];
+    return before && before->depth < DEEPEST_CLUSTER ? DEEPEST_CLUSTER : DEEPEST;
+}
+
+static void raise_bits(hunt *search, gbqd_error *error)
+{
+    const int bits = precision_above(search->task, search->bits);
+    if (bits == 0) {
+        search->failed = failure_of(FAILURE_NO_CONVERGENCE, "Try a larger solver.max_bits",
+                                    "rounding hides the eigenvalues in %d bits", search->bits);
+        return;
+    }
+    task_note(search->task, "precision: the search goes on in %d bits", bits);
+    search->bits = bits;
+    task_sampler(search->task, bits, &search->source, error);
+}
+
+static void examine_round(covering *work, gbqd_error *error)
+{
+    hunt *search = work->search;
+    const gbqd_index count = work->count - work->examined;
+    attempt *planned = work->discs + work->examined;
+    disc *discs = allocate(error, count, sizeof *discs);
+    for (gbqd_index k = 0; discs && k < count; k++) {
+        const band *part = &search->task->problem->matrix.parts[planned[k].part];
+        discs[k].rows = (span){part->first, part->order};
+        discs[k].centre = planned[k].centre;
+        discs[k].radius = planned[k].radius;
+        discs[k].deepest = deepest_for(work, &planned[k]);
+        if (disc_is_too_small(discs[k].centre, discs[k].radius)) {
+            search->failed = failure_of(FAILURE_NO_CONVERGENCE, NULL,
+                                        "too many eigenvalues are equal to the last digit");
+        }
+    }
+    bool is_noisy = false;
+    if (hunt_goes_on(search, 0, error) &&
+        discs_examine(&search->source, discs, count, error) == GBQD_OK) {
+        for (gbqd_index k = 0; discs && k < count; k++) {
+            learn_from(work, &planned[k], &discs[k].model, error);
+            is_noisy |= discs[k].model.verdict == DISC_NOISY;
+        }
+    }
+    work->examined = work->count;
+    free(discs);
+    if (is_noisy && hunt_goes_on(search, 0, error)) {
+        raise_bits(search, error);
+    }
+}
+
+/* The discs double from round to round, until about enough have been found. */
+static gbqd_index discs_at_once(const covering *work, const choice *made)
+{
+    const gbqd_index lacking = work->search->wanted.count - made->count;
+    const gbqd_index needed = lacking > 0 ? lacking / (gbqd_index)BEST_DEPTH : MOST_AT_ONCE;
+    return index_max(1, index_min(index_min(work->fruitful, needed), MOST_AT_ONCE));
+}
+
+void find_by_discs(hunt *search, gbqd_error *error)
+{
+    const solve_task *task = search->task;
+    const prepared *matrix = &task->problem->matrix;
+    const gbqd_index wanted = search->wanted.count;
+    covering work = {search, prepared_is_real(matrix),
+                     wanted > 0 ? fmin(BEST_DEPTH, 3 + 0.6 * (double)wanted) : BEST_DEPTH,
+                     .parts = allocate(error, matrix->count, sizeof(part_record))};
+    for (gbqd_index k = 0; work.parts && k < matrix->count; k++) {
+        open_part(&work, k, error);
+    }
+    task_sampler(task, search->bits, &search->source, error);
+    while (hunt_goes_on(search, 0, error)) {
+        const choice made = hunt_choice(search, error);
+        const double bare = plan_round(&work, made.level, discs_at_once(&work, &made), error);
+        if (team_agree(task->ranks, error) != GBQD_OK || work.count == work.examined) {
+            search->covered.level = bare;
+            search->covered.known = selection_region(&search->wanted, bare);
+            break;
+        }
+        pace_stage(task->runner.pacing, 0, "search, %lld found", (long long)made.count);
+        examine_round(&work, error);
+    }
+    free(work.parts);
+    free(work.open.items);
+    free(work.waiting.items);
+    free(work.discs);
+}

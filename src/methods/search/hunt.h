@@ -1,0 +1,46 @@
+/* What the two ways of searching share. Private to search/. Lengths are in the unit of the prepared
+ * matrix, and all functions that take an error are collective. */
+#ifndef GBQD_SEARCH_HUNT_H
+#define GBQD_SEARCH_HUNT_H
+
+#include "methods/choice.h"
+#include "methods/method.h"
+#include "roots/local/polish.h"
+
+typedef struct {
+    const solve_task *task;
+    selection wanted;
+    /* Those that are wanted, and some beyond them. One that inertia has found has a single row:
+     * its place among the ascending eigenvalues of its part. */
+    group_list found;
+    coverage covered;
+    int bits;          /* that they have been found in */
+    sampler source;    /* its evaluator is NULL until it is needed */
+    double work_limit; /* after which the search gives up */
+    failure failed;
+} hunt;
+
+/* hunt.c. One estimate for each group; release them with estimates_free(). */
+estimate_set hunt_estimates(const hunt *search, gbqd_error *error);
+
+/* Among those found so far. It has no places. */
+choice hunt_choice(const hunt *search, gbqd_error *error);
+
+/* The least of a point and, for a real problem, of its conjugate. */
+double hunt_key(const hunt *search, const selection *rule, double complex z);
+
+/* False if it has failed, or now fails for its cost with these seconds more. */
+bool hunt_goes_on(hunt *search, double seconds, gbqd_error *error);
+
+/* cover.c and windows.c. Each finds all groups that the choice can depend on: by discs in the
+ * plane, or by inertia. */
+void find_by_discs(hunt *search, gbqd_error *error);
+void find_by_inertia(hunt *search, gbqd_error *error);
+
+/* windows.c. Brackets the groups from `first` on anew, in so many bits. */
+void bracket_groups(hunt *search, gbqd_index first, int bits, gbqd_error *error);
+
+/* digits.c. Takes the groups that matter to their own digits, in as many bits as that needs. */
+void find_digits(hunt *search, gbqd_error *error);
+
+#endif

@@ -1,0 +1,114 @@
+/* The eigenvalues that solver.select names, and few others. It keeps no state: a restart finds all
+ * that it has computed in the journal. */
+#include "base/timings.h"
+#include "determinant/on_entries.h"
+#include "methods/brackets.h"
+#include "methods/memory.h"
+#include "methods/search/hunt.h"
+
+/* For each part, and for each wanted eigenvalue: of f, or counts; and the seconds of the fits. */
+static const double EVALUATIONS_A_PART = 250;
+static const double EVALUATIONS_A_ROOT = 20;
+static const double COUNTS_A_PART = 250;
+static const double FIT_SECONDS = 1e-5; /* for each evaluation */
+
+/* How many a region is hoped to hold. The search gives way if there are far more. */
+static const double ROOTS_IN_A_REGION = 20;
+
+/* The work that it is always allowed, over its price; and where no other route is left or wanted,
+ * the seconds. */
+static const double OVERRUN = 4;
+static const double LEAST_PATIENCE = 10;
+static const double PATIENCE = 1000;
+
+/* Of the largest entry after balancing, which stands for the spectral radius. */
+static const double SCALE = 0.5;
+
+static double seconds_on_one_thread(const solve_task *task)
+{
+    const prices *costs = task->costs;
+    const selection *wanted = &task->options->select;
+    const double order = (double)task->problem->order;
+    const double count = selection_is_region(wanted->rule)
+                             ? fmin(order, ROOTS_IN_A_REGION)
+                             : (double)selection_most(wanted, task->problem->order);
+    double seconds = 0;
+    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
+        const double own = count * (double)part->order / order;
+        if (task->problem->structure.kind != SYMMETRY_NONE) {
+            seconds += (COUNTS_A_PART + 2 * COUNTS_FROM_NOTHING * own) * price_of_count(part, 1);
+        } else if (part->order > 1) {
+            seconds += (EVALUATIONS_A_PART + EVALUATIONS_A_ROOT * own) *
+                       (band_point_seconds(part, part->order) + FIT_SECONDS);
+        }
+    }
+    return seconds;
+}
+
+static price cost(const solve_task *task)
+{
+    return (price){seconds_on_one_thread(task) / task->costs->vector_speed, true, .weight = 1};
+}
+
+static memory_peak memory(const solve_task *task)
+{
+    return peak_to_refine(task, 1);
+}
+
+static const char *refuses(const solve_task *task)
+{
+    const selection_rule rule = task->options->select.rule;
+    if (rule == SELECT_ALL) {
+        return "solver.select = all";
+    }
+    return task->problem->structure.kind != SYMMETRY_NONE &&
+                   (rule == SELECT_TOPMOST || rule == SELECT_BOTTOMMOST)
+               ? "a real spectrum by its imaginary parts"
+               : NULL;
+}
+
+static double work_limit_of(const solve_task *task)
+{
+    const double own = seconds_on_one_thread(task);
+    const double rival = task->rival_seconds * task->costs->vector_speed;
+    return *task->runner.work +
+           (task->insisted || isinf(rival)
+                ? fmax(fmax(LEAST_PATIENCE, PATIENCE * own), isinf(rival) ? 0 : rival)
+                : fmax(OVERRUN * own, rival));
+}
+
+static void find(const solve_task *task, finding *found, gbqd_error *error)
+{
+    const double started = clock_seconds();
+    if (task_prepare(task, error) != GBQD_OK) {
+        return;
+    }
+    const int exponent = task->problem->exponent;
+    hunt search = {task, selection_scaled(&task->options->select, -exponent),
+                   .covered = {true, .level = INFINITY, .scale = SCALE}, .bits = DOUBLE_BITS,
+                   .work_limit = work_limit_of(task)};
+    (task->problem->structure.kind != SYMMETRY_NONE ? find_by_inertia : find_by_discs)(&search,
+                                                                                       error);
+    if (!search.failed.kind && error->status == GBQD_OK) {
+        find_digits(&search, error);
+        estimates_free(task->estimates);
+        *task->estimates = hunt_estimates(&search, error);
+        task->iteration->bits = search.bits > DOUBLE_BITS ? search.bits : 0;
+        found->kind = FOUND_SOME;
+        found->covered = (coverage){true, selection_scaled(&search.covered.known, exponent),
+                                    ldexp(search.covered.level, exponent), search.covered.skipped,
+                                    ldexp(SCALE, exponent)};
+    }
+    found->failed = search.failed;
+    evaluator_destroy(search.source.f);
+    free(search.found.items);
+    task_time(task, TIMER_SEARCH, started);
+}
+
+const method SEARCH_METHOD = {.id = ROUTE_SEARCH,
+                              .name = "search",
+                              .finds_some = true,
+                              .find = find,
+                              .memory = memory,
+                              .price = cost,
+                              .refuses = refuses};
