@@ -11,6 +11,7 @@ from cluster import critical_path, node_memory
 from eigenvectors import eigenvectors
 from kinds import complex_and_pencils, hard, hermitian, precision
 from measure import alternate, compare, ours, peer, program, ratio, show, sweeps_only, timed
+from selected import ROWS, selected, selected_scaling, show_rows
 from small import python
 from wide import grid, matrices, wide
 
@@ -141,20 +142,27 @@ def accuracy():
 def main():
     sections = {section.__name__: section for section in (
         dgeev, complex_and_pencils, hermitian, hard, precision, wide, grid, matrices, python,
-        eigenvectors, scalapack, structured, kernels, scaling, threads, growth, memory,
-        critical_path, node_memory, accuracy)}
+        eigenvectors, selected, selected_scaling, scalapack, structured, kernels, scaling, threads,
+        growth, memory, critical_path, node_memory, accuracy)}
+    rows = {f"selected.{row}": row for row in ROWS}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"some of: {' '.join(sections)}")
+    parser.add_argument("sections", nargs="*", help=f"some of: {' '.join(sections)}; or single "
+                        f"rows of selected and selected_scaling: {' '.join(rows)}")
+    parser.add_argument("--scale", type=float, default=measure.SCALE,
+                        help="a factor for the orders in selected and selected_scaling")
     parser.add_argument("--repeats", type=int, default=measure.REPEATS)
     options = parser.parse_args()
-    if not set(options.sections) <= set(sections):
+    if not set(options.sections) <= {*sections, *rows}:
         parser.error(f"the sections are: {' '.join(sections)}")
-    measure.REPEATS = options.repeats
+    measure.REPEATS, measure.SCALE = options.repeats, options.scale
     print(f"Medians of {measure.REPEATS} alternating runs; load average {os.getloadavg()[0]:.2f}; "
           f"the peers run on OpenBLAS's {measure.best_kernel() or 'own choice of'} kernels")
     for name in options.sections or sections:
-        print(sections[name].__doc__)
-        sections[name]()
+        if name in rows:
+            show_rows([rows[name]])
+        else:
+            print(sections[name].__doc__)
+            sections[name]()
 
 
 if __name__ == "__main__":

@@ -13,10 +13,9 @@ PROBLEMS = [("nonnormal", 8192, 4, 2), ("separated", 512, 128, 2), ("tridiagonal
 RANKS = np.array([1, 16, 64])
 
 
-def traced(problem, ranks):
+def traced(keys, ranks):
     with tempfile.TemporaryDirectory() as folder:
-        line = program.command(**program.generated(*problem), parallel__threads=1,
-                               output__csv=f"{folder}/values.csv")
+        line = program.command(**keys, parallel__threads=1, output__csv=f"{folder}/values.csv")
         launch = ["mpirun", "--oversubscribe", "-n", str(ranks), "-x", f"LD_PRELOAD={TOOL}"]
         return timed(launch + line)
 
@@ -24,7 +23,7 @@ def traced(problem, ranks):
 def critical_path():
     """Speed-up of 64 ranks with a core each; one run. The fit is W / ranks + S, with messages."""
     for problem in PROBLEMS:
-        runs = [traced(problem, ranks) for ranks in RANKS]
+        runs = [traced(program.generated(*problem), ranks) for ranks in RANKS]
         charged, bound, waiting = (np.array([run.figure(f"seconds.{clock}") for run in runs])
                                    for clock in ("charged", "collectives", "messages"))
         shared, serial = np.polyfit(1 / RANKS, waiting, 1, w=1 / waiting)

@@ -75,13 +75,17 @@ def complex_tridiagonal(gbqd, order):
     compare_calls("complex tridiagonal", "zgeev", [theirs], mine, least=30)
 
 
-def gauss_weights(gbqd, order):
+def peak_megabytes():
     """The peak is the whole interpreter's. ru_maxrss would start from that of its parent."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
+def gauss_weights(gbqd, order):
     started = time.perf_counter()
     nodes, [first] = gbqd.eigh_tridiagonal(*legendre(order), vector_rows=[0], workers=CORES)
     spent = time.perf_counter() - started
-    peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-    show(f"peak for {order:,} Gauss weights", peak, "MB", most=200, note=f"{spent:.1f} s")
+    show(f"peak for {order:,} Gauss weights", peak_megabytes(), "MB", most=200,
+         note=f"{spent:.1f} s")
     show("  error of the integrals of x^0 to x^20",
          np.max([abs((k + 1) * first ** 2 @ nodes ** k - 1) for k in range(0, 21, 2)]), "",
          most=1e-10)

@@ -13,6 +13,7 @@ import program  # noqa: E402
 PEER = program.BUILD / "tests" / "bench" / "peer"
 ENVIRONMENT = {**program.ENVIRONMENT, "OMPI_MCA_mpi_yield_when_idle": "0"}
 REPEATS = 3
+SCALE = 1.0  # of the orders in selected.py
 
 
 def timed(line, threads=1, codes=(0,), kernel=None):

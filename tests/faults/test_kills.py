@@ -8,8 +8,10 @@ import signal
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 
+from choices import SEARCH, count_of, searched
 from processes import Job, wait_until, with_fault
 from program import command, cosine_spectrum, error_of, gbqd, generated
 from stops import AGREEMENT, AT_ONCE, CHECKPOINT, PREVIOUS, RESUMING, temporary_files, warnings_of
@@ -31,6 +33,10 @@ PROBLEMS = {
     "dense": dict(generated("disordered", 40, 10), **OFTEN, solver__route="dense"),
     "hermitian": dict(generated("convection", 150, 8), **OFTEN, solver__route="hermitian",
                       solver__check="each"),
+}
+SEARCHES = {
+    "inertia": dict(generated("convection", 3000, 2), solver__select="index:1000,1059"),
+    "discs": dict(generated("disordered", 600, 2), solver__select="nearest:4,0.5:40"),
 }
 
 
@@ -62,28 +68,25 @@ def run_and_kill(line, change):
     return job.so_far(), bool(unfinished_writes() - old)
 
 
-@pytest.mark.parametrize("route", PROBLEMS)
-@pytest.mark.slow
-def test_every_resume_after_a_kill_works_and_every_answer_is_right(route):
-    chance = random.Random(f"{SEED} {route}")
-    keys = dict(PROBLEMS[route], **RESUMING)
+def kill_and_resume(name, keys, least_kills, judge):
+    """`judge` sees each run that finishes, and the unbroken one first."""
+    chance = random.Random(f"{SEED} {name}")
+    keys = dict(keys, **RESUMING)
     unbroken, _ = run_and_kill(command(ranks=2, **keys), NEVER)
     changes = CHANGES.stat().st_size
     assert changes > unbroken.figure("counts.checkpoints") > 1, unbroken.err
-    exact = cosine_spectrum(1500, 1) if route == "halving" else values_of(unbroken, keys)
 
     def accept(run, resumes):
         assert run.code == 0 and ("# resumed: " in run.out) == resumes, run.err
-        assert f"# route: {route}" in run.out
-        assert error_of(values_of(run, keys), exact) <= AGREEMENT
+        judge(run)
         assert not temporary_files()
         for path in CHECKPOINT, PREVIOUS:
             path.unlink(missing_ok=True)
 
     accept(unbroken, resumes=False)
     ranks, kills, in_writes, answers = 2, 0, 0, 1
-    while kills < KILLS / len(PROBLEMS) or in_writes == 0:
-        assert kills + answers < 20 + 10 * KILLS, "the kills miss the writes"
+    while kills < least_kills or in_writes == 0:
+        assert kills + answers < 20 + 10 * max(KILLS, least_kills), "the kills miss the writes"
         ranks = chance.choice([count for count in RANK_COUNTS if count != ranks])
         resumes = CHECKPOINT.exists()
         run, in_write = run_and_kill(command(ranks=ranks, **keys), chance.randint(1, changes))
@@ -97,4 +100,36 @@ def test_every_resume_after_a_kill_works_and_every_answer_is_right(route):
             in_writes += in_write
     resumes = CHECKPOINT.exists()
     accept(gbqd(ranks=3, **keys), resumes)
-    print(f"seed {SEED}, {route}: {kills} kills, {in_writes} in a write, {answers} right answers")
+    print(f"seed {SEED}, {name}: {kills} kills, {in_writes} in a write, {answers} right answers")
+
+
+@pytest.mark.parametrize("route", PROBLEMS)
+@pytest.mark.slow
+def test_every_resume_after_a_kill_works_and_every_answer_is_right(route):
+    spectra = [cosine_spectrum(1500, 1)] if route == "halving" else []
+
+    def judge(run):
+        spectra.append(values_of(run, PROBLEMS[route]))
+        assert f"# route: {route}" in run.out
+        assert error_of(spectra[-1], spectra[0]) <= AGREEMENT
+
+    kill_and_resume(route, PROBLEMS[route], KILLS / len(PROBLEMS), judge)
+
+
+@pytest.mark.parametrize("kills", [1, pytest.param(max(KILLS, 20), marks=pytest.mark.campaign)])
+@pytest.mark.parametrize("kind", SEARCHES)
+@pytest.mark.slow
+def test_a_killed_search_gives_the_same_bits_and_the_same_count(kind, kills):
+    keys = dict(SEARCHES[kind], **SEARCH, **OFTEN, output__eigenvectors="all",
+                output__hdf5="result.h5")
+    answers = []
+
+    def judge(run):
+        values = values_of(run, keys)
+        with h5py.File("result.h5") as result:
+            answers.append((count_of(run), values, result["eigenvectors"][:]))
+        assert searched(run) and len(values) == len(answers[-1][2]) == count_of(run)[0]
+        assert all(map(np.array_equal, answers[-1], answers[0]))
+        Path("result.h5").unlink()
+
+    kill_and_resume(kind, keys, kills, judge)

@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
+from choices import SEARCH, count_of, disagreement, searched
 from processes import Job, named_pipe
 from program import CASES, command, cosine_spectrum, error_of, gbqd, generated
 from stops import (AGREEMENT, AT_ONCE, CHECKPOINT, RESUMING, STOPPED, stage_of, stop_early,
@@ -30,6 +31,10 @@ ROUTES = {
                 {"Hermitian reduction", "inertia", "probes"}),
     "probes": (dict(generated("convection", 20, 2), solver__route="dense", solver__check="probes"),
                {"dense QR", "probes"}),
+}
+SEARCHES = {
+    "inertia": dict(generated("convection", 200, 2), **SEARCH, solver__select="index:100,119"),
+    "discs": dict(generated("cosine", 100, 3), **SEARCH, solver__select="nearest:2,0.5:12"),
 }
 
 
@@ -70,6 +75,32 @@ def test_stops_on_changing_rank_counts_make_progress(route):
     stages, run = stops_until_done(stop_early, keys, ranks=(3, 1, 2))
     assert stages >= expected_stages
     assert error_of(run.values, gbqd(**keys).values) <= AGREEMENT
+
+
+@pytest.mark.parametrize("kind", SEARCHES)
+def test_a_stopped_search_keeps_its_work_and_gives_the_same_bits(kind):
+    """No run does more than one piece of work, so they end only if none repeats another's."""
+    keys = dict(SEARCHES[kind], parallel__threads=1)
+    assert stage_of(stop_by_signal(STOPPED, **keys)) == "search"
+    stages, resumed = stops_until_done(stop_early, keys)
+    fresh = gbqd(**keys)
+    assert "search" in stages and searched(resumed) and "# resumed: " in resumed.out
+    assert np.array_equal(resumed.table, fresh.table) and count_of(resumed) == count_of(fresh)
+
+
+@pytest.mark.parametrize("kind", SEARCHES)
+def test_a_restart_with_another_request_answers_the_new_one(kind):
+    keys = SEARCHES[kind]
+    whole = gbqd(**dict(keys, solver__select="all", solver__route="auto"))
+    for _ in range(3):
+        stop_early(**keys)
+    for request, route in ("leftmost:4", "search"), ("all", "auto"):
+        run = gbqd("--restart", CHECKPOINT, solver__select=request, solver__route=route)
+        if route == "search":
+            assert searched(run)
+            assert disagreement(request, run, whole.values, 10 * whole.errors) is None
+        else:
+            assert error_of(run.values, whole.values) <= AGREEMENT
 
 
 def test_a_stop_among_the_eigenvectors_keeps_the_eigenvalues():

@@ -97,6 +97,19 @@ def test_the_scaling_study_gives_each_rank_count_its_own_files(slurm):
     assert not Path("shared.h5").exists()
 
 
+def test_a_search_stops_at_its_wall_limit_and_a_new_job_goes_on_from_its_checkpoint(slurm):
+    line = ("--ntasks=2", "jobs/selected.sbatch", CONFIG, "--set", "solver.route=search",
+            "--set", "solver.select=rightmost:5")
+    first = slurm.submit(*line, "--set", "checkpoint.wall_limit=1e-9")
+    assert slurm.finish(first) == [(75, 0)], log_of(first)
+    job = slurm.submit(*line, "--set", f"checkpoint.file=gbqd-{first}-checkpoint.h5")
+    assert slurm.finish(job) == [(0, 0)], log_of(job)
+    assert "# resumed: " in log_of(job) and "# route: search," in log_of(job)
+    with h5py.File(f"gbqd-{job}.h5") as result:
+        exact = cosine_spectrum(N, P)
+        assert error_of(result["eigenvalues"][:], exact[exact.real.argsort()[-5:]]) <= 1e-12
+
+
 def test_a_failure_is_not_requeued(slurm):
     job = slurm.submit(*REQUEUE, "--set", "problem.n=-1")
     assert slurm.finish(job) == [(2, 0)], log_of(job)

@@ -71,6 +71,13 @@ def test_the_shipped_configs_converge(name):
     assert "# status: converged" in gbqd(ROOT / "configs" / f"{name}.ini", ranks=2).out
 
 
+def test_the_shipped_config_finds_the_lowest_modes():
+    run = gbqd(ROOT / "configs" / "lowest_modes.ini", problem__n=2000)
+    assert "# route: search," in run.out and "# count: 10 selected" in run.out
+    with h5py.File("lowest_modes.h5") as result:
+        assert result["eigenvectors"].shape == (10, 6000) and result["residual"][:].max() < 1e-12
+
+
 def test_the_table_the_csv_and_the_result_hold_the_same_numbers():
     case = CASES / "general_b.lattice"
     whole = gbqd(case, "--quiet")

@@ -1,0 +1,83 @@
+"""Every kind of request agrees with the whole spectrum, on the shared files that are at hand.
+
+With -s, a line shows each file's time, and each request that went wrong or was not searched."""
+import re
+import time
+
+import numpy as np
+import pytest
+
+from choices import (BY_IMAGINARY_PARTS, REGIONS, SEARCH, disagreement, miscount, parsed,
+                     requests_for, searched)
+from program import MATRICES, gbqd
+
+pytestmark = pytest.mark.slow
+
+FOLDERS = "cases", "reported", "matrices", "corpus"
+ENDINGS = ".lattice", ".mtx", ".mtx.gz", ".rua"
+PENCILS = {"bfw62a": "bfw62b", "lund_a": "lund_b", "bcsstk11": "bcsstm11", "mhd1280a": "mhd1280b",
+           "boundary_rows_a": "boundary_rows_b", "free_beam_a": "free_beam_b",
+           "orr_sommerfeld_a": "orr_sommerfeld_b", "damped_beam_0": "damped_beam_2"}
+ONLY_IN_PENCILS = set(PENCILS.values()) - {"mhd1280b"}
+SMALL = "example1", "lossy_chain", "walls", "rw136"
+TIME_LIMIT = 120  # seconds for a request
+# By file, the kinds of request for which the search is right to give way, with the reason.
+GIVING_WAY = {}
+
+FILES = {path.name.split(".")[0]: path for folder in FOLDERS
+         for path in sorted((MATRICES.parent / folder).glob("*")) if path.name.endswith(ENDINGS)}
+
+
+def cause_of(run):
+    lines = re.findall("^# (route search: .*)", run.out, re.M) or run.complaints
+    return lines[0] if lines else f"exit {run.code}"
+
+
+class Trial:
+    """One problem with its whole spectrum, and what has gone wrong so far."""
+
+    def __init__(self, name):
+        self.name, self.faults = name, []
+        self.files = [FILES[name]] + ([FILES[PENCILS[name]]] if name in PENCILS else [])
+        whole = gbqd(*self.files)
+        finite = np.isfinite(whole.table[:, 0])
+        self.exact, self.slack = whole.values[finite], 10 * whole.errors[finite]
+        self.is_hermitian = gbqd(*self.files, "--dry-run", code=None,
+                                 solver__select="index:0,0").code == 0
+
+    def report(self, request, text, is_fault=True):
+        print(f"\n{self.name} {request}: {text}", end="", flush=True)
+        self.faults += [f"{request}: {text}"] * is_fault
+
+    def ask(self, request, judge=disagreement, **keys):
+        kind = parsed(request)[0]
+        # On a real spectrum all tie by their imaginary parts, and the search refuses to choose.
+        is_forced = not (self.is_hermitian and kind in BY_IMAGINARY_PARTS)
+        run = gbqd(*self.files, code=None, solver__select=request, solver__time_limit=TIME_LIMIT,
+                   **keys, **(SEARCH if is_forced else {}))
+        label = request + " (count)" * bool(keys)
+        if run.code != 0:
+            return self.report(label, f"exit {run.code}; {cause_of(run)}")
+        if is_forced and not searched(run):
+            route = re.search(r"^# route: (\w+)", run.out, re.M)[1]
+            self.report(label, f"answered by {route}; {cause_of(run)}",
+                        kind not in GIVING_WAY.get(self.name, ()))
+        if wrong := judge(request, run, self.exact, self.slack):
+            self.report(label, f"DISAGREES: {wrong}")
+
+
+@pytest.mark.parametrize("name", [
+    pytest.param(name, marks=[] if name in SMALL else pytest.mark.campaign)
+    for name in FILES if name not in ONLY_IN_PENCILS])
+def test_every_kind_of_request_agrees_with_the_whole_spectrum(name):
+    started = time.perf_counter()
+    trial = Trial(name)
+    for request in requests_for(trial.exact):
+        kind = parsed(request)[0]
+        if kind != "index" or trial.is_hermitian:
+            trial.ask(request)
+        if kind in REGIONS:
+            trial.ask(request, miscount, solver__only_count="true")
+    print(f"\n{name}: {len(trial.exact)} eigenvalues, {len(trial.faults)} faults, "
+          f"{time.perf_counter() - started:.1f} s", end=" ", flush=True)
+    assert not trial.faults
