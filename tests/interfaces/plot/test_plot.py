@@ -8,6 +8,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from matplotlib.path import Path as Outline
 
 from gbqd.plot import command as gbqd_plot
 from manual import ON_PATH, commands, shell
@@ -98,6 +99,54 @@ def test_run_without_estimates_gives_an_empty_picture_that_says_why(plot):
     assert title_of(plot("a.h5")) == "a.h5: 0 eigenvalues, breakdown"
 
 
+def shaded(axes, *points):
+    outlines = [outline for drawn in axes.collections if drawn.get_zorder() == 0
+                for path in drawn.get_paths() for outline in path.to_polygons()]
+    return [sum(Outline(outline).contains_point(point) for outline in outlines) % 2 == 1
+            for point in points]
+
+
+def result_file(values, region, **attributes):
+    with h5py.File("a.h5", "w") as file:
+        file["eigenvalues"], file["error"] = np.array(values, complex), np.full(len(values), 1e-9)
+        file.attrs.update(region=region, **attributes)
+    return "a.h5"
+
+
+@pytest.mark.parametrize("values, region, inside, outside", [
+    ([1j, 1], "disc:0,0,2", (-1.3, -1.3), (1.5, 1.5)),
+    ([3j, -3], "outside:0,0,2", (1.5, 1.5), (-1.3, -1.3)),
+    ([1j, 1], "interval:-1,inf", (1.05, 1.05), (-1.05, 0.5)),
+    ([1j, 1], "box:-1,2,-inf,3", (1.9, -0.1), (0, 3.1)),
+    ([1, 2], "disc:0,3,5", (3.9, 0.9), (4.1, 0)),
+    ([1e9 + 1j, 1e9 + 1], "outside:0,0,999999999", (1e9 - 0.95, 0.5), (1e9 - 1.05, 0.5)),
+    ([], "disc:5,5,1", (5.6, 5.6), (5.8, 5.8)), ([], "interval:0,inf", (0.5, 0), (-0.5, 0))])
+def test_the_counted_region_is_shaded_up_to_its_edge(plot, values, region, inside, outside):
+    axes = plot(result_file(values, region)).axes[0]
+    assert shaded(axes, inside, outside) == [True, False]
+    assert axes.viewLim.contains(*outside) and max(axes.viewLim.size) < 20
+
+
+def test_the_region_is_also_shaded_by_modulus_and_argument(plot):
+    axes = plot(result_file([1, 1000], "interval:0.5,inf"), "--log").axes[0]
+    assert shaded(axes, (2, 80), (2, 100)) == [True, False]
+
+
+@pytest.mark.parametrize("values, region", [
+    ([1e300j, 1e300], "disc:0,0,2e300"), ([0], "disc:0,0,0"), ([], "disc:0,0,1e-300"),
+    ([], "interval:-inf,inf")])
+def test_extreme_regions_are_drawn(plot, values, region):
+    assert np.isfinite(plot(result_file(values, region)).axes[0].viewLim.bounds).all()
+
+
+def test_a_count_alone_is_drawn_as_its_region(plot):
+    gbqd(CASES / "example1.lattice", solver__select="disc:0,0,1e3", solver__only_count="true",
+         output__hdf5="a.h5")
+    figure = plot("a.h5", "--log")
+    assert title_of(figure) == "a.h5: 0 eigenvalues, converged, 15 counted in the region"
+    assert shaded(figure.axes[0], (0, 900), (900, 900)) == [True, False]
+
+
 def test_csv_saved_by_a_spreadsheet_is_read(plot):
     figure = plot("$a_$.csv", text='\ufeff"real","imag","error"\r\n"1",2,1E-3\r\n,,\r\n\r\n')
     assert dots_in(figure.axes[0]) == {"": [[1, 2]]}
@@ -160,6 +209,7 @@ def test_hdf5_that_is_no_sound_result_is_refused(plot, capsys):
     with h5py.File("a.h5", "a") as file:
         file["error"] = [1.0]
     assert "one length" in refusal(plot, capsys, "a.h5")
+    assert "not understood" in refusal(plot, capsys, result_file([1], "disc:1,2"))
     os.truncate("a.h5", 200)
     assert "truncated" in refusal(plot, capsys, "a.h5")
 

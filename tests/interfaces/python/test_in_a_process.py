@@ -119,6 +119,17 @@ assert np.allclose(a @ result.vectors, result.vectors * result.values[:2], 0, 1e
 lattice = gbqd.Lattice(np.arange(9.0, 0, -1), np.full(8, 0.1))
 assert np.allclose(gbqd.eigvals(lattice, method="qd", comm=world), gbqd.eigvals(lattice), 0, 1e-10)
 assert gbqd.eigvals(np.ones((2, 3, 3)), comm=world.Split(world.rank % 2)).shape == (2, 3)
+line = scipy.sparse.diags([-1, 2, -1], [-1, 0, 1], (2999, 2999)) if world.rank == 0 else None
+exact = 2 - 2 * np.cos(np.arange(1, 3000) * np.pi / 3000)
+result = gbqd.solve(line, select="leftmost:2", vectors=True, comm=world)
+assert result.route == "search" and np.allclose(result.values, exact[1::-1], 1e-8, 0)
+assert result.vectors.shape == (2999, 2) and result.region.startswith("interval:-inf,")
+assert gbqd.solve(line, select="interval:5,6", vectors=True, comm=world).vectors.shape == (2999, 0)
+assert gbqd.count(line, select="interval:0,1.0001", comm=world) == 1000
+w, v = gbqd.eigsh(line, 2, sigma=1.0001, which="LA", comm=world)
+assert np.allclose(w, exact[1000:1002], 0, 1e-12) and v.shape == (2999, 2)
+w, v = gbqd.eigs(a if world.rank == 0 else None, 2, which="SI", comm=world)
+assert np.allclose(a @ v, v * w, 0, 1e-11)
 for bad in np.ones((2, 3)), np.full((2, 2), np.nan):
     try:
         gbqd.eigvals(bad, comm=world)

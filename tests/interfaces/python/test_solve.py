@@ -27,7 +27,8 @@ def paper_example():
     return gbqd.Lattice(blocks[:5], blocks[5:].reshape(2, 4, 3, 3))
 
 
-@pytest.mark.parametrize("name", ["", "._like_scipy", "._problem", "._result", "._solve"])
+@pytest.mark.parametrize("name", ["", "._few", "._few_hermitian", "._hermitian", "._like_scipy",
+                                  "._problem", "._result", "._solve"])
 def test_the_examples_in_the_docstrings(name):
     failed, tried = doctest.testmod(importlib.import_module(f"gbqd{name}"))
     assert failed == 0 and tried > 0

@@ -1,6 +1,7 @@
 """The functions for Hermitian problems, called as those of scipy.linalg are."""
 from __future__ import annotations
 
+import functools
 import operator
 from typing import Any, Tuple
 
@@ -14,6 +15,37 @@ from ._solver import Refusal
 
 Subset = Tuple[str, Any, Any]  # a rule of the library, and its two ends
 
+# Up to this distance from the main one, reading each diagonal beats cutting out the triangle.
+FARTHEST_READ_DIAGONAL = 8
+
+
+def _from_diagonals(diagonals: dict[int, NDArray[Any]], lower: bool) -> Any:
+    """Those of one triangle, by their distance from the main one, whose real part is taken."""
+    order = len(diagonals[0])
+    beside = {distance: numbers for distance, numbers in diagonals.items()
+              if distance > 0 and numbers.any()}
+    data = np.zeros((2 * len(beside) + 1, order),
+                    np.result_type(np.float32, *{numbers.dtype for numbers in diagonals.values()}))
+    data[0] = diagonals[0].real
+    offsets = [0]
+    for distance, numbers in beside.items():
+        below, above = data[len(offsets), :-distance], data[len(offsets) + 1, distance:]
+        below[:] = above[:] = numbers
+        if data.dtype.kind == "c":
+            (above if lower else below).imag *= -1
+        offsets += [-distance, distance]
+    return scipy.sparse.dia_matrix((data, offsets), (order, order))
+
+
+def _distances(array: Any, lower: bool) -> list[int] | None:
+    """Of the diagonals in one triangle of a sparse matrix, if they are worth reading one by one."""
+    sign = -1 if lower else 1
+    if array.format == "dia":
+        return [0, *(away for away in (sign * array.offsets).tolist() if 0 < away < array.shape[0])]
+    entries = array.tocoo(copy=False)
+    farthest = int((sign * (entries.col - entries.row)).max(initial=0))
+    return list(range(farthest + 1)) if farthest <= FARTHEST_READ_DIAGONAL else None
+
 
 def _from_triangle(given: Any, name: str, lower: bool) -> Any:
     """The other triangle is not read, nor is the imaginary part of the diagonal."""
@@ -24,6 +56,11 @@ def _from_triangle(given: Any, name: str, lower: bool) -> Any:
         whole = half + half.conj().swapaxes(-1, -2)
         np.einsum("...ii->...i", whole)[...] = np.einsum("...ii->...i", array).real
         return whole
+    array = array if array.format in ("dia", "csc") else array.tocsr()
+    distances = _distances(array, lower)
+    if distances is not None:
+        return _from_diagonals({distance: array.diagonal(-distance if lower else distance)
+                                for distance in distances}, lower)
     half = scipy.sparse.tril(array, -1) if lower else scipy.sparse.triu(array, 1)
     return half + half.conj().T + scipy.sparse.diags([array.diagonal().real], [0], array.shape)
 
@@ -60,42 +97,32 @@ def _selected(select: Any, select_range: Any, order: int) -> Subset | None:
     return _subset(select_range if kind == 2 else None, select_range if kind == 1 else None, order)
 
 
-def _within(values: NDArray[Any], subset: Subset | None) -> slice:
-    """Of ascending values. As in LAPACK, an interval is open at its lower end."""
-    if subset is None:
-        return slice(None)
-    rule, low, high = subset
-    if rule == "index":
-        return slice(low, high + 1)
-    ends = {(int((row <= low).sum()), int((row <= high).sum()))
-            for row in values.reshape(-1, values.shape[-1])}
-    if len(ends) > 1:
-        raise ValueError("the matrices of a stack have different eigenvalues in the interval")
-    return slice(*ends.pop())
+def _ascending(subset: Subset | None, values: NDArray[np.complex128]) -> NDArray[Any]:
+    """The library's interval is closed. As in LAPACK, this one is open at its lower end."""
+    places = np.argsort(values.real, kind="stable")
+    if subset is None or subset[0] == "index":
+        return places
+    first, end = np.searchsorted(values.real[places], subset[1:], "right")
+    return places[first:end]
 
 
 def _solve_hermitian(a: Any, b: Any, values_only: bool, subset: Subset | None,
                      options: dict[str, Any]) -> Any:
-    settings = {"solver.route": "hermitian" if options.get("method", "auto") == "auto" else "auto"}
-    settings["output.vector_norm"] = "b"  # even without vectors: it refuses an indefinite b
-    rule = "all" if subset is None else "{}:{!r},{!r}".format(*subset)
+    settings = {"output.vector_norm": "b"}  # even without vectors: it refuses an indefinite b
+    if subset is None and options.get("method", "auto") == "auto":
+        settings["solver.route"] = "hermitian"
+    select = None if subset is None else "{}:{!r},{!r}".format(*subset)
     try:
-        result, stack = solve_stack(a, b, None if values_only else rule, False, **options,
-                                    settings=settings, compact=True, ascending=True, stacklevel=4)
+        result, stack = solve_stack(a, b, not values_only, False, **options, select=select,
+                                    settings=settings, compact=True,
+                                    arrange=functools.partial(_ascending, subset))
     except Refusal:
         raise np.linalg.LinAlgError("b is not positive definite") from None
-    is_single = all(np.can_cast(kind, np.complex64) for kind in stack.types)
-    values = np.sort(result.values.real)
-    chosen = values[..., _within(values, subset)].astype(np.float32 if is_single else float)
-    if result.vectors is None or result.vector_index is None:
-        return chosen
-    vectors = result.vectors
-    if subset is not None and subset[0] == "interval":
-        own = np.take_along_axis(result.values.real, result.vector_index, -1)
-        vectors = vectors[..., _within(own, subset)] if own.size > 0 else vectors
-    kind = np.result_type(np.float32 if is_single else float,
-                          *(np.complex64 for given in stack.types if given.kind == "c"))
-    return chosen, vectors.astype(kind, copy=False)
+    values: NDArray[Any] = result.values.real.astype(stack.real_type)
+    if result.vectors is None:
+        return values
+    vectors = result.vectors if stack.is_complex else result.vectors.real
+    return values, vectors.astype(stack.own_type, copy=False)
 
 
 def eigh(a: Any, b: Any = None, lower: bool = True, eigvals_only: bool = False,
@@ -106,6 +133,7 @@ def eigh(a: Any, b: Any = None, lower: bool = True, eigvals_only: bool = False,
 
     The arguments are those of `scipy.linalg.eigh`, and the options those of `solve`. The matrices
     may be sparse. The vectors are columns with v^H b v = 1. Types 2 and 3 round the product b a b.
+    A small subset takes a time that is linear in the order.
 
     >>> import gbqd, scipy.sparse
     >>> stiffness = scipy.sparse.diags([-1, 2, -1], [-1, 0, 1], (3, 3))
@@ -153,10 +181,10 @@ def eig_banded(a_band: ArrayLike, lower: bool = False, eigvals_only: bool = Fals
     if band.ndim != 2 or len(band) == 0:
         raise ValueError(f"a_band must have a row for each diagonal, not the shape {band.shape}")
     order = band.shape[1]
-    offsets = -np.arange(len(band)) if lower else np.arange(len(band))[::-1]
-    half = scipy.sparse.dia_matrix((band.astype(np.result_type(band.dtype, np.float32)), offsets),
-                                   (order, order))
-    return _solve_hermitian(_from_triangle(half.tocsr(), "a_band", lower), None, eigvals_only,
+    diagonals = {distance: band[distance, :order - distance] if lower
+                 else band[-1 - distance, distance:]
+                 for distance in range(min(len(band), max(order, 1)))}
+    return _solve_hermitian(_from_diagonals(diagonals, lower), None, eigvals_only,
                             _selected(select, select_range, order), options)
 
 
@@ -179,10 +207,8 @@ def eigh_tridiagonal(d: ArrayLike, e: ArrayLike, eigvals_only: bool = False, sel
     if diagonal.ndim != 1 or beside.shape != (len(diagonal) - 1,):
         raise ValueError(f"d must be a list, and e one shorter, not {diagonal.shape} and "
                          f"{beside.shape}")
-    band = np.zeros((2, len(diagonal)), np.result_type(diagonal.dtype, beside.dtype))
-    band[0, 1:], band[1] = beside, diagonal
-    return eig_banded(band, False, eigvals_only, select=select, select_range=select_range,
-                      **options)
+    return _solve_hermitian(_from_diagonals({0: diagonal, 1: beside}, True), None, eigvals_only,
+                            _selected(select, select_range, len(diagonal)), options)
 
 
 def eigvalsh_tridiagonal(d: ArrayLike, e: ArrayLike, select: Any = "a", select_range: Any = None,

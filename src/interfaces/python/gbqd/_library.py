@@ -27,6 +27,11 @@ class Entries(ctypes.Structure):
                 ("values", c_void_p)]
 
 
+class Band(ctypes.Structure):
+    _fields_ = [("order", c_int64), ("lower", c_int64), ("upper", c_int64), ("entries", c_void_p),
+                ("stride", c_int64)]
+
+
 class Factors(ctypes.Structure):
     _fields_ = [("theta", c_int64), ("n", c_int64), ("p", c_int64), ("q", c_void_p),
                 ("e", c_void_p), ("b", c_void_p)]
@@ -50,6 +55,9 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "set_entries": (c_int, POINTER(Entries), POINTER(Error)),
     "set_complex_entries": (c_int, POINTER(Entries), POINTER(Error)),
     "set_b_entries": (c_int, POINTER(Entries), c_int, POINTER(Error)),
+    "set_band": (c_int, POINTER(Band), POINTER(Error)),
+    "set_complex_band": (c_int, POINTER(Band), POINTER(Error)),
+    "set_b_band": (c_int, POINTER(Band), c_int, POINTER(Error)),
     "set_lattice": (c_int, POINTER(Factors), c_int64, c_int64, POINTER(Error)),
     "set_complex_lattice": (c_int, POINTER(Factors), c_int64, c_int64, POINTER(Error)),
     "set_monitor": (None, Monitor, c_void_p),

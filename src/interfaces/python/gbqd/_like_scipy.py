@@ -11,11 +11,6 @@ from ._problem import Matrix, numbers_of
 from ._solve import solve_stack
 
 
-def _complex_type(types: list[np.dtype[Any]]) -> type:
-    """SciPy answers in single precision where that holds every number of the input."""
-    return np.complex64 if all(np.can_cast(kind, np.complex64) for kind in types) else np.complex128
-
-
 def _as_asked(values: NDArray[np.complex128], kind: type, homogeneous: bool) -> NDArray[Any]:
     if homogeneous:
         finite = np.isfinite(values)
@@ -37,7 +32,7 @@ def eigvals(a: Any, b: Any = None, overwrite_a: bool = False, check_finite: bool
     array([inf, 0.5])
     """
     result, stack = solve_stack(a, b, None, False, **options)
-    return _as_asked(result.values, _complex_type(stack.types), homogeneous_eigvals)
+    return _as_asked(result.values, stack.complex_type, homogeneous_eigvals)
 
 
 def eig(a: Any, b: Any = None, left: bool = False, right: bool = True, overwrite_a: bool = False,
@@ -55,8 +50,8 @@ def eig(a: Any, b: Any = None, left: bool = False, right: bool = True, overwrite
     (True, True)
     """
     result, stack = solve_stack(a, b, left or right, left, compact=True, **options)
-    kind = _complex_type(stack.types)
-    is_real = all(given.kind != "c" for given in stack.types) and not result.values.imag.any()
+    kind = stack.complex_type
+    is_real = not stack.is_complex and not result.values.imag.any()
     wanted = result.left_vectors, result.vectors if right else None
     vectors: list[NDArray[Any]] = [
         found.real.astype(np.finfo(kind).dtype, copy=False) if is_real
@@ -89,4 +84,5 @@ def eigvals_banded(l_and_u: tuple[int, int], ab: ArrayLike, **options: Any) -> N
     matrix = Matrix.of_entries(band.shape[1], rows[inside], columns[inside],
                                band[diagonals, columns][inside], "ab")
     result, _ = solve_stack(matrix, None, None, False, **options)
-    return _as_asked(result.values, _complex_type([band.dtype]), False)
+    return result.values.astype(np.complex64 if np.can_cast(band.dtype, np.complex64) else complex,
+                                copy=False)

@@ -8,6 +8,9 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
+# Diagonals go to the library as a band if that is at most so many times as wide as their count.
+SPARSEST_BAND = 2
+
 
 def numbers_of(given: Any, name: str) -> NDArray[Any]:
     """An array of any numeric type. Objects, such as fractions, become doubles."""
@@ -52,13 +55,39 @@ class Matrix:
         if isinstance(given, np.ndarray):
             rows, columns = np.divmod(np.flatnonzero(given != 0), len(given) or 1)
             return cls.of_entries(len(given), rows, columns, given[rows, columns], name)
-        entries = given.tocoo()
+        entries = given.tocoo(copy=False)
         return cls.of_entries(given.shape[0], entries.row, entries.col,
                               numbers_of(entries.data, name), name)
 
 
+@dataclass(frozen=True)
+class Band:
+    """Entry (i, j) is ``values[j, upper + i - j]``. It saves the lists of rows and columns."""
+
+    upper: int
+    values: NDArray[Any]
+
+
+def _converted(given: Any, name: str) -> Matrix | Band:
+    if getattr(given, "format", "") != "dia":
+        return Matrix.of(given, name)
+    order, offsets = given.shape[0], given.offsets.tolist()
+    lower, upper = -min([0, *offsets]), max([0, *offsets])
+    if lower + upper >= SPARSEST_BAND * len(offsets):
+        return Matrix.of(given, name)
+    diagonals = numbers_of(given.data, name)[:, :order]
+    values = np.zeros((order, lower + upper + 1), np.result_type(diagonals.dtype, float))
+    for offset, diagonal in zip(offsets, diagonals):
+        columns = slice(max(0, offset), max(0, min(len(diagonal), order + offset)))
+        values[columns, upper - offset] = diagonal[columns]
+    return Band(upper, doubles_of(values, name))
+
+
 def square_array(given: Any, name: str) -> Any:
     """A sparse matrix as it is, or an array of the shape (..., N, N)."""
+    if hasattr(given, "matvec") and not scipy.sparse.issparse(given):
+        raise TypeError(f"{name} is an operator without entries, but gbqd works on the entries, "
+                        "not on products with vectors; give a sparse matrix or an array")
     array = given if scipy.sparse.issparse(given) else numbers_of(given, name)
     if array.ndim < 2 or array.shape[-1] != array.shape[-2]:
         raise ValueError(f"expected square matrix, but {name} has the shape {array.shape}")
@@ -114,7 +143,7 @@ class Lattice:
         return f"<Lattice with theta = {len(self.e)}, n = {len(self.q)}, p = {len(self.q[0])}>"
 
 
-Operand = Union[Matrix, Lattice]
+Operand = Union[Matrix, Band, Lattice]
 
 
 class Stack:
@@ -126,7 +155,7 @@ class Stack:
         self.shape: tuple[int, ...] = ()
         self.types: list[np.dtype[Any]]
         if isinstance(a, (Lattice, Matrix)):
-            self._given: list[Any] = [a]
+            self.given: list[Any] = [a]
             self.order = a.order
             self.types = [(a.q if isinstance(a, Lattice) else a.values).dtype]
             return
@@ -137,10 +166,27 @@ class Stack:
             raise ValueError("a and b must have the same shape")
         if any(array.ndim > 2 for array in arrays):
             self.shape = np.broadcast_shapes(*(array.shape[:-2] for array in arrays))
-        self._given = [np.broadcast_to(array, self.shape + array.shape[-2:]) if array.ndim > 2
-                       else array for array in arrays]
+        self.given = [np.broadcast_to(array, self.shape + array.shape[-2:]) if array.ndim > 2
+                      else array for array in arrays]
+
+    @property
+    def is_complex(self) -> bool:
+        return any(kind.kind == "c" for kind in self.types)
+
+    @property
+    def real_type(self) -> type:
+        """SciPy answers in single precision where that holds every number of the input."""
+        return np.float32 if all(np.can_cast(kind, np.complex64) for kind in self.types) else float
+
+    @property
+    def complex_type(self) -> type:
+        return np.complex64 if self.real_type is np.float32 else complex
+
+    @property
+    def own_type(self) -> type:
+        return self.complex_type if self.is_complex else self.real_type
 
     def __getitem__(self, index: tuple[int, ...]) -> list[Operand]:
         return [given if isinstance(given, (Lattice, Matrix))
-                else Matrix.of(given[index] if given.ndim > 2 else given, name)
-                for given, name in zip(self._given, "ab")]
+                else _converted(given[index] if given.ndim > 2 else given, name)
+                for given, name in zip(self.given, "ab")]

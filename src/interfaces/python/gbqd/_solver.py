@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from . import _library as c
-from ._problem import Lattice, Matrix, Operand
-from ._result import Result, VectorForm
+from ._problem import Band, Lattice, Matrix, Operand
+from ._result import Form, Result
 from ._waiting import Watch
 
 
@@ -77,14 +77,20 @@ class Solver:
         for key, value in settings.items():
             self._do("set", key.encode(), value.encode())
 
-    def _give_matrix(self, matrix: Matrix, is_b: bool) -> None:
-        entries = c.Entries(matrix.order, len(matrix.values), _address(matrix.rows),
-                            _address(matrix.columns), _address(matrix.values))
+    def _give_matrix(self, matrix: Matrix | Band, is_b: bool) -> None:
+        described: ctypes.Structure
+        if isinstance(matrix, Band):
+            order, stride = matrix.values.shape
+            layout, described = "band", c.Band(order, stride - 1 - matrix.upper, matrix.upper,
+                                               _address(matrix.values), stride)
+        else:
+            layout, described = "entries", c.Entries(matrix.order, len(matrix.values), *map(
+                _address, (matrix.rows, matrix.columns, matrix.values)))
         is_complex = matrix.values.dtype == complex
         if is_b:
-            self._do("set_b_entries", entries, c.COMPLEX if is_complex else c.REAL)
+            self._do(f"set_b_{layout}", described, c.COMPLEX if is_complex else c.REAL)
         else:
-            self._do("set_complex_entries" if is_complex else "set_entries", entries)
+            self._do(f"set_complex_{layout}" if is_complex else f"set_{layout}", described)
 
     def _give_lattice(self, given: Lattice) -> None:
         lattice = Lattice(given.q, given.e, given.b)  # its arrays may have been replaced
@@ -107,43 +113,51 @@ class Solver:
     def number(self, name: str) -> int:
         return int(self._call("number", name.encode()))
 
-    def _copy_vectors(self, side: int, places: Any, is_real: bool) -> tuple[Any, Any, Any]:
-        """Vector k goes to column places[k]. Returns the residuals and the errors too."""
-        vectors = np.zeros((len(places), self.number("vector_length")),
+    def _copy_vectors(self, side: int, taken: Any, is_real: bool) -> tuple[Any, Any, Any]:
+        """Column j is vector taken[j]. Returns the residuals and the errors too."""
+        vectors = np.zeros((len(taken), self.number("vector_length")),
                            float if is_real else complex)
-        measures = np.zeros((2, len(places)))
+        measures = np.zeros((2, len(taken)))
         arrays = vectors, *measures
         firsts = [(_address(array) or 0, array.strides[0]) for array in arrays]
-        for k, place in enumerate(places.tolist()):
+        for place, k in enumerate(taken.tolist()):
             self._call("vector", side, k, c.Vector(c.REAL if is_real else c.COMPLEX, *(
                 first + place * stride for first, stride in firsts)))
         return vectors.T, measures[0], measures[1]
 
-    def _add_vectors(self, result: Result, form: VectorForm) -> None:
+    def _add_vectors(self, result: Result, form: Form, kept: Any) -> None:
+        """`kept` has the library's place of each of the result's eigenvalues."""
         index = np.array([self._call("vector", c.RIGHT, k, None)
                           for k in range(self.number("eigenvectors"))], np.int64)
-        order = np.argsort(result.values.real[index], kind="stable") if form.ascending \
-            else np.arange(len(index))
-        places, is_real = np.argsort(order), form.compact and self.number("real_vectors") == 1
-        result.vector_index = index[order]
+        taken = np.arange(len(index))
+        if form.arrange:
+            vector_of = np.full(self._call("eigenvalues", None), -1)
+            vector_of[index] = taken
+            index = np.flatnonzero(vector_of[kept] >= 0)
+            taken = vector_of[kept[index]]
+        is_real = form.compact and (self.number("real_vectors") == 1 or len(taken) == 0)
+        result.vector_index = index
         result.vectors, result.residuals, result.vector_errors = self._copy_vectors(
-            c.RIGHT, places, is_real)
+            c.RIGHT, taken, is_real)
         if form.left:
             result.left_vectors, _, result.left_vector_errors = self._copy_vectors(
-                c.LEFT, places, is_real)
+                c.LEFT, taken, is_real)
 
-    def result(self, form: VectorForm | None) -> Result:
+    def result(self, form: Form) -> Result:
         """Of the last solve."""
+        if form.hermitian and not self.number("hermitian"):
+            raise Refusal("the problem is not Hermitian with a positive definite B")
         real, imag, errors, sensitivity = np.empty((4, self._call("eigenvalues", None)))
         self._call("eigenvalues", c.Spectrum(*map(_address, (real, imag, errors))))
         self._call("sensitivities", _address(sensitivity))
         values = real.astype(complex)
         values.imag = imag
-        result = Result(values, errors, sensitivity, self.text("status"), self.text("route"),
-                        self.number("bits"),
+        kept = form.arrange(values) if form.arrange else slice(None)
+        result = Result(values[kept], errors[kept], sensitivity[kept], self.text("status"),
+                        self.text("route"), self.number("bits"), region=self.text("region"),
                         notes=(self.text("warnings") + self.text("notes")).splitlines())
-        if form:
-            self._add_vectors(result, form)
+        if form.vectors:
+            self._add_vectors(result, form, kept)
         return result
 
     def warnings(self) -> list[str]:

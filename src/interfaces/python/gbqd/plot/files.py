@@ -11,10 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .history import History
+from .region import Region
 from .spectrum import Spectrum
 
 RESULT_VERSION = 1
 HISTORY_HEADER = re.compile(r"sweep,m,(q(,e\d+)+|(omega\d+,)+epsilon)")
+
+
+def text_of(attribute: Any) -> str:
+    return attribute.decode() if isinstance(attribute, bytes) else str(attribute)
 
 
 def read_hdf5(path: Path) -> Spectrum:
@@ -25,10 +30,11 @@ def read_hdf5(path: Path) -> Spectrum:
             raise ValueError("written by a newer version of gbqd")
         values = np.asarray(file["eigenvalues"][()], dtype=complex)
         errors = np.asarray(file["error"][()], dtype=float)
-        status = file.attrs.get("status", "")
+        status, region = (text_of(file.attrs.get(name, "")) for name in ("status", "region"))
+        counted = int(file.attrs.get("in_region", values.size))
     if values.ndim != 1 or values.shape != errors.shape:
         raise ValueError("/eigenvalues and /error are not two lists of one length")
-    return Spectrum(values, errors, status.decode() if isinstance(status, bytes) else str(status))
+    return Spectrum(values, errors, status, Region.of(region), counted)
 
 
 def rows_of(lines: Any, header: list[str]) -> Iterator[list[float]]:

@@ -10,6 +10,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from .region import Region, frame, shade
 from .scales import LARGEST_EXPONENT, decade_range, decades, mark_counts, mark_decades, padded
 
 INCHES = (7.2, 5)
@@ -23,6 +24,8 @@ class Spectrum:
     values: NDArray[np.complex128]
     errors: NDArray[np.float64]
     status: str = ""
+    region: Region | None = None
+    counted: int | None = None  # in the region
 
 
 def scatter(axes: Any, x: Any, y: Any, errors: NDArray[np.float64]) -> Any:
@@ -44,16 +47,20 @@ def scatter(axes: Any, x: Any, y: Any, errors: NDArray[np.float64]) -> Any:
     return dots
 
 
-def draw_plane(figure: Figure, values: NDArray[np.complex128], errors: Any) -> Any:
-    largest = max(np.abs(values.real).max(), np.abs(values.imag).max())
-    exponent = int(np.log10(largest or 1))
+def draw_plane(figure: Figure, values: NDArray[np.complex128], errors: Any,
+               region: Region | None) -> Any:
+    """Without values there must be a region."""
+    sizes = np.abs([values.real, values.imag] if values.size or not region else region.numbers)
+    exponent = int(np.log10(sizes[np.isfinite(sizes)].max(initial=0) or 1))
     unit = ""
     if abs(exponent) > LARGEST_EXPONENT:
-        values = values * 10.0 ** -(exponent // 2) * 10.0 ** (exponent // 2 - exponent)
+        for factor in 10.0 ** -(exponent // 2), 10.0 ** (exponent // 2 - exponent):
+            values, region = values * factor, region and region.times(factor)
         unit = f" / $10^{{{exponent}}}$"
-    if values.imag.any():
+    is_real = values.size > 0 and not values.imag.any()
+    if not is_real:
         plane = bottom = figure.subplots()
-        if np.ptp(values.real) / 3 < np.ptp(values.imag) < 2 * np.ptp(values.real):
+        if not region and np.ptp(values.real) / 3 < np.ptp(values.imag) < 2 * np.ptp(values.real):
             plane.set_aspect("equal", adjustable="datalim")
     else:
         # On the real line the dots cover each other; their count shows where they crowd.
@@ -64,16 +71,25 @@ def draw_plane(figure: Figure, values: NDArray[np.complex128], errors: Any) -> A
         mark_counts(bottom.yaxis)
     plane.set_ylabel(r"Im $\lambda$" + unit)
     bottom.set_xlabel(r"Re $\lambda$" + unit)
-    return scatter(plane, values.real, values.imag, errors)
+    dots = scatter(plane, values.real, values.imag, errors)
+    if region:
+        frame(plane, region, values, is_real)
+        for axes in {plane, bottom}:
+            shade(axes, region, lambda x, y: x + (0j if is_real else 1j) * y)
+    return dots
 
 
-def draw_moduli(figure: Figure, values: NDArray[np.complex128], errors: Any) -> Any:
+def draw_moduli(figure: Figure, values: NDArray[np.complex128], errors: Any,
+                region: Region | None) -> Any:
     axes = figure.subplots()
     powers = decades(np.abs(values))
     axes.set(xlabel=r"$|\lambda|$", xlim=padded(*decade_range(powers)),
              ylabel=r"arg $\lambda$, degrees", ylim=(-195, 195), yticks=range(-180, 181, 90))
     mark_decades(axes.xaxis)
-    return scatter(axes, powers, np.angle(values, deg=True), errors)
+    dots = scatter(axes, powers, np.angle(values, deg=True), errors)
+    if region:
+        shade(axes, region, lambda power, degrees: 10 ** power * np.exp(1j * np.radians(degrees)))
+    return dots
 
 
 def draw_spectrum(figure: Figure, result: Spectrum, logarithmic: bool) -> str:
@@ -83,9 +99,11 @@ def draw_spectrum(figure: Figure, result: Spectrum, logarithmic: bool) -> str:
     facts = [f"{count:,} eigenvalue{'' if count == 1 else 's'}", result.status.replace("_", " ")]
     if not shown.all():
         facts.append(f"{np.count_nonzero(~shown):,} not drawn")
-    if shown.any():
-        draw = draw_moduli if logarithmic else draw_plane
-        dots = draw(figure, result.values[shown], result.errors[shown])
+    if result.region and result.counted not in (None, count):
+        facts.append(f"{result.counted:,} counted in the region")
+    if shown.any() or result.region:
+        draw = draw_moduli if logarithmic and shown.any() else draw_plane
+        dots = draw(figure, result.values[shown], result.errors[shown], result.region)
         if dots.axes.get_legend_handles_labels()[0]:
             figure.axes[-1].legend()
         if len(dots.get_offsets()) > 0:
