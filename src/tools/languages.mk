@@ -23,10 +23,12 @@ mex: $(BUILD)/gbqd_eig.mex $(BUILD)/gbqd_eig.m
 
 OCTAVE_INCLUDES = $(patsubst -I%,-isystem %,$(shell $(MKOCTFILE) -p INCFLAGS 2>/dev/null))
 
-$(BUILD)/src/interfaces/matlab/gbqd_eig.o: COMPILER = $(CC)
-$(BUILD)/src/interfaces/matlab/gbqd_eig.o: override CPPFLAGS += $(OCTAVE_INCLUDES)
+MEX_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard src/interfaces/matlab/*.c))
 
-$(BUILD)/gbqd_eig.mex: $(BUILD)/src/interfaces/matlab/gbqd_eig.o $(CORE_OBJECTS)
+$(MEX_OBJECTS): COMPILER = $(CC)
+$(MEX_OBJECTS): override CPPFLAGS += $(OCTAVE_INCLUDES)
+
+$(BUILD)/gbqd_eig.mex: $(MEX_OBJECTS) $(CORE_OBJECTS)
 	@echo "LINK $@"
 	@$(MKOCTFILE) --mex --output $@ $^ $(CORE_LIBS)
 

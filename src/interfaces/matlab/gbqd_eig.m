@@ -1,9 +1,20 @@
-%GBQD_EIG  All eigenvalues of a band matrix or pencil, checked against it.
+%GBQD_EIG  Eigenvalues of a band matrix or pencil, checked against it.
 %   E = GBQD_EIG(A) and E = GBQD_EIG(A, B) return a column in descending modulus.
 %   A and B are square, full or sparse, real or complex.
 %
 %   [V, D] = GBQD_EIG(...) and [V, D, W] = GBQD_EIG(...) are as for EIG:
 %   A*V = B*V*D and W'*A = D*W'*B. The vectors have length 1.
+%
+%   GBQD_EIG(..., 'select', WORDS) returns only some eigenvalues, with none
+%   missing, in a time that is linear in the order. The K best are 'largest:K' or
+%   'smallest:K' by modulus, 'rightmost:K', 'leftmost:K', 'topmost:K',
+%   'bottommost:K' and 'nearest:RE,IM:K'. Those in a region, which may hold none,
+%   are 'interval:A,B' by real part, 'box:RE0,RE1,IM0,IM1', 'disc:RE,IM,R' and
+%   'outside:RE,IM,R'. 'index:I,J' counts those of a Hermitian problem upwards
+%   from 0, not from 1, with both ends.
+%
+%   N = GBQD_EIG(..., 'select', WORDS, 'count') says how many they are, without
+%   finding them.
 %
 %   [E, ERR, SENS] = GBQD_EIG(..., 'errors') gives, in place of the vectors,
 %   the estimated errors, and how far the last digits of the entries move E.

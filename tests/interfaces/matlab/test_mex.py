@@ -154,6 +154,52 @@ assert(!isempty(strfind(message, 'eigenvectors')));
 """)
 
 
+def test_a_selection_has_its_own_sizes_and_can_be_counted():
+    octave("""
+n = 20000;
+A = spdiags(ones(n, 1) * [-1 2 -1], -1:1, n, n);
+exact = 4 * sin((1:n)' * pi / (2 * n + 2)) .^ 2;
+assert(gbqd_eig(A, 'select', 'smallest:3'), exact(3:-1:1), -1e-9);
+[V, D] = gbqd_eig(A, 4 * speye(n), 'hermitian', 'select', 'index:1,3');
+assert(D, diag(exact(2:4) / 4), -1e-9);
+assert(norm(A * V - 4 * V * D) < 1e-11 && norm(4 * V' * V - eye(3)) < 1e-11);
+[X, L, xerr, W] = gbqd_eig(A, 'select', 'largest:2', 'rows', [1 5 n], 'vector_errors');
+assert({size(X), size(L), size(xerr), size(W)}, {[3 2], [2 2], [2 1], [3 2]});
+assert(gbqd_eig(A, 'select', 'interval:-inf,1.5', 'count'), sum(exact < 1.5));
+assert([gbqd_eig(eye(3), 'count') gbqd_eig([], 'count')], [3 0]);
+long = sprintf('box:%.30f,%.30f,%.30f,%.30f', 1.5, 3.5, -1, 1);
+assert(gbqd_eig(diag(1:4), 'select', long), [3; 2], 1e-14);
+
+none = {diag(1:4), 'select', 'disc:9,9,1'};
+[V, D, W] = gbqd_eig(none{:});
+[X, L] = gbqd_eig(none{:}, 'rows', 1);
+assert({gbqd_eig(none{:}), V, D, W, X, L}, ...
+       {zeros(0, 1), zeros(4, 0), [], zeros(4, 0), zeros(1, 0), []});
+assert(gbqd_eig(none{:}, 'count'), 0);
+""")
+
+
+def test_bad_selections_and_an_indefinite_b_are_explained():
+    octave("""
+S = [2 1; 1 2];
+calls = {1, {S, diag([1 -1]), 'hermitian'}, 'B is not positive definite';
+         2, {S, diag([1 -1]), 'hermitian', 'select', 'index:0,0'}, 'B is not positive definite';
+         1, {S, S, 'hermitian', 'method', 'qd'}, 'cannot take';
+         1, {S, 'select', 'largest:0'}, 'is not one of'; 1, {S, 'select'}, 'with a value';
+         2, {S, 'count'}, 'one output'; 1, {S, 'count', 'errors'}, 'one output'};
+for k = 1:rows(calls)
+  outputs = cell(1, calls{k, 1});
+  try
+    [outputs{:}] = gbqd_eig(calls{k, 2}{:});
+    error('call %d was taken', k);
+  catch failure
+    assert(strcmp(failure.identifier, 'gbqd:input'), failure.message);
+    assert(!isempty(strfind(failure.message, calls{k, 3})), failure.message);
+  end
+end
+""")
+
+
 def test_the_examples_in_the_manual():
     octave("".join(listings("interop.md", "matlab")[:2]) +
            "assert([e values], (5 + 4 * cos((1:300)' * pi / 301)) * [1 1], 1e-11);")
