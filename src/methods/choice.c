@@ -1,6 +1,7 @@
 #include "methods/choice.h"
 
 #include "base/keyed.h"
+#include "roots/tuning.h"
 
 /* A region that the user has named grows by no more than this many times what it must. */
 static const double WIDEST_MARGIN = 1024;
@@ -10,6 +11,7 @@ typedef struct {
     const spectrum *found;
     keyed_index *sorted;
     gbqd_index count;
+    double least; /* distance that a count can resolve */
 } ranking;
 
 static void rank_by(ranking *list, const selection *wanted, bool with_infinity)
@@ -40,7 +42,7 @@ static double reach_at(const ranking *list, gbqd_index k, const selection *wante
                         (wanted->rule == SELECT_INTERVAL || wanted->rule == SELECT_BOX
                              ? 0
                              : fabs(wanted->numbers[0]) + fabs(wanted->numbers[1]));
-    return ERROR_REACH * (error_at(list, k) + DBL_EPSILON * size) + DBL_MIN;
+    return ERROR_REACH * (error_at(list, k) + DBL_EPSILON * size) + list->least;
 }
 
 /* From the first `taken`, or from a region's edge, goes on through all that overlap. */
@@ -121,7 +123,8 @@ static void take_by_number(ranking *list, const selection *wanted, choice *made)
 choice choose(const spectrum *found, const selection *wanted, bool infinity_is_counted,
               gbqd_error *error)
 {
-    ranking list = {found, allocate_unset(error, found->count, sizeof(keyed_index)), 0};
+    ranking list = {found, allocate_unset(error, found->count, sizeof(keyed_index)), 0,
+                    SMALLEST_RESOLVED * spectrum_radius(found) + DBL_MIN};
     choice made = {.places = allocate_unset(error, found->count + 1, sizeof(gbqd_index)),
                    .region = {.rule = SELECT_ALL}};
     if (list.sorted && made.places && wanted->rule == SELECT_ALL) {

@@ -49,7 +49,10 @@ static gbqd_status list_entries(const gbqd_entries *matrix, gbqd_field field, en
         (matrix->count > 0 && !(matrix->rows && matrix->columns && matrix->values))) {
         return fail(error, GBQD_ERROR_INPUT, "the entries are NULL, or their count is negative");
     }
-    check_order(matrix->order, error);
+    if (check_order(matrix->order, error) == GBQD_OK) {
+        list->items = allocate_unset(error, matrix->count, sizeof *list->items);
+        list->capacity = list->items ? matrix->count : 0;
+    }
     for (gbqd_index k = 0; k < matrix->count && error->status == GBQD_OK; k++) {
         gbqd_index i = matrix->rows[k];
         gbqd_index j = matrix->columns[k];

@@ -1,7 +1,13 @@
 #include "matrix/band/sparse.h"
 
+#include "base/keyed.h"
+
 #include <math.h>
 #include <stdlib.h>
+
+enum {
+    MOST_MOVES = 8 /* for each entry of a row, after which it is not sorted by insertion */
+};
 
 gbqd_status entry_list_add(entry_list *list, gbqd_index row, gbqd_index column,
                            double complex value, gbqd_error *error)
@@ -31,68 +37,105 @@ gbqd_status sparse_create(sparse *matrix, gbqd_index order, gbqd_index count, gb
     return matrix->start && matrix->column && matrix->value ? GBQD_OK : GBQD_ERROR_SYSTEM;
 }
 
-/* A stable counting sort by row or by column. `next` has order + 1 items. */
-static void sort_entries(const entry_list *list, sparse_entry *sorted, gbqd_index *next,
-                         gbqd_index order, bool by_row)
+static void put_entry(sparse *matrix, gbqd_index k, int32_t column, double complex value)
 {
-    for (gbqd_index i = 0; i <= order; i++) {
-        next[i] = 0;
-    }
-    for (gbqd_index k = 0; k < list->count; k++) {
-        next[(by_row ? list->items[k].row : list->items[k].column) + 1]++;
-    }
-    for (gbqd_index i = 0; i < order; i++) {
-        next[i + 1] += next[i];
-    }
-    for (gbqd_index k = 0; k < list->count; k++) {
-        sorted[next[by_row ? list->items[k].row : list->items[k].column]++] = list->items[k];
+    matrix->column[k] = column;
+    matrix->value[k] = creal(value);
+    if (matrix->imag) {
+        matrix->imag[k] = cimag(value);
     }
 }
 
-static void compress(sparse *matrix, const sparse_entry *sorted, gbqd_index count,
-                     gbqd_error *error)
+/* A stable counting sort. It leaves in `start` where each row ends. */
+static void deal_to_rows(sparse *matrix, const entry_list *list)
 {
-    gbqd_index stored = 0;
-    gbqd_index k = 0;
+    for (const sparse_entry *entry = list->items; entry < list->items + list->count; entry++) {
+        matrix->start[entry->row + 1]++;
+    }
     for (gbqd_index i = 0; i < matrix->order; i++) {
+        matrix->start[i + 1] += matrix->start[i];
+    }
+    for (const sparse_entry *entry = list->items; entry < list->items + list->count; entry++) {
+        put_entry(matrix, matrix->start[entry->row]++, entry->column, entry->value);
+    }
+}
+
+/* Stable. Most rows are short or in order already, which suits insertion. */
+static void sort_row(sparse *matrix, span row, gbqd_error *error)
+{
+    gbqd_index moves = 0;
+    for (gbqd_index k = row.first + 1; k < span_end(row) && moves <= MOST_MOVES * row.count; k++) {
+        const int32_t column = matrix->column[k];
+        const double complex value = sparse_a(matrix, k);
+        gbqd_index j = k;
+        for (; j > row.first && matrix->column[j - 1] > column; j--, moves++) {
+            put_entry(matrix, j, matrix->column[j - 1], sparse_a(matrix, j - 1));
+        }
+        put_entry(matrix, j, column, value);
+    }
+    if (moves <= MOST_MOVES * row.count) {
+        return;
+    }
+    keyed_index *keys = allocate_unset(error, row.count, sizeof *keys);
+    double complex *values = allocate_unset(error, row.count, sizeof *values);
+    if (keys && values) {
+        for (gbqd_index k = 0; k < row.count; k++) {
+            keys[k] = (keyed_index){matrix->column[row.first + k], k};
+            values[k] = sparse_a(matrix, row.first + k);
+        }
+        keyed_sort(keys, row.count);
+        for (gbqd_index k = 0; k < row.count; k++) {
+            put_entry(matrix, row.first + k, (int32_t)keys[k].key, values[keys[k].index]);
+        }
+    }
+    free(keys);
+    free(values);
+}
+
+/* In place. Returns whether a sum has an imaginary part. */
+static bool sum_duplicates(sparse *matrix, gbqd_error *error)
+{
+    bool is_complex = false;
+    gbqd_index stored = 0;
+    for (gbqd_index i = 0, k = 0; i < matrix->order; i++) {
+        const gbqd_index end = matrix->start[i];
+        sort_row(matrix, (span){k, end - k}, error);
         matrix->start[i] = stored;
-        while (k < count && sorted[k].row == i) {
-            int32_t column = sorted[k].column;
+        while (k < end) {
+            const int32_t column = matrix->column[k];
             double complex sum = 0;
-            for (; k < count && sorted[k].row == i && sorted[k].column == column; k++) {
-                sum += sorted[k].value;
+            for (; k < end && matrix->column[k] == column; k++) {
+                sum += sparse_a(matrix, k);
             }
             if (!isfinite(creal(sum)) || !isfinite(cimag(sum))) {
                 error_record(error, GBQD_ERROR_INPUT, "entry (%d, %d) is not a finite number",
                              (int)i + 1, column + 1);
             }
-            matrix->column[stored] = column;
-            matrix->value[stored] = creal(sum);
-            if (cimag(sum) != 0 && !matrix->imag && error->status == GBQD_OK) {
-                matrix->imag = allocate(error, count, sizeof *matrix->imag);
-            }
-            if (matrix->imag) {
-                matrix->imag[stored] = cimag(sum);
-            }
+            put_entry(matrix, stored, column, sum);
+            is_complex |= cimag(sum) != 0;
             stored += sum != 0;
         }
     }
     matrix->start[matrix->order] = stored;
+    return is_complex;
 }
 
 gbqd_status sparse_from_entries(sparse *matrix, gbqd_index order, const entry_list *list,
                                 gbqd_error *error)
 {
-    sparse_entry *by_column = allocate(error, list->count, sizeof(sparse_entry));
-    sparse_entry *by_row = allocate(error, list->count, sizeof(sparse_entry));
-    if (sparse_create(matrix, order, list->count, error) == GBQD_OK && by_column && by_row) {
-        sort_entries(list, by_column, matrix->start, order, false);
-        sort_entries(&(entry_list){list->count, list->count, by_column}, by_row, matrix->start,
-                     order, true);
-        compress(matrix, by_row, list->count, error);
+    sparse_create(matrix, order, list->count, error);
+    for (gbqd_index k = 0; k < list->count && !matrix->imag && error->status == GBQD_OK; k++) {
+        matrix->imag = cimag(list->items[k].value) != 0
+                           ? allocate_unset(error, list->count, sizeof(double))
+                           : NULL;
     }
-    free(by_column);
-    free(by_row);
+    if (error->status == GBQD_OK) {
+        deal_to_rows(matrix, list);
+        if (!sum_duplicates(matrix, error)) {
+            free(matrix->imag);
+            matrix->imag = NULL;
+        }
+    }
     return error->status;
 }
 

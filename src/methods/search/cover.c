@@ -8,6 +8,8 @@
 
 enum {
     NO_DISC = -1,
+    MOST_IN_ONE_DISC = 24, /* wanted roots, for which one is tried */
+    MOST_SEEDS = 4,        /* that may be too small */
     MOST_AT_ONCE = 256
 };
 
@@ -23,6 +25,9 @@ static const double SMALL_BOX = 1.0 / 8;
 static const double SMALLEST_BOX = 1.0 / 64;
 static const double OUTWARD = 0.5;
 
+static const double TRUSTED_ENOUGH = 0.9; /* of the radius */
+static const double WIDEST_GROUP = 0.25;  /* of the radius */
+
 /* Of the way from a disc, that is added to the radius which it suggests. */
 static const double WIDENING = 0.5;
 
@@ -34,6 +39,7 @@ typedef struct {
     double suggested; /* radius for its neighbours */
     double depth;
     gbqd_index part;
+    int seeds; /* of those on its part that lie on the request's centre, up to it; 0 for others */
     gbqd_index earlier; /* the one before it on that part */
     gbqd_index retries; /* the failed one whose place it takes; or NO_DISC */
 } attempt;
@@ -91,51 +97,80 @@ static void open_part(covering *work, gbqd_index k, gbqd_error *error)
 typedef struct {
     gbqd_index holder;  /* one that holds all of it; or NO_DISC */
     bool has_centre;    /* one holds that */
-    gbqd_index nearest; /* of those that have been examined */
+    gbqd_index nearest; /* of those that have been resolved */
+    gbqd_index failed;  /* the one that limits the radius */
     double radius;      /* for a new disc there */
 } outlook;
 
+/* A failure sets a limit around itself, unless the disc was too small. */
 static outlook look_at(const covering *work, const box *square)
 {
     const part_record *part = &work->parts[square->part];
-    outlook seen = {NO_DISC, false, NO_DISC, 0};
-    double least = INFINITY;
+    const double whole = M_SQRT2 * rectangle_half_side(&part->bounds);
+    outlook seen = {NO_DISC, false, NO_DISC, NO_DISC,
+                    whole * sqrt(6 * work->best_depth / (double)part->missing)};
+    double nearest = INFINITY;
+    double limit = 2.5 * whole;
     for (gbqd_index d = part->latest; d != NO_DISC; d = work->discs[d].earlier) {
         const attempt *other = &work->discs[d];
         const double apart = complex_modulus(square->centre - other->centre);
         seen.has_centre |= apart < other->trusted;
         seen.holder = apart + M_SQRT2 * square->half <= other->trusted ? d : seen.holder;
-        if (seen.holder == d && d < work->examined) {
+        if (d >= work->examined) {
+            continue;
+        }
+        if (seen.holder == d) {
             return seen;
         }
-        const double way = fmin(complex_modulus(square->centre - other->origin),
-                                other->trusted > 0 ? fabs(apart - other->trusted) : INFINITY);
-        if (d < work->examined && way < least) {
-            least = way;
+        const double way = other->trusted > 0
+                               ? fabs(apart - other->trusted)
+                               : fmin(apart, complex_modulus(square->centre - other->origin));
+        const double radius = other->suggested + WIDENING * way;
+        if (other->trusted > 0 && way < nearest) {
+            nearest = way;
             seen.nearest = d;
-            seen.radius = other->suggested + WIDENING * way;
+            seen.radius = radius;
+        }
+        if (other->suggested < other->radius && other->trusted < other->radius * TRUSTED_ENOUGH &&
+            radius < limit) {
+            limit = radius;
+            seen.failed = d;
         }
     }
-    const double whole = M_SQRT2 * rectangle_half_side(&part->bounds);
-    if (seen.nearest == NO_DISC) {
-        seen.radius = whole * sqrt(6 * work->best_depth / (double)part->missing);
+    const attempt *latest = part->latest == NO_DISC ? NULL : &work->discs[part->latest];
+    if (latest && latest->seeds > 0 && latest->trusted == 0 &&
+        complex_modulus(square->centre - latest->centre) < OUTWARD * latest->suggested) {
+        seen.radius = latest->suggested;
+        seen.failed = part->latest;
+    } else if (limit < seen.radius || (seen.nearest == NO_DISC && seen.failed != NO_DISC)) {
+        seen.radius = limit;
+    } else {
+        seen.failed = NO_DISC;
     }
-    seen.radius = fmin(seen.radius, 2.5 * whole);
     return seen;
+}
+
+static double complex target_of(const covering *work)
+{
+    const double *numbers = work->search->wanted.numbers;
+    return complex_of(numbers[0], work->symmetric ? fabs(numbers[1]) : numbers[1]);
+}
+
+/* The first discs of a round request lie on its centre, and try to hold all that it wants. */
+static bool is_seed(const covering *work, const box *square, const outlook *seen)
+{
+    const selection_rule rule = work->search->wanted.rule;
+    return (rule == SELECT_SMALLEST || rule == SELECT_NEAREST || rule == SELECT_DISC) &&
+           complex_modulus(square->centre - target_of(work)) < OUTWARD * seen->radius;
 }
 
 static double complex centre_for(const covering *work, const box *square, const outlook *seen)
 {
-    const selection *wanted = &work->search->wanted;
     const attempt *nearest = seen->nearest == NO_DISC ? NULL : &work->discs[seen->nearest];
-    const double complex target = complex_of(
-        wanted->numbers[0], work->symmetric ? fabs(wanted->numbers[1]) : wanted->numbers[1]);
-    const bool is_round = wanted->rule == SELECT_SMALLEST || wanted->rule == SELECT_NEAREST ||
-                          wanted->rule == SELECT_DISC;
     double complex centre = square->centre;
-    if (is_round && complex_modulus(centre - target) < OUTWARD * seen->radius) {
-        centre = target;
-    } else if (nearest && nearest->trusted > 0 && centre != nearest->centre) {
+    if (is_seed(work, square, seen)) {
+        centre = target_of(work);
+    } else if (nearest && centre != nearest->centre) {
         const double complex away = centre - nearest->centre;
         centre += away * (OUTWARD * seen->radius / complex_modulus(away));
     }
@@ -152,14 +187,17 @@ static void plan_disc(covering *work, const box *square, const outlook *seen, gb
     attempt *grown = reallocate(error, work->discs, work->count + 1, sizeof *grown);
     if (grown) {
         work->discs = grown;
-        const bool is_retry = seen->nearest != NO_DISC && grown[seen->nearest].trusted == 0;
-        grown[work->count] = (attempt){square->centre,
-                                       centre_for(work, square, seen),
-                                       seen->radius,
-                                       0.9 * seen->radius,
-                                       .part = square->part,
-                                       .earlier = work->parts[square->part].latest,
-                                       .retries = is_retry ? seen->nearest : NO_DISC};
+        const gbqd_index earlier = work->parts[square->part].latest;
+        const int seeds = earlier == NO_DISC ? 0 : grown[earlier].seeds;
+        grown[work->count] = (attempt){
+            square->centre,
+            centre_for(work, square, seen),
+            seen->radius,
+            TRUSTED_ENOUGH * seen->radius,
+            .part = square->part,
+            .seeds = is_seed(work, square, seen) && seen->nearest == NO_DISC ? seeds + 1 : 0,
+            .earlier = earlier,
+            .retries = seen->failed};
         work->parts[square->part].latest = work->count++;
     }
 }
@@ -236,25 +274,28 @@ static gbqd_index take_group(covering *work, const root_group *group, gbqd_error
     return roots_of(work, group) - known;
 }
 
-/* The depth goes as the radius to the power of the spectrum's dimension, which two failures show.
- */
-static double shrinking(const covering *work, const attempt *failed)
+/* The depth goes as the radius to the power of the spectrum's dimension, which two failures on one
+ * centre show. Any other disc may have met its roots on the far side. */
+static double radius_after_failure(const covering *work, const attempt *failed, const disc *circle)
 {
+    const attempt *before = failed->retries == NO_DISC ? NULL : &work->discs[failed->retries];
     double power = 0.5;
-    if (failed->retries != NO_DISC) {
-        const attempt *before = &work->discs[failed->retries];
-        const double fall = ieee_log2(before->depth / failed->depth);
-        power =
-            fall > 0 ? fmax(0.5, fmin(ieee_log2(before->radius / failed->radius) / fall, 2)) : 1;
+    if (before && before->centre == failed->centre) {
+        const double ratio =
+            ieee_log2(before->radius / failed->radius) / ieee_log2(before->depth / failed->depth);
+        power = ratio > 0 ? fmax(0.5, fmin(ratio, 1.5)) : 1;
     }
-    return isfinite(failed->depth) && failed->depth > work->best_depth
-               ? fmax(1e-4, fmin(0.75, ieee_pow(work->best_depth / failed->depth, power)))
-               : 0.6;
+    const double factor = ieee_pow(work->best_depth / fmax(failed->depth, 1), power);
+    const double least = failed->seeds > 0 ? 1e-4 : before ? 0.1 : 0.3;
+    return failed->radius * (failed->depth < circle->depths[0]   ? fmin(factor, 4)
+                             : failed->depth > circle->depths[1] ? fmax(least, fmin(factor, 0.9))
+                                                                 : 0.6);
 }
 
-static void learn_from(covering *work, attempt *tried, const disc_model *model, gbqd_error *error)
+static void learn_from(covering *work, attempt *tried, const disc *circle, gbqd_error *error)
 {
-    tried->depth = fabs(model->depth);
+    const disc_model *model = &circle->model;
+    tried->depth = fmin(fabs(model->depth), DBL_MAX);
     tried->trusted = model->verdict == DISC_RESOLVED ? model->trusted : 0;
     gbqd_index gained = 0;
     for (gbqd_index k = 0; k < model->count; k++) {
@@ -264,15 +305,22 @@ static void learn_from(covering *work, attempt *tried, const disc_model *model, 
     work->fruitful += gained > 0;
     const double most = model->nodes == FEWEST_NODES ? 3 : model->nodes < MOST_NODES ? 2 : 1.3;
     const double growth = fmax(0.8, fmin(most, sqrt(work->best_depth / tried->depth)));
-    tried->suggested = tried->radius * (tried->trusted == 0 ? shrinking(work, tried)
-                                        : tried->trusted < 0.85 * tried->radius ? 0.7
-                                                                                : growth);
+    tried->suggested =
+        tried->trusted == 0
+            ? radius_after_failure(work, tried, circle)
+            : tried->radius * (tried->trusted < TRUSTED_ENOUGH * tried->radius ? 0.7 : growth);
 }
 
-static double deepest_for(const covering *work, const attempt *planned)
+static void set_depths(const covering *work, const attempt *planned, double *depths)
 {
     const attempt *before = planned->retries == NO_DISC ? NULL : &work->discs[planned->retries];
-    return before && before->depth < DEEPEST_CLUSTER ? DEEPEST_CLUSTER : DEEPEST;
+    const bool is_cluster =
+        before && before->depth < DEEPEST_CLUSTER && before->radius > 1.5 * planned->radius;
+    const bool is_choosy = planned->seeds > 0 && planned->seeds <= MOST_SEEDS &&
+                           work->search->wanted.count > 0 && (!before || before->depth > 1) &&
+                           work->parts[planned->part].missing > MOST_IN_DISC;
+    depths[0] = is_choosy ? 0.9 * work->best_depth : 0;
+    depths[1] = is_cluster ? DEEPEST_CLUSTER : fmax(DEEPEST, 1.15 * work->best_depth);
 }
 
 static void raise_bits(hunt *search, gbqd_error *error)
@@ -299,7 +347,8 @@ static void examine_round(covering *work, gbqd_error *error)
         discs[k].rows = (span){part->first, part->order};
         discs[k].centre = planned[k].centre;
         discs[k].radius = planned[k].radius;
-        discs[k].deepest = deepest_for(work, &planned[k]);
+        set_depths(work, &planned[k], discs[k].depths);
+        discs[k].widest = WIDEST_GROUP;
         if (disc_is_too_small(discs[k].centre, discs[k].radius)) {
             search->failed = failure_of(FAILURE_NO_CONVERGENCE, NULL,
                                         "too many eigenvalues are equal to the last digit");
@@ -309,7 +358,7 @@ static void examine_round(covering *work, gbqd_error *error)
     if (hunt_goes_on(search, 0, error) &&
         discs_examine(&search->source, discs, count, error) == GBQD_OK) {
         for (gbqd_index k = 0; discs && k < count; k++) {
-            learn_from(work, &planned[k], &discs[k].model, error);
+            learn_from(work, &planned[k], &discs[k], error);
             is_noisy |= discs[k].model.verdict == DISC_NOISY;
         }
     }
@@ -334,7 +383,8 @@ void find_by_discs(hunt *search, gbqd_error *error)
     const prepared *matrix = &task->problem->matrix;
     const gbqd_index wanted = search->wanted.count;
     covering work = {search, prepared_is_real(matrix),
-                     wanted > 0 ? fmin(BEST_DEPTH, 3 + 0.6 * (double)wanted) : BEST_DEPTH,
+                     wanted > 0 && wanted <= MOST_IN_ONE_DISC ? 3.5 + 0.53 * (double)wanted
+                                                              : BEST_DEPTH,
                      .parts = allocate(error, matrix->count, sizeof(part_record))};
     for (gbqd_index k = 0; work.parts && k < matrix->count; k++) {
         open_part(&work, k, error);

@@ -166,6 +166,10 @@ void find_digits(hunt *search, gbqd_error *error)
         search->bits = bits;
         improve(search, first, error);
         gains = digits_lost(search, first, own) < lost - 1;
+        if (!gains && !uses_inertia(search)) {
+            search->failed = failure_of(FAILURE_NO_CONVERGENCE, NULL,
+                                        "a cluster of eigenvalues could not be told apart");
+        }
     }
     if (!uses_inertia(search) && error->status == GBQD_OK) {
         measure_sensitivities(search, error);

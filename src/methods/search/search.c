@@ -91,6 +91,8 @@ static void find(const solve_task *task, finding *found, gbqd_error *error)
                                                                                        error);
     if (!search.failed.kind && error->status == GBQD_OK) {
         find_digits(&search, error);
+    }
+    if (!search.failed.kind && error->status == GBQD_OK) {
         estimates_free(task->estimates);
         *task->estimates = hunt_estimates(&search, error);
         task->iteration->bits = search.bits > DOUBLE_BITS ? search.bits : 0;

@@ -220,6 +220,10 @@ static void measure(vector_worker *worker, eigenpair *const *pairs, int count,
             own->error = (courses[lane].last + FINE_DITHER * TRIDIAGONAL_NORM) / own->gap;
             own->sensitivity = DBL_EPSILON * TRIDIAGONAL_NORM / own->gap;
         }
+        /* A correction that was refused shows how much of other vectors the solution has. */
+        if (courses[lane].is_pinned && !pairs[lane]->is_infinite && !pairs[lane]->is_bracketed) {
+            own->error += courses[lane].last / own->gap;
+        }
         own->error +=
             is_confirmed(worker, pairs[lane], &courses[lane]) ? ROUNDED_VECTOR : UNKNOWN_VECTOR;
     }

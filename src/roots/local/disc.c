@@ -8,21 +8,24 @@ static const double SAFETY = 8;       /* times the fit's error: what |p| must ex
 static const double WORST_FIT = 0.02; /* over the mean of |p| on the rim */
 static const double LOUDEST_NOISE = 1e-3;
 
-/* Roots of p count up to the first radius. Groups are reported up to the second, if none is wider
- * than WIDEST_GROUP, and the disc is trusted up to the third. */
+/* Roots of p count up to the first radius. Groups are reported up to the second, and the disc is
+ * trusted up to the third. */
 static const double SEEN = 1.1;
-static const double REPORTED = 0.95;
-static const double TRUSTED = 0.9;
+static const double REPORTED = 0.98;
+static const double TRUSTED = 0.96;
 static const double LEAST_TRUSTED = 0.6;
-static const double WIDEST_GROUP = 0.25;
+
+static const double CLEARANCE = 1.04; /* of a circle from the roots within it, and from the next */
+static const double WIDENING = 1.15;  /* from one circle around a group to the next */
 
 /* More nodes cost less than a zoom onto each root that has a larger error. */
-static const double SHARP_ROOT = 1e-5;
+static const double SHARP_ROOT = 1e-3;
 
 static const int REPEATED_NODES[TESTS - INNER_TESTS] = {24, 88};
 
 typedef struct {
     const disc *circle;
+    bool symmetric;
     int count; /* of nodes */
     double complex turns[MOST_NODES];
     double complex nodes[MOST_NODES];   /* where rounding has put them */
@@ -137,7 +140,7 @@ static void choose_far_degree(fit *work, double complex *values)
 }
 
 /* Each further pass makes up for the rounding of the nodes. */
-static void interpolate(fit *work, bool symmetric)
+static void interpolate(fit *work)
 {
     double complex values[MOST_NODES];
     double complex rest[MOST_NODES];
@@ -149,7 +152,7 @@ static void interpolate(fit *work, bool symmetric)
         }
         for (int j = 0; j < work->count; j++) {
             const double complex change = harmonic(work, rest, j);
-            work->terms[j] += symmetric ? creal(change) : change;
+            work->terms[j] += work->symmetric ? creal(change) : change;
         }
     }
     const int last = work->count / 8 + 1;
@@ -159,9 +162,13 @@ static void interpolate(fit *work, bool symmetric)
     }
     work->error = sqrt(sums[1] * work->count / last) + 4 * DBL_EPSILON * sqrt(sums[0]);
     work->degree = work->count - 1;
-    while (work->degree > 0 && cabs(work->terms[work->degree]) < 2 * work->error / work->count) {
-        work->degree--;
+    for (double dropped = 0; work->degree > 0; work->degree--) {
+        dropped += cabs(work->terms[work->degree]) * cabs(work->terms[work->degree]);
+        if (dropped > 2 * work->error * work->error) {
+            break;
+        }
     }
+    work->error *= 2;
     for (int k = 0; k < INNER_TESTS; k++) {
         const double complex x =
             (disc_test(work->circle, k) - work->circle->centre) / work->circle->radius;
@@ -171,16 +178,49 @@ static void interpolate(fit *work, bool symmetric)
     }
 }
 
+/* Of a circle around a group on which the product of its factors exceeds 2^floor. */
+static double enclosing_radius(const fit *work, int first, double spread, double floor)
+{
+    const root_group *group = &work->groups[first];
+    const double sure = spread + exp2(floor / (double)group->count);
+    const int points = 4 * (int)group->count;
+    for (double radius = fmax(CLEARANCE * spread, sure - spread); group->count > 2 && radius < sure;
+         radius *= WIDENING) {
+        double least = INFINITY;
+        for (int j = 0; j < points; j++) {
+            const double complex z = group->value + radius * cexp(2 * M_PI * I * j / points);
+            double complex product = 1;
+            for (int k = 0; k < work->degree; k++) {
+                product = work->group_of[k] == first
+                              ? complex_product(product, (z - work->roots[k]) / radius)
+                              : product;
+            }
+            least = fmin(least, complex_modulus(product));
+        }
+        if (log2(least) + (double)group->count * log2(radius) > floor) {
+            return radius;
+        }
+    }
+    return sure;
+}
+
 static void measure_group(fit *work, int first)
 {
     root_group *group = &work->groups[first];
     *group = (root_group){.slope = scaled_of(work->terms[work->degree], 0)};
+    double nearest = INFINITY; /* to the axis */
+    double spread = 0;
     for (int k = 0; k < work->degree; k++) {
-        group->count += work->group_of[k] == first;
-        group->value += work->group_of[k] == first ? work->roots[k] : 0;
+        if (work->group_of[k] == first) {
+            group->count++;
+            group->value += work->roots[k];
+            nearest = fmin(nearest, fabs(cimag(work->roots[k])));
+            spread = fmax(spread, cabs(work->roots[k] - work->roots[first]));
+        }
     }
-    group->value /= (double)group->count;
-    double pull = work->count;
+    /* A group that reaches the axis must come to hold its own mirror image. */
+    const bool is_real = work->symmetric && nearest <= spread / 2;
+    group->value = (is_real ? creal(group->value) : group->value) / (double)group->count;
     for (int k = 0; k < work->degree; k++) {
         const double complex apart = group->value - work->roots[k];
         if (work->group_of[k] == first) {
@@ -188,15 +228,11 @@ static void measure_group(fit *work, int first)
         } else {
             group->slope =
                 scaled_of(complex_product(group->slope.mantissa, apart), group->slope.exponent);
-            pull += 1 / complex_modulus(apart);
+            group->drift += conj(apart) / creal(apart * conj(apart));
         }
     }
-    for (int j = 1; j <= work->far_degree; j++) {
-        pull += j * complex_modulus(work->far[j]);
-    }
-    group->error +=
-        exp2((log2(SAFETY * work->error) - scaled_log2(group->slope)) / (double)group->count);
-    group->slope_error = pull * group->error;
+    group->error = enclosing_radius(work, first, group->error,
+                                    log2(SAFETY * work->error) - scaled_log2(group->slope));
 }
 
 /* The nearest two that overlap go first, since joining them can shrink their error. */
@@ -210,7 +246,8 @@ static bool join_two_groups(fit *work)
                 work->group_of[b] == b
                     ? complex_modulus(work->groups[a].value - work->groups[b].value)
                     : INFINITY;
-            if (apart < nearest && !(apart > 2 * (work->groups[a].error + work->groups[b].error))) {
+            if (apart < nearest &&
+                !(apart > CLEARANCE * (work->groups[a].error + work->groups[b].error))) {
                 nearest = apart;
                 pair[0] = a;
                 pair[1] = b;
@@ -250,6 +287,14 @@ static root_group in_units_of_z(const fit *work, root_group group)
     for (gbqd_index k = 0; k < group.count; k++) {
         group.slope = scaled_times(group.slope, 1 / circle->radius);
     }
+    double complex far_slope = 0;
+    double curvature = 0;
+    for (int j = work->far_degree; j > 0; j--) {
+        far_slope = far_slope * group.value + j * work->far[j];
+        curvature += j * (j - 1) * cabs(work->far[j]);
+    }
+    group.slope_error = (work->count + curvature * group.error) * group.error;
+    group.drift = (group.drift + far_slope) / circle->radius;
     group.value = circle->centre + circle->radius * group.value;
     group.error = circle->radius * group.error + DBL_EPSILON * complex_size(group.value);
     group.rows = circle->rows;
@@ -257,8 +302,9 @@ static root_group in_units_of_z(const fit *work, root_group group)
 }
 
 /* Returns the largest error of a single root. */
-static double report_groups(const fit *work, bool symmetric, disc_model *model)
+static double report_groups(const fit *work, disc_model *model)
 {
+    const bool symmetric = work->symmetric;
     double trusted = TRUSTED;
     double worst = 0;
     for (int k = 0; k < work->degree; k++) {
@@ -267,8 +313,8 @@ static double report_groups(const fit *work, bool symmetric, disc_model *model)
         if (work->group_of[k] != k || (symmetric && cimag(group.value) < -group.error)) {
             continue;
         }
-        if (group.error <= WIDEST_GROUP && distance <= REPORTED && distance + group.error < 1 &&
-            model->count < MOST_IN_DISC) {
+        if (group.error <= work->circle->widest && distance <= REPORTED &&
+            distance + group.error < 1 && model->count < MOST_IN_DISC) {
             const bool is_real = symmetric && cimag(group.value) <= group.error;
             group.value = is_real ? creal(group.value) : group.value;
             worst = fmax(worst, group.count == 1 && distance < TRUSTED ? group.error : 0);
@@ -283,13 +329,13 @@ static double report_groups(const fit *work, bool symmetric, disc_model *model)
 
 static int nodes_for_depth(double depth)
 {
-    return depth < 0.7 ? FEWEST_NODES : depth < 2.5 ? 32 : depth < 7 ? 64 : MOST_NODES;
+    return depth < 1.3 ? FEWEST_NODES : depth < 2.5 ? 32 : depth < 7 ? 64 : MOST_NODES;
 }
 
 void disc_fit(const disc *circle, bool symmetric, double rounding, disc_model *model)
 {
-    fit work = {circle, .count = circle->nodes};
-    *model = (disc_model){DISC_TOO_WIDE, .nodes = circle->nodes};
+    fit work = {circle, symmetric, .count = circle->nodes};
+    *model = (disc_model){DISC_UNSUITED, .nodes = circle->nodes};
     const double slope = survey(&work, model);
     double noise = INFINITY;
     for (int k = INNER_TESTS; k < TESTS; k++) {
@@ -297,18 +343,22 @@ void disc_fit(const disc *circle, bool symmetric, double rounding, disc_model *m
             noise, relative_change(circle->tests[k], circle->rim[REPEATED_NODES[k - INNER_TESTS]]));
     }
     noise = fmax(noise, rounding * (1 + slope) / circle->radius);
-    const bool is_shallow = fabs(model->depth) <= circle->deepest;
+    const bool suits =
+        fabs(model->depth) >= circle->depths[0] && fabs(model->depth) <= circle->depths[1];
     double worst = INFINITY;
-    if (is_shallow && circle->nodes >= nodes_for_depth(model->depth)) {
-        interpolate(&work, symmetric);
+    if (suits && circle->nodes >= nodes_for_depth(model->depth)) {
+        interpolate(&work);
         if (work.error <= WORST_FIT) {
             find_groups(&work);
-            worst = report_groups(&work, symmetric, model);
+            worst = report_groups(&work, model);
         }
     }
+    /* The rim grazes many roots, which add nothing to the depth. */
+    const bool is_hopeless =
+        circle->nodes == MOST_NODES / 2 && !(work.error < 0.5) && model->depth < 2.5;
     const bool is_at_noise = work.error > 0 && work.error < 30 * noise;
-    if (is_shallow && circle->nodes < MOST_NODES && !(worst <= SHARP_ROOT) && !is_at_noise &&
-        noise < WORST_FIT) {
+    if (suits && circle->nodes < MOST_NODES && !(worst <= SHARP_ROOT) && !is_at_noise &&
+        !is_hopeless && noise < WORST_FIT) {
         model->verdict = DISC_OPEN;
         model->nodes = index_max(2L * circle->nodes, nodes_for_depth(model->depth));
     } else if (isfinite(worst)) {

@@ -25,16 +25,17 @@ typedef struct {
     double error; /* they lie within this */
     gbqd_index count;
     span rows;
-    scaled slope;       /* f is about this times (z - value)^count, */
-    double slope_error; /* but for this share of it */
-    double sensitivity; /* 0 until it has been measured */
+    scaled slope;         /* f is about this times (z - value)^count */
+    double complex drift; /* the derivative of its logarithm */
+    double slope_error;   /* over itself */
+    double sensitivity;   /* 0 until it has been measured */
 } root_group;
 
 typedef enum {
     DISC_OPEN, /* it needs more nodes */
     DISC_RESOLVED,
-    DISC_TOO_WIDE,
-    DISC_NOISY /* in this precision */
+    DISC_UNSUITED, /* by its radius */
+    DISC_NOISY     /* in this precision */
 } disc_verdict;
 
 typedef struct {
@@ -52,7 +53,8 @@ typedef struct {
     span rows;
     double complex centre;
     double radius;
-    double deepest; /* a disc with a larger depth is not worth more nodes */
+    double depths[2]; /* between which it is worth more nodes */
+    double widest;    /* error of a group, over the radius, that is of use */
 
     int nodes;              /* taken so far, spread evenly over `rim` */
     scaled rim[MOST_NODES]; /* counterclockwise from the right */

@@ -12,10 +12,10 @@ enum {
     PATTERNS = 4
 };
 
-static const double ROUGHEST_SLOPE = 0.05; /* for Newton's steps */
-static const double ZOOM = 3;              /* a group's own disc, over its error */
-static const double LEAST_GAIN = 0.7;      /* of its error, for another disc */
-static const double DITHER_FACTOR = 4;     /* from the largest move to the error */
+static const double ROUGHEST_SLOPE = 0.3; /* for Newton's steps */
+static const double ZOOM = 1.6;           /* a group's own disc, over its error */
+static const double LEAST_GAIN = 0.9;     /* of its error, for another disc */
+static const double DITHER_FACTOR = 4;    /* from the largest move to the error */
 
 /* Below this a group is not told from 0 by closing in on it. */
 static const double SMALLEST_ERROR = 0x1p-700;
@@ -55,7 +55,7 @@ static void take_zoom(const sampler *source, const disc *circle, const root_grou
     bool has_gained = true;
     for (gbqd_index k = 0; k < circle->model.count; k++) {
         const root_group *group = &circle->model.groups[k];
-        if (complex_modulus(group->value - old->value) <= circle->radius / 2) {
+        if (complex_modulus(group->value - old->value) <= old->error) {
             count += group->count * (is_mirrored && cimag(group->value) > 0 ? 2 : 1);
             has_gained &= group->error < LEAST_GAIN * old->error;
             groups_add(open, group, error);
@@ -82,7 +82,8 @@ static gbqd_status zoom_in(const sampler *source, group_list *open, double aim, 
             discs[k].rows = old.items[k].rows;
             discs[k].centre = old.items[k].value;
             discs[k].radius = ZOOM * old.items[k].error;
-            discs[k].deepest = MOST_IN_DISC;
+            discs[k].depths[1] = MOST_IN_DISC;
+            discs[k].widest = LEAST_GAIN / ZOOM;
         }
         if (team_agree(source->runner->ranks, error) == GBQD_OK && old.count > 0) {
             discs_examine(source, discs, old.count, error);
@@ -125,6 +126,14 @@ typedef struct {
     double *sizes;
 } polish_notes;
 
+static void move_by(root_group *group, double complex step)
+{
+    const double complex change = complex_product(group->drift, step);
+    group->value += step;
+    group->slope =
+        scaled_times(group->slope, ieee_exp(creal(change)) * ieee_turn(cimag(change) / (2 * M_PI)));
+}
+
 /* A step that is not shorter than half the one before is noise. */
 static void take_steps(const sampler *source, group_list *list, const polish_notes *notes,
                        gbqd_error *error)
@@ -141,7 +150,7 @@ static void take_steps(const sampler *source, group_list *list, const polish_not
             const bool is_real = source->f->symmetric && cimag(group->value) == 0;
             const double complex step = is_real ? creal(notes->offsets[k]) : notes->offsets[k];
             if (notes->marked[k] && complex_modulus(step) < notes->sizes[k] / 2) {
-                group->value -= step;
+                move_by(group, -step);
                 notes->sizes[k] = complex_modulus(step);
                 notes->marked[k] =
                     notes->sizes[k] * fmax(group->slope_error, 16 * DBL_EPSILON) >

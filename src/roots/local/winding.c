@@ -4,14 +4,18 @@
 
 enum {
     PIECE_NODES = 16,
-    MOST_NODES = 64,
-    FIRST_ARCS = 3 /* of half a turn */
+    MOST_NODES = 62, /* of a whole circle: with its inner point they fill the lanes */
+    FIRST_ARCS = 3   /* of half a turn */
 };
 
 /* Of a turn, between the phase and what |f| foretells. A root in the disc makes it half a turn at
  * some node, and one on the rim about a tenth. */
 static const double LARGEST_MISS = 0.03;
 static const double LOUDEST_NOISE = 0.05;
+
+/* The phases would miss as many roots at the centre as there are nodes. So |f| at a point inside,
+ * at this share of the first node, must be what Poisson's formula gives. */
+static const double INNER = 0.1;
 
 /* Pieces are not cut in the middle, where regular matrices have their eigenvalues. */
 static const double CUT = 0.4831;
@@ -80,13 +84,14 @@ typedef struct {
     double turns; /* from the first node to the opposite one */
 } reading;
 
+/* The inner point follows the nodes. */
 static reading read_disc(const known_roots *known, const double complex *z, const scaled *f,
                          int count)
 {
-    double logs[MOST_NODES];
-    double misses[MOST_NODES];
+    double logs[MOST_NODES + 1];
+    double misses[MOST_NODES + 1];
     double foretold[MOST_NODES] = {0};
-    for (int k = 0; k < count; k++) {
+    for (int k = 0; k <= count; k++) {
         scaled divisor = {1, f[0].exponent};
         for (gbqd_index j = 0; j < known->count; j++) {
             divisor = scaled_of(complex_product(divisor.mantissa, z[k] - known->values[j]),
@@ -96,27 +101,36 @@ static reading read_disc(const known_roots *known, const double complex *z, cons
         logs[k] = M_LN2 * scaled_log2(rest) / (2 * M_PI);
         misses[k] = carg(rest.mantissa) / (2 * M_PI);
     }
+    double dip = 0;
     double highest = 0; /* harmonic, which has no conjugate on these nodes */
     for (int k = 0; k < count; k++) {
         for (int j = 1; j < count; j += 2) {
             foretold[k] += 2 * logs[(k + count - j) % count] / tan(M_PI * j / count) / count;
         }
         highest += (k % 2 ? -logs[k] : logs[k]) / count;
+        dip += (logs[k] - logs[count]) * (1 - INNER * INNER) /
+               (1 + INNER * (INNER - 2 * cos(2 * M_PI * k / count))) / count;
     }
-    reading found = {2 * fabs(highest), 0};
+    reading found = {fmax(2 * fabs(highest), fabs(dip)), 0};
     const double level = misses[0] - foretold[0];
     for (int k = 0; k < count; k++) {
         misses[k] = remainder(misses[k] - foretold[k] - level, 1);
         found.miss = fabs(misses[k]) <= found.miss ? found.miss : fabs(misses[k]);
     }
-    found.miss = isfinite(highest) ? found.miss : INFINITY;
+    found.miss = isfinite(highest + dip) ? found.miss : INFINITY;
     found.turns = foretold[count / 2] - foretold[0] + misses[count / 2];
     return found;
 }
 
+/* The samples of one disc. */
+typedef struct {
+    double complex z[MOST_NODES + 1];
+    scaled f[MOST_NODES + 1];
+} disc_samples;
+
 typedef struct {
     const path_piece *pieces;
-    const sample_list *samples;
+    const disc_samples *samples;
     int nodes;
 } reading_job;
 
@@ -125,27 +139,24 @@ static void run_reading(void *context, gbqd_index item, int thread, void *result
     (void)thread;
     (void)error;
     const reading_job *job = context;
-    *(reading *)result = read_disc(&job->pieces[item].known, job->samples->z + item * job->nodes,
-                                   job->samples->values + item * job->nodes, job->nodes);
+    *(reading *)result =
+        read_disc(&job->pieces[item].known, job->samples[item].z, job->samples[item].f, job->nodes);
 }
 
-/* The noise is that at each piece's start. Release them with free(). */
-static reading *read_all(const sampler *source, const path_piece *pieces, gbqd_index count,
-                         const sample_list *samples, gbqd_error *error)
+/* Release them with free(). */
+static reading *read_all(const sampler *source, const reading_job *discs, gbqd_index count,
+                         gbqd_error *error)
 {
     const journal *log = source->runner->log;
-    const int nodes = (int)(samples->count / count);
     reading *readings = allocate(error, count, sizeof *readings);
-    shared_job job = {"windings",
-                      journal_digest(log, 0, samples->values, samples->count * WORDS_IN(scaled)),
-                      count,
-                      WORDS_IN(reading),
-                      .context = &(reading_job){pieces, samples, nodes},
+    shared_job job = {"windings",        0, count, WORDS_IN(reading), .context = (void *)discs,
                       .run = run_reading};
-    for (gbqd_index k = 0; k < count; k++) {
-        const known_roots *known = &pieces[k].known;
-        job.seconds += 1e-8 * nodes * (double)(nodes + known->count);
-        if (k == 0 || known->values != pieces[k - 1].known.values) {
+    for (gbqd_index k = 0; discs->samples && k < count; k++) {
+        const known_roots *known = &discs->pieces[k].known;
+        job.seconds += 1e-8 * discs->nodes * (double)(discs->nodes + known->count);
+        job.inputs = journal_digest(log, job.inputs, discs->samples[k].f,
+                                    (discs->nodes + 1) * WORDS_IN(scaled));
+        if (k == 0 || known->values != discs->pieces[k - 1].known.values) {
             job.inputs = journal_digest(log, job.inputs, known->values, 2 * known->count);
         }
     }
@@ -170,31 +181,45 @@ static void judge_piece(const sampler *source, const path_piece *piece, reading 
     }
 }
 
+/* A piece's start is taken under dither too, which shows the noise. */
 static void follow_round(const sampler *source, path *way, path *noisy, gbqd_error *error)
 {
     const path old = *way;
-    sample_list nodes = {0};
-    sample_list starts = {0};
+    sample_list plain = {0};
+    sample_list dithered = {0};
+    disc_samples *samples = allocate_unset(error, old.count, sizeof *samples);
     for (const path_piece *piece = old.pieces; piece < old.pieces + old.count; piece++) {
         for (int k = 0; k < PIECE_NODES; k++) {
-            samples_add(&nodes, piece->rows, node_of(piece, k, PIECE_NODES), error);
+            samples_add(&plain, piece->rows, node_of(piece, k, PIECE_NODES), error);
         }
-        samples_add(&starts, piece->rows, piece->from, error);
-    }
-    *way = (path){.turns = old.turns};
-    reading *readings = samples_take(source, 0, &nodes, error) == GBQD_OK &&
-                                samples_take(source, 1, &starts, error) == GBQD_OK
-                            ? read_all(source, old.pieces, old.count, &nodes, error)
-                            : NULL;
-    for (gbqd_index k = 0; readings && error->status == GBQD_OK && k < old.count; k++) {
-        judge_piece(source, &old.pieces[k], readings[k],
-                    relative_change(nodes.values[k * PIECE_NODES], starts.values[k]), way, noisy,
+        samples_add(&dithered, piece->rows, piece->from, error);
+        samples_add(&dithered, piece->rows, piece->to + (1 + INNER) / 2 * (piece->from - piece->to),
                     error);
     }
+    *way = (path){.turns = old.turns};
+    if (samples_take(source, 0, &plain, error) == GBQD_OK) {
+        samples_take(source, 1, &dithered, error);
+    }
+    for (gbqd_index k = 0; samples && error->status == GBQD_OK && k < old.count; k++) {
+        memcpy(samples[k].z, plain.z + k * PIECE_NODES, PIECE_NODES * sizeof *plain.z);
+        memcpy(samples[k].f, plain.values + k * PIECE_NODES, PIECE_NODES * sizeof *plain.values);
+        samples[k].z[PIECE_NODES] = dithered.z[2 * k + 1];
+        samples[k].f[PIECE_NODES] = dithered.values[2 * k + 1];
+    }
+    reading *readings =
+        error->status == GBQD_OK
+            ? read_all(source, &(reading_job){old.pieces, samples, PIECE_NODES}, old.count, error)
+            : NULL;
+    for (gbqd_index k = 0; readings && error->status == GBQD_OK && k < old.count; k++) {
+        judge_piece(source, &old.pieces[k], readings[k],
+                    relative_change(plain.values[k * PIECE_NODES], dithered.values[2 * k]), way,
+                    noisy, error);
+    }
     free(readings);
+    free(samples);
     free(old.pieces);
-    samples_free(&nodes);
-    samples_free(&starts);
+    samples_free(&plain);
+    samples_free(&dithered);
 }
 
 gbqd_status path_follow(const sampler *source, path *way, double work_limit, gbqd_error *error)
@@ -217,35 +242,35 @@ static bool circle_reads_empty(const sampler *source, const path_piece *model, i
 {
     const bool is_mirrored = source->f->symmetric && cimag(model->centre) == 0;
     const int taken = is_mirrored ? count / 2 : count;
-    double complex z[MOST_NODES];
-    scaled f[MOST_NODES];
-    for (int pattern = 0; pattern < 2; pattern++) {
-        sample_list some = {0};
-        for (int k = pattern; k < taken; k += 2) {
-            z[k] = model->centre + model->radius * ieee_turn((k + 0.5) / count);
-            samples_add(&some, model->rows, z[k], error);
-        }
-        samples_take(source, pattern, &some, error);
-        for (int k = pattern; error->status == GBQD_OK && k < taken; k += 2) {
-            f[k] = some.values[k / 2];
-        }
-        samples_free(&some);
+    disc_samples all;
+    sample_list lists[2] = {{0}, {0}};
+    for (int k = 0; k < taken; k++) {
+        all.z[k] = model->centre + model->radius * ieee_turn((k + 0.5) / count);
+        samples_add(&lists[k % 2], model->rows, all.z[k], error);
     }
-    for (int k = taken; error->status == GBQD_OK && k < count; k++) {
-        z[k] = conj(z[count - 1 - k]);
-        f[k] = (scaled){conj(f[count - 1 - k].mantissa), f[count - 1 - k].exponent};
+    all.z[count] = model->centre + INNER * (all.z[0] - model->centre);
+    samples_add(&lists[1], model->rows, all.z[count], error);
+    reading *found = NULL;
+    if (samples_take(source, 0, &lists[0], error) == GBQD_OK &&
+        samples_take(source, 1, &lists[1], error) == GBQD_OK) {
+        for (int k = 0; k < count; k++) {
+            const int mirror = count - 1 - k;
+            all.z[k] = k < taken ? all.z[k] : conj(all.z[mirror]);
+            all.f[k] = k < taken ? lists[k % 2].values[k / 2]
+                                 : (scaled){conj(all.f[mirror].mantissa), all.f[mirror].exponent};
+        }
+        all.f[count] = lists[1].values[lists[1].count - 1];
+        found = read_all(source, &(reading_job){model, &all, count}, 1, error);
     }
-    reading *found =
-        error->status == GBQD_OK
-            ? read_all(source, model, 1, &(sample_list){count, .z = z, .values = f}, error)
-            : NULL;
     const bool is_empty = found && error->status == GBQD_OK && found->miss <= LARGEST_MISS;
     free(found);
+    samples_free(&lists[0]);
+    samples_free(&lists[1]);
     return is_empty;
 }
 
 bool circle_has_no_other_root(const sampler *source, const path_piece *model, gbqd_error *error)
 {
-    return circle_reads_empty(source, model, MOST_NODES / 2, error) ||
+    return circle_reads_empty(source, model, MOST_NODES / 2 - 1, error) ||
            (error->status == GBQD_OK && circle_reads_empty(source, model, MOST_NODES, error));
 }
