@@ -106,12 +106,21 @@ typedef struct {
     gbqd_index (*work_size)(const vector_batch *batch);
 } solve_kernel;
 
+/* For one tridiagonal part, in double-double. */
+typedef struct {
+    /* Sets the corrections. */
+    void (*factor)(vector_batch *batch);
+    /* The vector at the shift plus the correction, to first order, in lanes and in the user's
+     * scaling. Sets the error to the length of that step, and the sensitivity to the angle that
+     * coarse dither would turn it by. */
+    void (*take)(vector_batch *batch, double *x);
+    gbqd_index (*work_size)(const vector_batch *batch);
+} twisted_kernel;
+
 SIMD_DECLARE(lane_kernels, lane_kernels);
 SIMD_DECLARE(newton_kernel, newton_kernel);
 SIMD_DECLARE(solve_kernel, solve_kernel_2_terms);
 SIMD_DECLARE(solve_kernel, solve_kernel_4_terms);
-/* For one tridiagonal part, in double-double. It finds its own unit start as it factors, so its
- * `solve` is NULL. */
-SIMD_DECLARE(solve_kernel, twisted_kernel);
+SIMD_DECLARE(twisted_kernel, twisted_kernel);
 
 #endif

@@ -51,6 +51,20 @@ pair_list list_pairs(const solve_task *task, const vector_system *system, const 
 gbqd_index unit_size(const eigenpair *first, const eigenpair *end);
 gbqd_index copies_size(const eigenpair *first, const eigenpair *end);
 
+/* How far from its shift the eigenvalue can be. */
+static inline double pair_reach(const eigenpair *pair)
+{
+    return ERROR_REACH * pair->radius + 0x1p-100 * (1 + complex_size(pair->shift[0]));
+}
+
+/* A solution can also be large by another eigenvalue's doing. Newton's correction then points
+ * there, and is `refused`; otherwise that is 0. */
+static inline bool pair_is_confirmed(const eigenpair *pair, gbqd_index rows, double refused)
+{
+    return pair->is_infinite || pair->is_bracketed ||
+           (pair->gap > 2 * ERROR_REACH * pair->radius && 2 * (double)rows * refused <= pair->gap);
+}
+
 static inline double complex shift_difference(const double complex *a, const double complex *b)
 {
     return (a[0] - b[0]) + (a[1] - b[1]) + (a[2] - b[2]) + (a[3] - b[3]);

@@ -20,11 +20,6 @@ static const double STILL_ANGLE = 64 * DBL_EPSILON;
 static const double HIGHEST_SENSITIVITY = 1e-3;
 static const double RESIDUAL_ROUNDING = 0x1p-48; /* over double precision's */
 
-/* A bound on the norm of a prepared tridiagonal, and the gap from which its vectors are
- * insensitive. */
-static const double TRIDIAGONAL_NORM = 3;
-static const double CLEAR_GAP = 1e-8;
-
 typedef struct {
     const solve_kernel *kernel;
     int terms;
@@ -37,11 +32,6 @@ typedef struct {
     bool is_pinned; /* Newton's method would have left the eigenvalue's error */
     double last;    /* correction */
 } course;
-
-static double reach_of(const eigenpair *pair)
-{
-    return ERROR_REACH * pair->radius + 0x1p-100 * (1 + complex_size(pair->shift[0]));
-}
 
 static bool wants_better(const vector_worker *worker, const eigenpair *pair, double good)
 {
@@ -72,7 +62,7 @@ static void try_in_double(vector_worker *worker, eigenpair *const *pairs, int co
         const vector_lane *found = &worker->batch.lanes[lane];
         if (isfinite(found->error) && !pair->is_infinite &&
             (are_copies || found->sensitivity <= HIGHEST_SENSITIVITY) &&
-            complex_modulus(shift_difference(found->terms, pair->shift)) <= reach_of(pair)) {
+            complex_modulus(shift_difference(found->terms, pair->shift)) <= pair_reach(pair)) {
             takers[lane] = pair;
             pair->measures[VECTOR_SENSITIVITY] = are_copies ? 0 : found->sensitivity;
             pair->measures[VECTOR_ERROR] = found->error + ROUNDED_VECTOR +
@@ -117,9 +107,7 @@ static void run_pass(vector_worker *worker, const precise_way *way, low_kind low
         return;
     }
     way->kernel->factor(&worker->batch, numbers);
-    if (way->kernel->solve) {
-        way->kernel->solve(&worker->batch, numbers, start, NULL);
-    }
+    way->kernel->solve(&worker->batch, numbers, start, NULL);
 }
 
 /* A lane that is still keeps its shift, so that further passes give it the same vector. */
@@ -129,7 +117,7 @@ static void converge(vector_worker *worker, eigenpair *const *pairs, int count,
     const double enough = way->terms > 2         ? 0x1p-130
                           : worker->is_hermitian ? 0x1p-56
                                                  : 0x1p-70; /* of the gap */
-    const int fewest = way->kernel->solve && way->start == START_UNIT ? 2 : 1;
+    const int fewest = way->start == START_UNIT ? 2 : 1;
     bool all_still = false;
     for (int pass = 1; !all_still; pass++) {
         run_pass(worker, way, LOW_PLAIN, pass == 1 ? START_RANDOM : way->start);
@@ -144,7 +132,7 @@ static void converge(vector_worker *worker, eigenpair *const *pairs, int count,
             }
             path->is_pinned = pairs[lane]->is_infinite ||
                               !(complex_modulus(shift_difference(own->terms, pairs[lane]->shift) +
-                                                own->correction) <= reach_of(pairs[lane]));
+                                                own->correction) <= pair_reach(pairs[lane]));
             path->is_still = pass >= fewest && (path->is_pinned || pass == MOST_PASSES ||
                                                 size <= enough * fmin(own->gap, 1) ||
                                                 (pass > fewest && size > path->last / 2));
@@ -157,15 +145,6 @@ static void converge(vector_worker *worker, eigenpair *const *pairs, int count,
     }
 }
 
-/* A solution can also be large by another eigenvalue's doing. Newton's correction then points
- * there. */
-static bool is_confirmed(const vector_worker *worker, const eigenpair *pair, const course *path)
-{
-    return pair->is_infinite || pair->is_bracketed ||
-           (pair->gap > 2 * ERROR_REACH * pair->radius &&
-            (!path->is_pinned || 2 * (double)worker->batch.rows.count * path->last <= pair->gap));
-}
-
 static void angles_under(vector_worker *worker, const precise_way *way, low_kind low, double *sines)
 {
     run_pass(worker, way, low, way->start);
@@ -176,28 +155,18 @@ static void angles_under(vector_worker *worker, const precise_way *way, low_kind
     }
 }
 
-/* Of a Hermitian tridiagonal matrix, the gap says all. */
-static bool is_clear(const vector_worker *worker, const precise_way *way, const eigenpair *pair,
-                     const course *path)
-{
-    return worker->is_hermitian && !worker->system->user.to_b && !way->kernel->solve &&
-           pair->gap > CLEAR_GAP && !path->is_pinned;
-}
-
 /* Sets each lane's error and sensitivity, for the vectors in the first array. */
 static void measure(vector_worker *worker, eigenpair *const *pairs, int count,
                     const precise_way *way, const course *courses)
 {
     double coarse[BATCH] = {0};
     double fine[BATCH] = {0};
-    bool needs_coarse = false;
     bool needs_fine = way->terms > 2;
     for (int lane = 0; lane < count; lane++) {
         vector_lane *own = &worker->batch.lanes[lane];
         shift_add(own->terms, courses[lane].is_pinned ? pairs[lane]->radius : own->correction);
-        needs_coarse |= way->terms == 2 && !is_clear(worker, way, pairs[lane], &courses[lane]);
     }
-    if (needs_coarse) {
+    if (way->terms == 2) {
         angles_under(worker, way, LOW_COARSE, coarse);
     }
     for (int lane = 0; lane < count; lane++) {
@@ -216,16 +185,13 @@ static void measure(vector_worker *worker, eigenpair *const *pairs, int count,
         /* One pattern may happen to do little; what coarse dither does, rounding does in
          * proportion. */
         own->error += way->terms > 2 ? 0 : coarse[lane] * (FINE_DITHER / COARSE_DITHER);
-        if (is_clear(worker, way, pairs[lane], &courses[lane])) {
-            own->error = (courses[lane].last + FINE_DITHER * TRIDIAGONAL_NORM) / own->gap;
-            own->sensitivity = DBL_EPSILON * TRIDIAGONAL_NORM / own->gap;
-        }
         /* A correction that was refused shows how much of other vectors the solution has. */
-        if (courses[lane].is_pinned && !pairs[lane]->is_infinite && !pairs[lane]->is_bracketed) {
-            own->error += courses[lane].last / own->gap;
-        }
+        const eigenpair *pair = pairs[lane];
+        const double refused = courses[lane].is_pinned ? courses[lane].last : 0;
         own->error +=
-            is_confirmed(worker, pairs[lane], &courses[lane]) ? ROUNDED_VECTOR : UNKNOWN_VECTOR;
+            refused > 0 && !pair->is_infinite && !pair->is_bracketed ? refused / own->gap : 0;
+        own->error += pair_is_confirmed(pair, worker->batch.rows.count, refused) ? ROUNDED_VECTOR
+                                                                                 : UNKNOWN_VECTOR;
     }
 }
 
@@ -273,8 +239,7 @@ void find_simple(vector_worker *worker, eigenpair *const *pairs, int count,
         pairs[lane]->measures[VECTOR_ERROR] = INFINITY;
     }
     if (pairs[0]->parts.count == 1 && part->lower == 1 && part->upper == 1) {
-        try_precisely(worker, pairs, count,
-                      &(precise_way){SIMD_CHOOSE(twisted_kernel, set), 2, START_UNIT}, layout);
+        find_twisted(worker, pairs, count, layout);
     } else {
         try_in_double(worker, pairs, count, false, false, layout);
     }

@@ -56,8 +56,12 @@ void worker_free(vector_worker *worker);
 void find_simple(vector_worker *worker, eigenpair *const *pairs, int count,
                  const vector_outlet *layout);
 
-/* The same for copies, by the quickest way alone: each gets some vector of its eigenspace, or an
- * infinite error. It starts from their vectors if those are `given`. */
+/* twisted.c. A try at those of a tridiagonal part. */
+void find_twisted(vector_worker *worker, eigenpair *const *pairs, int count,
+                  const vector_outlet *layout);
+
+/* simple.c. The same for copies, by the quickest way alone: each gets some vector of its
+ * eigenspace, or an infinite error. It starts from their vectors if those are `given`. */
 void find_in_eigenspace(vector_worker *worker, eigenpair *const *pairs, int count, bool given);
 
 /* units.c. The raw vectors of some units, which lie side by side, as the pairs do. */
