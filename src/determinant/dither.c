@@ -1,16 +1,6 @@
 #include "determinant/dither.h"
 
-#include "base/random.h"
-
 #include <float.h>
-
-/* The largest change. Its mean effect is several times that of a rounding. */
-static const double LARGEST_CHANGE = 2;
-
-double dither_change(int pattern, gbqd_index k)
-{
-    return LARGEST_CHANGE * (2 * random_uniform(random_key(0, (uint64_t)pattern), (uint64_t)k) - 1);
-}
 
 dithered dithered_create(const team *ranks, double *plain, gbqd_index count, gbqd_error *error)
 {

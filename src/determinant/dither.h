@@ -2,6 +2,7 @@
 #ifndef GBQD_DETERMINANT_DITHER_H
 #define GBQD_DETERMINANT_DITHER_H
 
+#include "base/random.h"
 #include "base/team/node_memory.h"
 
 /* Numbers, and a copy of them under the pattern that was asked for last. */
@@ -28,6 +29,10 @@ enum {
 };
 
 /* The relative change of number k under a pattern, in units of the spacing of numbers near 1. */
-double dither_change(int pattern, gbqd_index k);
+static inline double dither_change(int pattern, gbqd_index k)
+{
+    const double largest = 2; /* its mean effect is several times that of a rounding */
+    return largest * (2 * random_uniform(random_key(0, (uint64_t)pattern), (uint64_t)k) - 1);
+}
 
 #endif

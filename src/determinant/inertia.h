@@ -47,11 +47,19 @@ static inline gbqd_index inertia_work_size(const band *form, int terms)
     return (form->lower + 1L) * (form->lower + 4) * (form->to_imag ? 2 : 1) * terms * 8;
 }
 
-/* The share of a pivot's terms by which it is moved. */
+/* Points that take about as long as one does. It must not depend on the processor, as results do on
+ * it. */
+static inline int inertia_lanes(const band *form, int terms)
+{
+    return form->lower == 1 ? 16 / terms : 4;
+}
+
+/* The share of a pivot's terms by which it is moved. A tridiagonal's takes a rounding more, since
+ * it is a ratio of minors. */
 static inline double inertia_rounding(const band *form, int terms)
 {
     const double of_operation = terms == 1 ? 0x1p-53 : terms == 2 ? 0x1p-104 : 0x1p-204;
-    return of_operation * (3 + form->lower + (form->to_imag ? 2 : 0));
+    return of_operation * (3 + (form->lower == 1 ? 2 : form->lower) + (form->to_imag ? 2 : 0));
 }
 
 #endif

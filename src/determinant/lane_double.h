@@ -69,6 +69,22 @@ KERNEL number number_times_real(number a, number factor, bool real)
     return cvec_scaled(a, factor.re);
 }
 
+KERNEL number loose_product(number a, number b)
+{
+    return (cvec){a.re * b.re, {0}};
+}
+
+KERNEL number loose_difference(number a, number b)
+{
+    return (cvec){a.re - b.re, {0}};
+}
+
+KERNEL number loose_nudged(number a, vec change)
+{
+    return (cvec){a.re + change, {0}};
+}
+
+#define loose_tidied(a) (a)
 #define number_select cvec_select
 #define number_scaled cvec_scaled
 #define number_times cvec_times

@@ -244,6 +244,43 @@ KERNEL number number_times(number a, number b, bool real)
                                 real);
 }
 
+/* Real arithmetic whose terms stay as large as they come, for chains that end in loose_tidied(). A
+ * nudge is a change of a few roundings. */
+KERNEL number loose_product(number a, number b)
+{
+    number product = number_of((cvec){{0}, {0}});
+    if (TERMS > 2) {
+        add_product(&product.re, 1, &a.re, &b.re);
+        return product;
+    }
+    const vec high = product.re.term[0] = a.re.term[0] * b.re.term[0];
+    product.re.term[1] = multiply_add(
+        a.re.term[1], b.re.term[0],
+        multiply_add(a.re.term[0], b.re.term[1], product_error(a.re.term[0], b.re.term[0], high)));
+    return product;
+}
+
+KERNEL number loose_difference(number a, number b)
+{
+    UNROLLED
+    for (int k = TERMS - 1; k >= 0; k--) {
+        add_at(&a.re, k, -b.re.term[k]);
+    }
+    return a;
+}
+
+KERNEL number loose_nudged(number a, vec change)
+{
+    a.re.term[TERMS - 1] += change;
+    return a;
+}
+
+KERNEL number loose_tidied(number a)
+{
+    normalise(&a.re);
+    return a;
+}
+
 /* By a `factor` that is real. */
 KERNEL number number_times_real(number a, number factor, bool real)
 {

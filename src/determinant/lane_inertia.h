@@ -6,11 +6,14 @@
 #include "determinant/lane_entries.h"
 
 enum {
-    /* Vectors of points that go through a tridiagonal together, since each waits for its division.
+    /* Vectors of points that go through a tridiagonal together, since each row waits for the last.
      */
     STREAMS = COMPONENT_VECTORS == 1 ? 4 : COMPONENT_VECTORS == 2 ? 2 : 1,
-    ROWS_A_PRODUCT = 512 /* mantissas below 2 that can be multiplied without overflow */
+    ROWS_A_RUN = 32
 };
+
+/* Of the minors of a run, and of the pivots at its ends. */
+#define WIDEST_DRIFT 0x1p400
 
 typedef struct {
     number z;
@@ -73,28 +76,100 @@ KERNEL vec diagonal_terms(const band *form, const double *entry, const tally *fo
     return fabs(*entry) + number_size(found->z, true) * (form->to_b ? entry[form->to_b] : 1);
 }
 
-KERNEL void count_tridiagonal(const band *form, tally *found, bool real)
+/* Takes some rows of a tridiagonal pivot by pivot, and returns the last. */
+KERNEL number run_by_pivots(const band *form, span rows, tally *found, number pivot, bool real)
 {
-    number pivot[STREAMS];
-    for (int s = 0; s < STREAMS; s++) {
-        pivot[s] = number_of((cvec){vec_all(1), {0}});
+    for (const double *row = form->entries + 2 * rows.first;
+         row < form->entries + 2 * span_end(rows); row += 2) {
+        const number beside = shifted_entry(form, row, false, found->z, real);
+        const number ratio = number_over_real(beside, pivot, real);
+        const number next = number_minus_product(shifted_entry(form, row + 1, true, found->z, true),
+                                                 ratio, number_conjugate(beside), real);
+        const vec terms = diagonal_terms(form, row + 1, found) +
+                          number_size(ratio, real) * number_size(beside, real);
+        pivot = count_pivot(found, next, terms);
     }
-    for (gbqd_index first = 0; first < form->order; first += ROWS_A_PRODUCT) {
-        const double *end = form->entries + 2 * index_min(form->order, first + ROWS_A_PRODUCT);
-        for (const double *row = form->entries + 2 * first; row < end; row += 2) {
+    return pivot;
+}
+
+/* Sturm's sequence: each pivot is the ratio of two minors, which take no division. */
+typedef struct {
+    number minor;
+    number before;
+    vec_bits changes; /* of sign */
+} sequence;
+
+KERNEL vec_bits sign_bits(number value)
+{
+    return (vec_bits)number_rounded(value).re & INT64_MIN;
+}
+
+KERNEL number loose_entry(const band *form, const double *entry, bool diagonal, number z)
+{
+    const number a = number_from_band(form, entry, true);
+    return form->to_b ? loose_difference(
+                            a, loose_product(z, number_from_band(form, entry + form->to_b, true)))
+           : diagonal ? loose_difference(a, z)
+                      : a;
+}
+
+KERNEL sequence next_in_sequence(const band *form, const double *row, const tally *found,
+                                 sequence at, bool is_biased, bool real)
+{
+    const number beside = real ? loose_entry(form, row, false, found->z)
+                               : shifted_entry(form, row, false, found->z, false);
+    const number square = real ? loose_product(beside, beside)
+                               : number_times(beside, number_conjugate(beside), false);
+    number diagonal = loose_entry(form, row + 1, true, found->z);
+    number rest = loose_product(square, at.before);
+    if (is_biased) {
+        diagonal = loose_nudged(diagonal, found->bias * diagonal_terms(form, row + 1, found));
+        rest = loose_nudged(
+            rest, (vec)((vec_bits)(-found->bias * number_size(rest, true)) ^ sign_bits(at.minor)));
+    }
+    const number next = loose_tidied(loose_difference(loose_product(diagonal, at.minor), rest));
+    return (sequence){next, at.minor,
+                      at.changes +
+                          (vec_bits)((vec_words)(sign_bits(next) ^ sign_bits(at.minor)) >> 63)};
+}
+
+KERNEL bool is_in_range(number value)
+{
+    const vec size = number_size(value, true);
+    return vec_mask(~((size > 1 / WIDEST_DRIFT) & (size < WIDEST_DRIFT))) == 0;
+}
+
+/* A run whose minors leave the range is taken again by pivots. */
+KERNEL void count_tridiagonal(const band *form, tally *found, bool is_biased, bool real)
+{
+    const number one = number_of((cvec){vec_all(1), {0}});
+    number pivots[STREAMS];
+    for (int s = 0; s < STREAMS; s++) {
+        pivots[s] = one;
+    }
+    for (gbqd_index first = 0; first < form->order; first += ROWS_A_RUN) {
+        const span rows = {first, index_min(ROWS_A_RUN, form->order - first)};
+        sequence at[STREAMS];
+        UNROLLED
+        for (int s = 0; s < STREAMS; s++) {
+            at[s] = (sequence){pivots[s], one, {0}};
+        }
+        for (const double *row = form->entries + 2 * first;
+             row < form->entries + 2 * span_end(rows); row += 2) {
             UNROLLED
             for (int s = 0; s < STREAMS; s++) {
-                const number beside = shifted_entry(form, row, false, found[s].z, real);
-                const number ratio = number_over_real(beside, pivot[s], real);
-                const number next =
-                    number_minus_product(shifted_entry(form, row + 1, true, found[s].z, true),
-                                         ratio, number_conjugate(beside), real);
-                const vec terms = diagonal_terms(form, row + 1, &found[s]) +
-                                  number_size(ratio, real) * number_size(beside, real);
-                pivot[s] = count_pivot(&found[s], next, terms);
+                at[s] = next_in_sequence(form, row, &found[s], at[s], is_biased, real);
             }
         }
+        UNROLLED
         for (int s = 0; s < STREAMS; s++) {
+            if (is_in_range(pivots[s]) && is_in_range(at[s].minor) && is_in_range(at[s].before)) {
+                found[s].negative -= at[s].changes;
+                found[s].mantissa *= number_size(at[s].minor, true) / number_size(pivots[s], true);
+                pivots[s] = number_over_real(at[s].minor, at[s].before, true);
+            } else {
+                pivots[s] = run_by_pivots(form, rows, &found[s], pivots[s], real);
+            }
             tally_normalise(&found[s]);
         }
     }
@@ -139,18 +214,27 @@ KERNEL void count_band(const band *form, tally *found, bool real, vec *work)
     }
 }
 
-KERNEL void count_together(const band *form, tally *found, double *work)
+KERNEL void count_real_tridiagonal(const band *form, tally *found, bool is_biased)
+{
+    const band plain = {0, form->order, 1, 0, form->entries, .to_low = form->to_low};
+    if (form->to_b) {
+        count_tridiagonal(form, found, is_biased, true);
+    } else {
+        count_tridiagonal(&plain, found, is_biased, true);
+    }
+}
+
+KERNEL void count_together(const band *form, tally *found, bool is_biased, double *work)
 {
     if (form->lower != 1) {
         form->to_imag ? count_band(form, found, false, (vec *)work)
                       : count_band(form, found, true, (vec *)work);
     } else if (form->to_imag) {
-        count_tridiagonal(form, found, false);
-    } else if (form->to_b) {
-        count_tridiagonal(form, found, true);
+        count_tridiagonal(form, found, true, false);
+    } else if (is_biased) {
+        count_real_tridiagonal(form, found, true);
     } else {
-        const band plain = {0, form->order, 1, 0, form->entries, .to_low = form->to_low};
-        count_tridiagonal(&plain, found, true);
+        count_real_tridiagonal(form, found, false);
     }
 }
 
@@ -165,7 +249,11 @@ static void count_below(const band *form, inertia *points, gbqd_index count, dou
             const gbqd_index first = index_min(done + s * LANES, count - 1);
             found[s] = tally_open(&own, points + first, count - first);
         }
-        count_together(&own, found, work);
+        bool is_biased = false;
+        for (gbqd_index k = done; k < index_min(count, done + streams * LANES); k++) {
+            is_biased |= points[k].side != COUNT_PLAIN;
+        }
+        count_together(&own, found, is_biased, work);
         for (gbqd_index s = 0; s < streams && done + s * LANES < count; s++) {
             tally_close(&found[s], &own, points + done + s * LANES, count - done - s * LANES);
         }

@@ -14,6 +14,7 @@ enum {
 };
 
 static const double ITEM_SECONDS = 0.05;
+static const double SHARED_COUNT_SECONDS = 1e-5; /* from which a part has two items at least */
 
 /* Both are rarely short of what the counts need, so that one try will do. */
 static const double OWN_MARGIN = 4;
@@ -72,10 +73,16 @@ static void run_item(void *context, gbqd_index item, int thread, void *result, g
     part_counter counter = {
         job->kernel, part,
         allocate_unset(error, inertia_work_size(part, request->terms), sizeof(double))};
-    const counting_function f = {count_in_part, &counter, part->order, job->items[item].norm,
+    const counting_function f = {count_in_part,
+                                 &counter,
+                                 part->order,
+                                 job->items[item].norm,
+                                 inertia_lanes(part, request->terms),
                                  inertia_rounding(part, request->terms)};
     if (counter.work) {
-        slice_roots(&f, &(slicing_request){numbers, count, request->beyond_double, request->aim},
+        slice_roots(&f,
+                    &(slicing_request){numbers, count, request->beyond_double,
+                                       request->is_preliminary, request->aim},
                     roots, error);
     }
     free(counter.work);
@@ -93,7 +100,9 @@ static void plan_items(bracket_job *job, shared_job *shared)
         const double count_seconds = price_of_count(part, request->terms);
         const double most = fmin(
             MOST_IN_ITEM, fmax(FEWEST_IN_ITEM, ITEM_SECONDS / COUNTS_FROM_NOTHING / count_seconds));
-        const gbqd_index items = (end - first - 1) / (gbqd_index)most + 1;
+        const gbqd_index items =
+            index_max((end - first - 1) / (gbqd_index)most + 1,
+                      end - first > 1 && count_seconds > SHARED_COUNT_SECONDS ? 2 : 1);
         const root_item item = {part - request->form->parts,
                                 fmax(hermitian_norm(part, false), LEAST_BOUND)};
         for (gbqd_index k = 0; k < items; k++) {
@@ -123,8 +132,8 @@ gbqd_status bracket_roots(const solve_task *task, const bracket_request *request
         .name = "brackets", .offsets = job.offsets, .context = &job, .run = run_item};
     if (guesses && job.items && job.offsets) {
         plan_items(&job, &shared);
-        shared.inputs =
-            random_key_of(journal_digest(log, 0, form->entries, form->size), request->aim);
+        shared.inputs = random_key_of(
+            journal_digest(log, request->is_preliminary, form->entries, form->size), request->aim);
         shared.inputs =
             journal_digest(log, shared.inputs, request->places, request->places ? count : 0);
         shared.inputs = journal_digest(log, shared.inputs, roots, count * WORDS_IN(real_root));
@@ -237,10 +246,10 @@ gbqd_status bracket_estimates(const solve_task *task, const accuracy_goal *goal,
             count += wanted[k] || !goal;
             items[k].error = goal ? items[k].error : INFINITY;
         }
-        bracket_roots(
-            task,
-            &(bracket_request){&form, terms, false, own_digits_aim(task, terms), places, count},
-            roots, error);
+        bracket_roots(task,
+                      &(bracket_request){&form, terms, false, own_digits_aim(task, terms), places,
+                                         .count = count},
+                      roots, error);
     }
     for (gbqd_index k = 0; error->status == GBQD_OK && k < count; k++) {
         take_root(&items[places[k]], &roots[k], part_of_row(&form, places[k]), terms);

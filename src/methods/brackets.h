@@ -13,6 +13,7 @@ typedef struct {
     const gbqd_index
         *places; /* ascending; those of a part number its ascending eigenvalues. NULL for all */
     gbqd_index count;
+    bool is_preliminary; /* as in a slicing_request */
 } bracket_request;
 
 /* `roots` has one for each place, and holds the guesses. */

@@ -78,12 +78,13 @@ static void examine(eigenproblem *given, const solve_options *options, const ass
     if (product->low) {
         given->low = place_low_parts(&given->matrix, product, error);
     }
-    if (problem_is_pencil(given->input)) {
-        given->pencil = pencil_measure(&given->matrix, options->instructions, error);
-    }
     if (error->status == GBQD_OK && !problem_has_lattice(given->input) &&
         !keeps_order(given, options)) {
         given->structure = prepared_symmetry(&given->matrix, error);
+    }
+    if (error->status == GBQD_OK && problem_is_pencil(given->input)) {
+        given->pencil = pencil_measure(&given->matrix, given->structure.kind == SYMMETRY_EXACT,
+                                       options->instructions, error);
     }
 }
 

@@ -40,6 +40,7 @@ typedef struct {
     bracket *brackets;
     inertia *points;
     gbqd_index point_count;
+    gbqd_index open; /* roots that have not been located */
 } slicer;
 
 static double width_of(const bracket *around)
@@ -95,11 +96,10 @@ static bool narrow(bracket *around, const inertia *point, bool from_below)
     return true;
 }
 
-/* Takes the counts, and lets each narrow all brackets that it lies in. */
-static void count_and_share(slicer *work)
+/* Lets each count narrow all brackets that it lies in. */
+static void share_counts(slicer *work)
 {
     const slicing_request *request = work->request;
-    work->f->count(work->f->context, work->points, work->point_count);
     for (const inertia *point = work->points; point < work->points + work->point_count; point++) {
         gbqd_index above = 0;
         for (gbqd_index end = request->count; above < end;) {
@@ -117,24 +117,13 @@ static void count_and_share(slicer *work)
     work->point_count = 0;
 }
 
+/* The guesses go through with the first try at the ends. */
 static void open_brackets(slicer *work)
 {
     const counting_function *f = work->f;
-    inertia ends[2] = {{.below = -1}, {.below = -1}};
-    for (double bound = (1 + OFF_CENTRE) * f->bound;
-         (ends[0].below != 0 || ends[1].below != f->degree) && bound < sqrt(DBL_MAX);
-         bound *= WIDENING) {
-        ends[0].z.high = -bound;
-        ends[1].z.high = bound;
-        f->count(f->context, ends, 2);
-    }
+    inertia *ends = work->points;
+    work->point_count = 2;
     for (gbqd_index k = 0; k < work->request->count; k++) {
-        work->brackets[k] = (bracket){ends[0],
-                                      ends[1],
-                                      {ends[0], ends[1]},
-                                      2,
-                                      .width_alone = 2 * ends[1].z.high,
-                                      .steps = {INFINITY, INFINITY}};
         const real_root *guess = &work->roots[k];
         const bool repeats =
             k > 0 && guess[-1].value.high == guess->value.high && guess[-1].error == guess->error;
@@ -146,7 +135,25 @@ static void open_brackets(slicer *work)
                 COUNT_PLAIN);
         }
     }
-    count_and_share(work);
+    gbqd_index count = work->point_count;
+    for (double bound = (1 + OFF_CENTRE) * f->bound; count > 0; bound *= WIDENING) {
+        ends[0] = (inertia){.z = {-bound, 0}};
+        ends[1] = (inertia){.z = {bound, 0}};
+        f->count(f->context, ends, count);
+        count =
+            (ends[0].below != 0 || ends[1].below != f->degree) && WIDENING * bound < sqrt(DBL_MAX)
+                ? 2
+                : 0;
+    }
+    for (gbqd_index k = 0; k < work->request->count; k++) {
+        work->brackets[k] = (bracket){ends[0],
+                                      ends[1],
+                                      {ends[0], ends[1]},
+                                      2,
+                                      .width_alone = 2 * ends[1].z.high,
+                                      .steps = {INFINITY, INFINITY}};
+    }
+    share_counts(work);
 }
 
 /* The m roots of a bracket are taken for one, with f = (z - root)^m 2^(m (a + slope z)). Returns
@@ -201,6 +208,13 @@ static void cut(slicer *work, const bracket *around, gbqd_index cuts)
     }
 }
 
+static bool is_left_for_later(const slicer *work, double width, double z)
+{
+    const double blur = usual_blur(work, z);
+    return work->request->is_preliminary && width < blur && blur > work->request->aim * fabs(z) &&
+           blur < NARROW * fabs(z);
+}
+
 /* Asks for the next points in a bracket that holds `wanted` of the roots; or else sets `root`, and
  * returns true. */
 static bool advance(slicer *work, bracket *around, gbqd_index wanted, double_double *root)
@@ -210,7 +224,8 @@ static bool advance(slicer *work, bracket *around, gbqd_index wanted, double_dou
     const inertia *newest = &around->recent[0];
     const double finest = resolution_at(work, newest->z.high);
     *root = point_at(work, around->low.z, width / 2);
-    if (width <= 2 * finest || (width < usual_blur(work, newest->z.high) && is_in_noise(around))) {
+    if (width <= 2 * finest || is_left_for_later(work, width, newest->z.high) ||
+        (width < usual_blur(work, newest->z.high) && is_in_noise(around))) {
         return true;
     }
     const bool is_tiny = width < NARROW * NARROW * fabs(newest->z.high);
@@ -221,7 +236,9 @@ static bool advance(slicer *work, bracket *around, gbqd_index wanted, double_dou
     around->steps[1] = around->steps[0];
     around->steps[0] = usable ? fabs(step) : width / 2;
     if (!usable) {
-        cut(work, around, around->stalled == 1 ? (wanted + 1) / 2 + (wanted > 2) * wanted / 2 : 1);
+        const gbqd_index cuts =
+            around->stalled == 1 ? (wanted + 1) / 2 + (wanted > 2) * wanted / 2 : 1;
+        cut(work, around, index_max(cuts, wanted * work->f->lanes / work->open));
         return false;
     }
     /* The next step would be shorter than this one by at least as much as this one is. */
@@ -243,6 +260,10 @@ static void locate(slicer *work)
 {
     const gbqd_index count = work->request->count;
     for (int pass = 0; pass <= MOST_PASSES; pass++) {
+        work->open = 0;
+        for (gbqd_index k = 0; k < count; k++) {
+            work->open += !work->brackets[k].located;
+        }
         for (gbqd_index first = 0, end = 0; first < count; first = end) {
             bracket *around = &work->brackets[first];
             while (end < count && work->request->numbers[end] < around->high.below) {
@@ -255,7 +276,9 @@ static void locate(slicer *work)
             double_double root;
             around->located = advance(work, around, end - first, &root) || pass == MOST_PASSES;
             const double size = fabs(root.high);
-            const double first_try = fmin(work->request->aim * size, usual_blur(work, size));
+            const double first_try = is_left_for_later(work, 0, size)
+                                         ? 2 * usual_blur(work, size)
+                                         : fmin(work->request->aim * size, usual_blur(work, size));
             for (gbqd_index k = first; k < end; k++) {
                 work->brackets[k] = *around;
                 work->roots[k] = (real_root){root, fmax(first_try, 2 * resolution_at(work, size))};
@@ -264,7 +287,8 @@ static void locate(slicer *work)
         if (work->point_count == 0) {
             return;
         }
-        count_and_share(work);
+        work->f->count(work->f->context, work->points, work->point_count);
+        share_counts(work);
     }
 }
 
@@ -316,12 +340,9 @@ static bool confirm(slicer *work)
 void slice_roots(const counting_function *f, const slicing_request *request, real_root *roots,
                  gbqd_error *error)
 {
-    slicer work = {f,
-                   request,
-                   roots,
-                   allocate_unset(error, request->count, sizeof(bracket)),
-                   allocate_unset(error, 2 * request->count, sizeof(inertia)),
-                   0};
+    slicer work = {f, request, roots, allocate_unset(error, request->count, sizeof(bracket)),
+                   .points =
+                       allocate_unset(error, 2 * request->count + 2 + f->lanes, sizeof(inertia))};
     if (work.brackets && work.points) {
         open_brackets(&work);
         do {

@@ -12,6 +12,7 @@ typedef struct {
     void *context;
     gbqd_index degree;
     double bound;    /* a guess at the largest modulus of a root */
+    int lanes;       /* points that cost no more than one */
     double rounding; /* of the counts; it usually blurs a root by this times bound + |root| */
 } counting_function;
 
@@ -24,7 +25,10 @@ typedef struct {
     const gbqd_index *numbers; /* of the wanted roots in ascending order, from 0; they ascend */
     gbqd_index count;
     bool beyond_double; /* the values are wanted in double-double */
-    double aim;         /* the error that is tried first, over the root's modulus */
+    /* More bits will follow. So a root that rounding usually blurs by more than the aim is left at
+     * that. */
+    bool is_preliminary;
+    double aim; /* the error that is tried first, over the root's modulus */
 } slicing_request;
 
 /* A root that comes with a finite error is first looked for there. On this thread alone. */

@@ -80,6 +80,7 @@ bool run_count_alone(solve_run *run, solution *result, gbqd_error *error)
         result->has_result = result->checked_each = true;
         result->route = ROUTE_SEARCH;
         result->bits = DOUBLE_BITS;
+        result->symmetry = run->problem.structure.kind;
         result->region = region;
         result->in_region = wanted->rule == SELECT_ALL ? run->problem.order : counted.count;
         result->chosen = selection_most(wanted, result->in_region);

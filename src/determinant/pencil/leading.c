@@ -107,15 +107,17 @@ static void find_all_leading(const prepared *pencil, instruction_set instruction
     }
 }
 
-pencil_piece *pencil_measure(const prepared *pencil, instruction_set instructions,
-                             gbqd_error *error)
+pencil_piece *pencil_measure(const prepared *pencil, bool has_definite_b,
+                             instruction_set instructions, gbqd_error *error)
 {
     pencil_piece *pieces = allocate(error, pencil->count, sizeof *pieces);
     gbqd_index *degrees = allocate(error, pencil->count, sizeof *degrees);
-    if (pieces && degrees && pencil_degrees(pencil, degrees, error) == GBQD_OK) {
+    if (pieces && degrees &&
+        (has_definite_b || pencil_degrees(pencil, degrees, error) == GBQD_OK)) {
         for (gbqd_index k = 0; k < pencil->count; k++) {
-            pieces[k] = (pencil_piece){{pencil->parts[k].first, pencil->parts[k].order},
-                                       .degree = degrees[k]};
+            pieces[k] =
+                (pencil_piece){{pencil->parts[k].first, pencil->parts[k].order},
+                               .degree = has_definite_b ? pencil->parts[k].order : degrees[k]};
             if (degrees[k] == SINGULAR_PENCIL && error->status == GBQD_OK) {
                 error_record(error, GBQD_ERROR_INPUT,
                              "the pencil is singular: det(A - z B) is zero for every z, so it has "

@@ -15,8 +15,8 @@ typedef struct {
 
 /* One for each part, in as high a precision as its leading coefficient needs; release them with
  * free(). A singular pencil is bad input. */
-pencil_piece *pencil_measure(const prepared *pencil, instruction_set instructions,
-                             gbqd_error *error);
+pencil_piece *pencil_measure(const prepared *pencil, bool has_definite_b,
+                             instruction_set instructions, gbqd_error *error);
 
 /* The same, roughly, for ranges of rows on which B is regular. `f` is the determinant. Collective.
  */

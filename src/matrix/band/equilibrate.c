@@ -1,9 +1,11 @@
-/* Three stages. Ward's least squares on the logarithms forgets the given scaling, but tiny entries
- * mislead it. Sinkhorn's sweeps mend that from row to row, and a balancing similarity over the
- * distances that they would need too long for. */
+/* A pencil that looks definite needs only its diagonal. Any other takes three stages. Ward's least
+ * squares on the logarithms forgets the given scaling, but tiny entries mislead it. Sinkhorn's
+ * sweeps mend that from row to row, and a balancing similarity over the distances that they would
+ * need too long for. */
 #include "matrix/band/equilibrate.h"
 
 #include "base/keyed.h"
+#include "base/random.h"
 #include "matrix/band/balance.h"
 #include "matrix/band/gather.h"
 #include "matrix/band/laplacian.h"
@@ -11,7 +13,10 @@
 #include <stdlib.h>
 
 enum {
-    MOST_SWEEPS = 50
+    MOST_SWEEPS = 50,
+    /* Of a large pencil only a sample of the entries is needed for a typical ratio. */
+    MOST_RATIOS = 100000,
+    SAMPLED_ONE_IN = 16
 };
 
 static const double SETTLED = 0.05; /* the largest change of a sweep, in binary digits */
@@ -32,11 +37,14 @@ int pencil_exponent(const prepared *pencil, gbqd_error *error)
 {
     const band *any = pencil->parts;
     const gbqd_index count = any->to_imag ? any->to_imag : any->to_b;
-    keyed_index *ratios = allocate(error, count, sizeof *ratios);
+    const gbqd_index stride = count > MOST_RATIOS ? count / MOST_RATIOS * SAMPLED_ONE_IN : 1;
+    keyed_index *ratios = allocate(error, count / stride + 1, sizeof *ratios);
     gbqd_index shared = 0;
     double sums[2] = {0, 0};
     double counts[2] = {0, 0};
-    for (gbqd_index k = 0; ratios && k < count; k++) {
+    for (gbqd_index first = 0; ratios && first < count; first += stride) {
+        const gbqd_index k = index_min(
+            count - 1, first + (gbqd_index)(random_key(0, (uint64_t)first) % (uint64_t)stride));
         const double sizes[2] = {log_size(band_number(any, pencil->entries + k)),
                                  log_size(band_number(any, pencil->entries + any->to_b + k))};
         for (int side = 0; side < 2; side++) {
@@ -151,9 +159,36 @@ static gbqd_status balance_similarly(scaling *state, gbqd_index *spare, gbqd_err
     return error->status;
 }
 
+static gbqd_index pair_exponent(const band *part, gbqd_index i, gbqd_index j, int exponent)
+{
+    return index_max(exponent_of(complex_peak(band_a(part, i, j))),
+                     exponent_of(complex_peak(band_b(part, i, j))) + exponent);
+}
+
+/* Brings the diagonal near 1, alike from both sides. That will do if the sizes mirror each other
+ * and none is then far larger. */
+static bool scale_by_diagonal(const band *part, int exponent, gbqd_index *rows, gbqd_index *columns)
+{
+    bool suffices = part->lower == part->upper;
+    for (gbqd_index i = 0; suffices && i < part->order; i++) {
+        rows[i] = pair_exponent(part, i, i, exponent) >> 1;
+        columns[i] = -rows[i];
+        suffices = creal(band_b(part, i, i)) > 0;
+        for (gbqd_index j = band_columns(part, i).first; j < i; j++) {
+            suffices &= band_a(part, i, j) == conj(band_a(part, j, i)) &&
+                        band_b(part, i, j) == conj(band_b(part, j, i)) &&
+                        pair_exponent(part, i, j, exponent) <= rows[i] + rows[j] + 2;
+        }
+    }
+    return suffices;
+}
+
 gbqd_status pencil_equilibrate(const band *part, int exponent, gbqd_index *rows,
                                gbqd_index *columns, gbqd_error *error)
 {
+    if (scale_by_diagonal(part, exponent, rows, columns)) {
+        return error->status;
+    }
     const gbqd_index order = part->order;
     double *numbers = allocate(error, order * (band_width(part) + 2), sizeof *numbers);
     if (!numbers) {

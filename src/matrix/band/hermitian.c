@@ -61,6 +61,17 @@ static void find_factors(const band *part, factor *factors, gbqd_index *queue)
     }
 }
 
+bool part_is_congruent(const prepared *matrix, const band *part)
+{
+    const gbqd_index *rows = prepared_row_scales(matrix) + part->first;
+    const gbqd_index *columns = matrix->scale + part->first;
+    bool alike = true;
+    for (gbqd_index i = 0; i < part->order; i++) {
+        alike &= rows[i] + columns[i] == rows[0] + columns[0];
+    }
+    return alike;
+}
+
 double complex unscaled_entry(const prepared *matrix, const band *part, bool of_b, gbqd_index i,
                               gbqd_index j)
 {
@@ -162,13 +173,19 @@ static bool has_definite_b(const prepared *pencil, gbqd_error *error)
     return definite;
 }
 
-static bool is_unscaled(const prepared *matrix, const band *part)
+/* The quick way for what most Hermitian problems are: parts that were not scaled, or alike on both
+ * sides. */
+static bool mirrors_exactly(const prepared *matrix, const band *part)
 {
-    bool level = true;
-    for (gbqd_index i = 0; i < part->order; i++) {
-        level &= matrix->scale[part->first + i] == matrix->scale[part->first];
+    bool mirrors = part->lower == part->upper && part_is_congruent(matrix, part);
+    for (gbqd_index i = 0; mirrors && i < part->order; i++) {
+        mirrors = creal(band_b(part, i, i)) > 0;
+        for (gbqd_index j = band_columns(part, i).first; j <= i; j++) {
+            mirrors &= band_a(part, i, j) == conj(band_a(part, j, i)) &&
+                       band_b(part, i, j) == conj(band_b(part, j, i));
+        }
     }
-    return level;
+    return mirrors;
 }
 
 symmetry prepared_symmetry(const prepared *matrix, gbqd_error *error)
@@ -177,13 +194,16 @@ symmetry prepared_symmetry(const prepared *matrix, gbqd_error *error)
     symmetry found = {matrix->has_joins ? SYMMETRY_SIMILAR : SYMMETRY_EXACT,
                       .is_stored_symmetric = !is_pencil && prepared_is_real(matrix)};
     for (const band *part = matrix->parts; part < matrix->parts + matrix->count; part++) {
+        if (mirrors_exactly(matrix, part)) {
+            continue;
+        }
         if (part->lower != part->upper || !has_mirrored_entries(part, false) ||
             (is_pencil && !has_mirrored_entries(part, true))) {
             return (symmetry){.kind = SYMMETRY_NONE};
         }
         double skew = skew_of(&(scaled_part){matrix, part, false, NULL});
         const double b_skew = is_pencil ? skew_of(&(scaled_part){matrix, part, true, NULL}) : 0;
-        found.is_stored_symmetric &= skew == 0 && is_unscaled(matrix, part);
+        found.is_stored_symmetric &= skew == 0 && part_is_congruent(matrix, part);
         if (skew > 0 || b_skew > 0) {
             skew = is_pencil ? skew : skew_after_similarity(matrix, part, error);
             const symmetry_kind own =

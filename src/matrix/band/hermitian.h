@@ -22,6 +22,9 @@ typedef struct {
 /* The one test of symmetry. */
 symmetry prepared_symmetry(const prepared *matrix, gbqd_error *error);
 
+/* Whether each row of a part was scaled as its column was, which keeps it Hermitian. */
+bool part_is_congruent(const prepared *matrix, const band *part);
+
 /* Entry (i, j) of a part in the scaling in which it was given. A pencil's is then scaled alike on
  * both sides, which brings the diagonal of B near 1. */
 double complex unscaled_entry(const prepared *matrix, const band *part, bool of_b, gbqd_index i,

@@ -10,6 +10,9 @@ enum {
     GUARD_BITS = 16
 };
 
+/* A pencil whose B has its diagonal within this factor of 1 needs no other scaling. */
+static const double READY_DIAGONAL = 16;
+
 typedef struct {
     int terms;
     bool equalises;
@@ -47,8 +50,8 @@ static void put_precise_mean(mean_work *work, double complex a, double complex b
     }
 }
 
-static void put_mean(mean_work *work, double complex a, double complex b, const band *form,
-                     double *to)
+static inline void put_mean(mean_work *work, double complex a, double complex b, const band *form,
+                            double *to)
 {
     if (a != b && work->terms > 1) {
         put_precise_mean(work, a, b, form, to);
@@ -64,13 +67,21 @@ static void put_mean(mean_work *work, double complex a, double complex b, const 
 
 static void fill_part(const prepared *matrix, const band *part, const band *form, mean_work *work)
 {
+    bool is_ready = !part->to_b || part_is_congruent(matrix, part);
+    for (gbqd_index i = 0; part->to_b && is_ready && i < part->order; i++) {
+        is_ready = creal(band_b(part, i, i)) >= 1 / READY_DIAGONAL &&
+                   creal(band_b(part, i, i)) <= READY_DIAGONAL;
+    }
     for (gbqd_index i = 0; i < part->order; i++) {
         for (gbqd_index j = band_columns(part, i).first; j <= i; j++) {
             double *to = band_at(form, i, j);
-            if (!part->to_b) {
+            if (is_ready) {
                 put_mean(work, band_a(part, i, j), conj(band_a(part, j, i)), form, to);
             }
-            for (int of_b = 0; part->to_b && of_b < 2; of_b++) {
+            if (is_ready && part->to_b) {
+                put_mean(work, band_b(part, i, j), conj(band_b(part, j, i)), form, to + form->to_b);
+            }
+            for (int of_b = 0; !is_ready && of_b < 2; of_b++) {
                 put_mean(work, unscaled_entry(matrix, part, of_b, i, j),
                          conj(unscaled_entry(matrix, part, of_b, j, i)), form,
                          to + of_b * form->to_b);
@@ -114,7 +125,7 @@ double hermitian_norm(const band *form, bool of_b)
             sum += band_modulus(form, band_at(form, index_max(i, j), index_min(i, j)) +
                                           of_b * form->to_b);
         }
-        norm = fmax(norm, sum);
+        norm = sum > norm ? sum : norm;
     }
     return norm;
 }

@@ -221,17 +221,6 @@ span *part_rows(const prepared *matrix, gbqd_error *error)
     return rows;
 }
 
-const band *part_of_row(const prepared *matrix, gbqd_index row)
-{
-    gbqd_index low = 0;
-    gbqd_index high = matrix->count;
-    while (high - low > 1) {
-        gbqd_index middle = (low + high) / 2;
-        *(matrix->parts[middle].first <= row ? &low : &high) = middle;
-    }
-    return &matrix->parts[low];
-}
-
 double prepared_norm(const prepared *matrix, span rows)
 {
     double norm = 0;

@@ -115,7 +115,16 @@ int widest_side(const band *parts, gbqd_index count);
 span *part_rows(const prepared *matrix, gbqd_error *error);
 
 /* The part that holds a row. */
-const band *part_of_row(const prepared *matrix, gbqd_index row);
+static inline const band *part_of_row(const prepared *matrix, gbqd_index row)
+{
+    gbqd_index low = 0;
+    gbqd_index high = matrix->count;
+    while (high - low > 1) {
+        gbqd_index middle = (low + high) / 2;
+        *(matrix->parts[middle].first <= row ? &low : &high) = middle;
+    }
+    return &matrix->parts[low];
+}
 
 /* The rows of a part that lie in `rows`, counted from the part's first. */
 static inline span rows_of_part(const band *part, span rows)

@@ -96,7 +96,8 @@ static real_root *slice_all(const solve_task *task, const prepared *form, gbqd_e
     pace_stage(task->runner.pacing, 0, "inertia");
     if (team_agree(task->ranks, error) == GBQD_OK) {
         bracket_roots(
-            task, &(bracket_request){form, 1, false, own_digits_aim(task, 1), NULL, form->order},
+            task,
+            &(bracket_request){form, 1, false, own_digits_aim(task, 1), NULL, .count = form->order},
             roots, error);
     }
     /* A lone entry is its own eigenvalue, to the last bit. */

@@ -1,6 +1,7 @@
 /* A real spectrum: counts of inertia find a window of the axis that holds the wanted eigenvalues
  * and one more, and those in it are bracketed by their numbers. */
 #include "methods/brackets.h"
+#include "methods/precision.h"
 #include "methods/search/hunt.h"
 
 enum {
@@ -17,7 +18,8 @@ static const double OFF_CENTRE = 0.0317;
 typedef struct {
     hunt *search;
     prepared form;
-    double bound; /* on the moduli */
+    double bound;   /* on the moduli */
+    double ends[2]; /* of the spectrum, as far as counts have shown them */
     int points;
 } window_finder;
 
@@ -29,7 +31,7 @@ typedef struct {
 } level_pair;
 
 /* The eigenvalues in the regions of some levels. An end beyond the bound needs no count. */
-static void count_up_to(const window_finder *finder, const selection *rule, const double *levels,
+static void count_up_to(window_finder *finder, const selection *rule, const double *levels,
                         int count, gbqd_index *inside, gbqd_error *error)
 {
     axis_range ranges[POINTS];
@@ -39,10 +41,20 @@ static void count_up_to(const window_finder *finder, const selection *rule, cons
     }
     count_in_ranges(finder->search->task,
                     &(range_request){&finder->form, 1, ranges, count, COUNT_PLAIN}, inside, error);
+    for (const axis_range *range = ranges; range < ranges + count; range++) {
+        if (inside[range - ranges] == 0 && (range->is_outside || range->low == -INFINITY) &&
+            range->low < range->high) {
+            finder->ends[0] = fmax(finder->ends[0], range->is_outside ? range->low : range->high);
+        }
+        if (inside[range - ranges] == 0 && (range->is_outside || range->high == INFINITY) &&
+            range->low < range->high) {
+            finder->ends[1] = fmin(finder->ends[1], range->is_outside ? range->high : range->low);
+        }
+    }
 }
 
 /* Narrows the pair until the second count is not far above `needed`, or the first not far below. */
-static level_pair find_levels(const window_finder *finder, const selection *rule, gbqd_index needed,
+static level_pair find_levels(window_finder *finder, const selection *rule, gbqd_index needed,
                               int side, level_pair pair, gbqd_error *error)
 {
     const gbqd_index spare = 1 + selection_most(&finder->search->wanted, needed) / SPARE_SHARE;
@@ -93,7 +105,7 @@ static void find_bound(window_finder *finder, gbqd_error *error)
 }
 
 /* Levels of a rule between which all keys of the spectrum lie. */
-static level_pair all_levels(const window_finder *finder, const selection *rule)
+static level_pair all_levels(window_finder *finder, const selection *rule)
 {
     const double ends[2] = {selection_key(rule, -finder->bound),
                             selection_key(rule, finder->bound)};
@@ -105,7 +117,7 @@ static level_pair all_levels(const window_finder *finder, const selection *rule)
 }
 
 /* A region that holds so many beyond the wanted eigenvalues, on each side for SELECT_INDEX. */
-static selection find_window(const window_finder *finder, gbqd_index beyond, gbqd_error *error)
+static selection find_window(window_finder *finder, gbqd_index beyond, gbqd_error *error)
 {
     const selection *wanted = &finder->search->wanted;
     const gbqd_index order = finder->form.order;
@@ -134,21 +146,21 @@ static selection find_window(const window_finder *finder, gbqd_index beyond, gbq
     return selection_region(wanted, pair.counts[1] < order ? pair.levels[1] : INFINITY);
 }
 
-static void add_numbers(const window_finder *finder, const band *part, span numbers, double low,
+static void add_numbers(window_finder *finder, const band *part, span numbers, double low,
                         double high, gbqd_error *error)
 {
-    low = fmax(low, -finder->bound);
-    high = fmin(high, finder->bound);
+    low = fmax(low, fmax(finder->ends[0], -finder->bound));
+    high = fmin(high, fmin(finder->ends[1], finder->bound));
     for (gbqd_index k = numbers.first; k < span_end(numbers); k++) {
-        groups_add(
-            &finder->search->found,
-            &(root_group){low / 2 + high / 2, high / 2 - low / 2, 1, .rows = {part->first + k, 1}},
-            error);
+        groups_add(&finder->search->found,
+                   &(root_group){low / 2 + high / 2, fabs(high / 2 - low / 2), 1,
+                                 .rows = {part->first + k, 1}},
+                   error);
     }
 }
 
 /* Lists the eigenvalues of the window, with that for their bracket. */
-static void list_window(const window_finder *finder, const selection *window, gbqd_error *error)
+static void list_window(window_finder *finder, const selection *window, gbqd_error *error)
 {
     hunt *search = finder->search;
     const prepared *form = &finder->form;
@@ -196,7 +208,9 @@ static void bracket_on(hunt *search, const prepared *form, int terms, gbqd_index
         pace_stage(task->runner.pacing, 0, "inertia, %lld eigenvalues", (long long)count);
         bracket_roots(
             task,
-            &(bracket_request){form, terms, false, own_digits_aim(task, terms), places, count},
+            &(bracket_request){form, terms, false, own_digits_aim(task, terms), places, count,
+                               terms == 1 && !task->options->relative &&
+                                   precision_above(task, DOUBLE_BITS) == DOUBLE_DOUBLE_BITS},
             roots, error);
     }
     for (gbqd_index k = 0; error->status == GBQD_OK && k < count; k++) {
@@ -235,7 +249,7 @@ static bool is_enough(const hunt *search, gbqd_error *error)
     return has_beyond[0] && has_beyond[1];
 }
 
-static double seconds_to_bracket(const window_finder *finder)
+static double seconds_to_bracket(window_finder *finder)
 {
     const group_list *found = &finder->search->found;
     double seconds = 0;
@@ -249,7 +263,8 @@ static double seconds_to_bracket(const window_finder *finder)
 void find_by_inertia(hunt *search, gbqd_error *error)
 {
     window_finder finder = {
-        search, .points = search->task->problem->matrix.count < MANY_PARTS ? POINTS : FEW_POINTS};
+        search, .ends = {-INFINITY, INFINITY},
+        .points = search->task->problem->matrix.count < MANY_PARTS ? POINTS : FEW_POINTS};
     pace_stage(search->task->runner.pacing, 0, "search");
     if (task_hermitian_form(search->task, 1, &finder.form, error) == GBQD_OK) {
         find_bound(&finder, error);

@@ -282,7 +282,8 @@ static void tell_apart_by_inertia(const solve_task *task, survey *work, gbqd_err
             roots[k] = (real_root){{creal(pair->shift[0]), 0}, pair->radius};
             rank_of[pair->index] = k;
         }
-        if (bracket_roots(task, &(bracket_request){&form, 2, true, BRACKET_AIM, places, count},
+        if (bracket_roots(task,
+                          &(bracket_request){&form, 2, true, BRACKET_AIM, places, .count = count},
                           roots, error) == GBQD_OK) {
             take_brackets(work, rank_of, roots, task->problem->structure.kind == SYMMETRY_EXACT);
         }

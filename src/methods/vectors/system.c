@@ -25,16 +25,21 @@ typedef struct {
     gbqd_index exponent; /* from the source's number to the user's */
 } placed_entry;
 
-static placed_entry place_entry(const builder *work, gbqd_index row, gbqd_index k)
+static inline gbqd_index user_exponent(const builder *work, gbqd_index row, gbqd_index k)
+{
+    const gbqd_index *of_block = work->product->row_exponent;
+    const int p = work->given->input->factors.shape.p;
+    return work->product->exponent +
+           (of_block ? of_block[row / p] - of_block[work->source->column[k] / p] : 0);
+}
+
+static inline placed_entry place_entry(const builder *work, gbqd_index row, gbqd_index k)
 {
     const prepared *bands = &work->system->bands;
     const gbqd_index ends[2] = {row, work->source->column[k]};
     const bool adjoint = work->system->is_adjoint;
-    const gbqd_index *of_block = work->product->row_exponent;
-    const int p = work->given->input->factors.shape.p;
     placed_entry placed = {bands->place[ends[adjoint]], bands->place[ends[!adjoint]],
-                           .exponent = work->product->exponent};
-    placed.exponent += of_block ? of_block[ends[0] / p] - of_block[ends[1] / p] : 0;
+                           .exponent = user_exponent(work, row, k)};
     placed.part = part_of_row(bands, placed.i);
     placed.part = placed.j >= placed.part->first ? placed.part : NULL;
     return placed;
@@ -102,7 +107,7 @@ static void put(const band *layout, double *at, double complex value, gbqd_index
     at[0] = times_power_of_two(creal(value), exponent);
 }
 
-static double complex source_number(const builder *work, bool of_b, gbqd_index k)
+static inline double complex source_number(const builder *work, bool of_b, gbqd_index k)
 {
     const double complex value = of_b ? sparse_b(work->source, k) : sparse_a(work->source, k);
     return work->system->is_adjoint ? conj(value) : value;
@@ -112,20 +117,20 @@ static user_scale measure_user(const builder *work, bool of_b)
 {
     const sparse *source = work->source;
     user_scale found = {NO_EXPONENT, 0};
-    for (int pass = 0; pass < 2; pass++) {
-        for (gbqd_index row = 0; row < source->order; row++) {
-            for (gbqd_index k = source->start[row]; k < source->start[row + 1]; k++) {
-                const double size = complex_peak(source_number(work, of_b, k));
-                const gbqd_index exponent = place_entry(work, row, k).exponent;
-                const double complex value =
-                    pass ? complex_shifted(source_number(work, of_b, k), exponent - found.exponent)
-                         : 0;
-                found.exponent =
-                    pass ? found.exponent : index_max(found.exponent, exponent_of(size) + exponent);
-                found.norm += creal(value) * creal(value) + cimag(value) * cimag(value);
-            }
+    for (gbqd_index row = 0; row < source->order; row++) {
+        for (gbqd_index k = source->start[row]; k < source->start[row + 1]; k++) {
+            found.exponent =
+                index_max(found.exponent, exponent_of(complex_peak(source_number(work, of_b, k))) +
+                                              user_exponent(work, row, k));
         }
-        found.exponent = found.exponent > NO_EXPONENT / 2 ? found.exponent : 0;
+    }
+    found.exponent = found.exponent > NO_EXPONENT / 2 ? found.exponent : 0;
+    for (gbqd_index row = 0; row < source->order; row++) {
+        for (gbqd_index k = source->start[row]; k < source->start[row + 1]; k++) {
+            const double complex value = complex_shifted(
+                source_number(work, of_b, k), user_exponent(work, row, k) - found.exponent);
+            found.norm += creal(value) * creal(value) + cimag(value) * cimag(value);
+        }
     }
     found.norm = sqrt(found.norm);
     return found;
@@ -142,10 +147,13 @@ static void put_numbers(const builder *work, const placed_entry *placed, gbqd_in
                             work->row_scale[placed->i] - (layout->to_b ? 0 : unit);
     const double complex a = source_number(work, false, k);
     const double complex b = layout->to_b ? source_number(work, true, k) : 0;
-    const gbqd_index level =
-        index_max(exponent_of(complex_peak(a)), exponent_of(complex_peak(b)) + unit) + of_a;
-    entry->exponent = placed->part ? 0 : (int32_t)index_max(INT32_MIN, index_min(INT32_MAX, level));
-    system->has_wide_joins |= labs(entry->exponent) > WIDEST_PLAIN_JOIN;
+    entry->exponent = 0;
+    if (!placed->part) {
+        const gbqd_index level =
+            index_max(exponent_of(complex_peak(a)), exponent_of(complex_peak(b)) + unit) + of_a;
+        entry->exponent = (int32_t)index_max(INT32_MIN, index_min(INT32_MAX, level));
+        system->has_wide_joins |= labs(entry->exponent) > WIDEST_PLAIN_JOIN;
+    }
     double *number = system->bands.entries + entry->at;
     double *user = system->user.entries + (entry - system->entries);
     put(layout, number, a, of_a - entry->exponent);
@@ -204,13 +212,14 @@ static void fill_numbers(builder *work, gbqd_index in_parts, gbqd_error *error)
     const band layout = planes_of(work->source, in_parts + count_entries(work));
     const gbqd_index count = system->start[bands->order];
     bands->size = (1 + LOW_FINE) * layout.to_low;
-    bands->entries = allocate(error, bands->size, sizeof(double));
-    system->entries = allocate(error, count, sizeof *system->entries);
+    bands->entries = allocate_unset(error, bands->size, sizeof(double));
+    system->entries = allocate_unset(error, count, sizeof *system->entries);
     system->user = planes_of(work->source, count);
     system->user.entries = allocate(error, system->user.to_low, sizeof(double));
     gbqd_index *next = allocate(error, bands->order, sizeof *next);
     if (error->status == GBQD_OK) {
-        double *numbers = bands->entries;
+        double *numbers =
+            memset(bands->entries, 0, (size_t)(LOW_COARSE * layout.to_low) * sizeof(double));
         for (band *part = bands->parts; part < bands->parts + bands->count; part++) {
             *part = (band){part->first, part->order,    part->lower, part->upper,
                            numbers,     layout.to_imag, layout.to_b, .to_low = layout.to_low};
