@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 enum {
-    POINTS_AN_ITEM = 16 /* what goes through a tridiagonal together */
+    POINTS_AN_ITEM = 16 /* at most; see inertia_lanes() */
 };
 
 typedef struct {
@@ -50,8 +50,13 @@ gbqd_index *count_by_parts(const solve_task *task, const prepared *form, int ter
         inputs = random_key(random_key_of(inputs, points[k].z.high), (uint64_t)points[k].side);
         finite += isfinite(points[k].z.high) != 0;
     }
-    const count_job job = {form,   terms, inertia_kernel_for(terms, task->costs->instructions),
-                           points, count, (count - 1) / POINTS_AN_ITEM + 1};
+    const count_job job = {
+        form,
+        terms,
+        inertia_kernel_for(terms, task->costs->instructions),
+        points,
+        count,
+        (count - 1) / inertia_lanes(largest_part(form->parts, form->count), terms) + 1};
     gbqd_index *below = allocate_unset(error, form->count * count, sizeof *below);
     gbqd_index *offsets = allocate(error, form->count * job.items_a_part + 1, sizeof *offsets);
     shared_job shared = {"counts",

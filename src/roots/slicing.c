@@ -17,6 +17,9 @@ static const double OFF_CENTRE = 0.0317;
 /* Of the bracket's width when it last lost a root. Within it f is all but linear. */
 static const double NARROW = 1e-4;
 
+/* The usual blur is that of the largest entries. Below this many aims, a root may well meet one. */
+static const double FAR_FROM_AIM = 64;
+
 /* What is known of one root. Roots that no count has told apart have the same bracket. */
 typedef struct {
     inertia low;
@@ -211,8 +214,8 @@ static void cut(slicer *work, const bracket *around, gbqd_index cuts)
 static bool is_left_for_later(const slicer *work, double width, double z)
 {
     const double blur = usual_blur(work, z);
-    return work->request->is_preliminary && width < blur && blur > work->request->aim * fabs(z) &&
-           blur < NARROW * fabs(z);
+    return work->request->is_preliminary && width < blur &&
+           blur > FAR_FROM_AIM * work->request->aim * fabs(z) && blur < NARROW * fabs(z);
 }
 
 /* Asks for the next points in a bracket that holds `wanted` of the roots; or else sets `root`, and

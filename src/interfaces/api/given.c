@@ -20,8 +20,8 @@ static double complex number_at(const double *numbers, gbqd_index k, gbqd_field 
     return field == GBQD_COMPLEX ? complex_of(numbers[2 * k], numbers[2 * k + 1]) : numbers[k];
 }
 
-static gbqd_status list_band(const gbqd_band *matrix, gbqd_field field, entry_list *list,
-                             gbqd_error *error)
+static gbqd_status convert_band(const gbqd_band *matrix, gbqd_field field, sparse *rows,
+                                gbqd_error *error)
 {
     if (!matrix || !matrix->entries) {
         return fail(error, GBQD_ERROR_INPUT, "the band or its entries are NULL");
@@ -31,15 +31,10 @@ static gbqd_status list_band(const gbqd_band *matrix, gbqd_field field, entry_li
         return fail(error, GBQD_ERROR_INPUT,
                     "a band needs lower >= 0, upper >= 0 and stride >= lower + upper + 1");
     }
-    check_order(matrix->order, error);
-    for (gbqd_index j = 0; j < matrix->order && error->status == GBQD_OK; j++) {
-        const gbqd_index diagonal = matrix->upper + j * matrix->stride;
-        gbqd_index below = index_min(matrix->lower, matrix->order - 1 - j);
-        for (gbqd_index k = -index_min(matrix->upper, j); k <= below; k++) {
-            entry_list_add(list, j + k, j, number_at(matrix->entries, diagonal + k, field), error);
-        }
+    if (check_order(matrix->order, error) != GBQD_OK) {
+        return error->status;
     }
-    return error->status;
+    return sparse_from_band(rows, matrix, field == GBQD_COMPLEX, error);
 }
 
 static gbqd_status list_entries(const gbqd_entries *matrix, gbqd_field field, entry_list *list,
@@ -79,10 +74,9 @@ static gbqd_status convert(const given_matrix *given, sparse *matrix, gbqd_error
     entry_list list = {0};
     if (given->field != GBQD_REAL && given->field != GBQD_COMPLEX) {
         error_record(error, GBQD_ERROR_INPUT, "the field must be GBQD_REAL or GBQD_COMPLEX");
-    } else if (given->is_band && list_band(given->band, given->field, &list, error) == GBQD_OK) {
-        sparse_from_entries(matrix, given->band->order, &list, error);
-    } else if (!given->is_band &&
-               list_entries(given->entries, given->field, &list, error) == GBQD_OK) {
+    } else if (given->is_band) {
+        convert_band(given->band, given->field, matrix, error);
+    } else if (list_entries(given->entries, given->field, &list, error) == GBQD_OK) {
         sparse_from_entries(matrix, given->entries->order, &list, error);
     }
     free(list.items);

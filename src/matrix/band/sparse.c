@@ -92,14 +92,13 @@ static void sort_row(sparse *matrix, span row, gbqd_error *error)
     free(values);
 }
 
-/* In place. Returns whether a sum has an imaginary part. */
-static bool sum_duplicates(sparse *matrix, gbqd_error *error)
+/* In place, for rows that `start` has the ends of. */
+static void sum_duplicates(sparse *matrix, gbqd_error *error)
 {
     bool is_complex = false;
     gbqd_index stored = 0;
     for (gbqd_index i = 0, k = 0; i < matrix->order; i++) {
         const gbqd_index end = matrix->start[i];
-        sort_row(matrix, (span){k, end - k}, error);
         matrix->start[i] = stored;
         while (k < end) {
             const int32_t column = matrix->column[k];
@@ -117,7 +116,10 @@ static bool sum_duplicates(sparse *matrix, gbqd_error *error)
         }
     }
     matrix->start[matrix->order] = stored;
-    return is_complex;
+    if (!is_complex) {
+        free(matrix->imag);
+        matrix->imag = NULL;
+    }
 }
 
 gbqd_status sparse_from_entries(sparse *matrix, gbqd_index order, const entry_list *list,
@@ -131,10 +133,44 @@ gbqd_status sparse_from_entries(sparse *matrix, gbqd_index order, const entry_li
     }
     if (error->status == GBQD_OK) {
         deal_to_rows(matrix, list);
-        if (!sum_duplicates(matrix, error)) {
-            free(matrix->imag);
-            matrix->imag = NULL;
+        for (gbqd_index i = 0, first = 0; i < order; first = matrix->start[i++]) {
+            sort_row(matrix, (span){first, matrix->start[i] - first}, error);
         }
+        sum_duplicates(matrix, error);
+    }
+    return error->status;
+}
+
+gbqd_status sparse_from_band(sparse *matrix, const gbqd_band *given, bool is_complex,
+                             gbqd_error *error)
+{
+    const gbqd_index order = given->order;
+    const gbqd_index step = is_complex ? 2 : 1;
+    gbqd_index count = 0;
+    for (int stores = 0; stores < 2 && error->status == GBQD_OK; stores++) {
+        if (stores) {
+            sparse_create(matrix, order, count, error);
+            matrix->imag = is_complex ? allocate_unset(error, count, sizeof(double)) : NULL;
+            count = 0;
+        }
+        for (gbqd_index i = 0; i < order && error->status == GBQD_OK; i++) {
+            const gbqd_index last = i + index_min(given->upper, order - 1 - i);
+            for (gbqd_index j = i - index_min(given->lower, i); j <= last; j++) {
+                const double *number =
+                    given->entries + step * (given->upper + i - j + j * given->stride);
+                const double complex value = complex_of(number[0], is_complex ? number[1] : 0);
+                if (stores && value != 0) {
+                    put_entry(matrix, count, (int32_t)j, value);
+                }
+                count += value != 0;
+            }
+            if (stores) {
+                matrix->start[i] = count;
+            }
+        }
+    }
+    if (error->status == GBQD_OK) {
+        sum_duplicates(matrix, error);
     }
     return error->status;
 }

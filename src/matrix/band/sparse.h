@@ -63,6 +63,10 @@ gbqd_status entry_list_add(entry_list *list, gbqd_index row, gbqd_index column,
 gbqd_status sparse_from_entries(sparse *matrix, gbqd_index order, const entry_list *list,
                                 gbqd_error *error);
 
+/* The same for a band of a sound shape, whose numbers may be complex. */
+gbqd_status sparse_from_band(sparse *matrix, const gbqd_band *given, bool is_complex,
+                             gbqd_error *error);
+
 /* Room for `count` real entries, with every row empty. */
 gbqd_status sparse_create(sparse *matrix, gbqd_index order, gbqd_index count, gbqd_error *error);
 

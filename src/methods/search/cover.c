@@ -391,7 +391,14 @@ void find_by_discs(hunt *search, gbqd_error *error)
     }
     task_sampler(task, search->bits, &search->source, error);
     while (hunt_goes_on(search, 0, error)) {
-        const choice made = hunt_choice(search, error);
+        choice made = hunt_choice(search, error);
+        /* Vague groups would make the choice reach further than it does. */
+        if (isfinite(made.level) && work.count > 0) {
+            groups_sharpen(&search->source, &search->found,
+                           hunt_open(search, (accuracy_goal){0, 0}, error), hunt_aim(search),
+                           error);
+            made = hunt_choice(search, error);
+        }
         const double bare = plan_round(&work, made.level, discs_at_once(&work, &made), error);
         if (team_agree(task->ranks, error) != GBQD_OK || work.count == work.examined) {
             search->covered.level = bare;

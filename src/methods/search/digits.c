@@ -10,39 +10,13 @@ enum {
     EVALUATIONS_A_ROOT = 4
 };
 
-static const double AIM_MARGIN = 16; /* under the tolerance, for groups */
-
 /* MPFR may cost the larger of this and the work so far, where the tolerance is met without it. So
  * may a count of zeros. */
 static const double LEAST_BUDGET = 1;
 
-static bool uses_inertia(const hunt *search)
-{
-    return search->task->problem->structure.kind != SYMMETRY_NONE;
-}
-
 static bool may_be_zero(const root_group *group)
 {
     return group->error > 0 && complex_modulus(group->value) <= ERROR_REACH * group->error;
-}
-
-/* Moves the groups in the choice's region that miss a goal to the end. Returns the first of them.
- * Those of lone rows are final. */
-static gbqd_index open_groups(hunt *search, accuracy_goal goal, gbqd_error *error)
-{
-    const choice made = hunt_choice(search, error);
-    root_group *items = search->found.items;
-    gbqd_index first = search->found.count;
-    for (gbqd_index k = first - 1; k >= 0; k--) {
-        const root_group group = items[k];
-        if (hunt_key(search, &made.region, group.value) <= 0 &&
-            !(group.error <= goal_limit(goal, group.value)) &&
-            (uses_inertia(search) || group.rows.count > 1)) {
-            items[k] = items[--first];
-            items[first] = group;
-        }
-    }
-    return first;
 }
 
 /* Where the groups that may be 0 are as many as the zero eigenvalues, they are those. */
@@ -80,7 +54,7 @@ static double seconds_for(const hunt *search, gbqd_index first, int bits)
     for (gbqd_index k = first; k < search->found.count; k++) {
         const root_group *group = &search->found.items[k];
         const band *part = part_of_row(&search->task->problem->matrix, group->rows.first);
-        seconds += uses_inertia(search)
+        seconds += hunt_uses_inertia(search)
                        ? COUNTS_FROM_GUESS * price_of_count(part, bits / DOUBLE_BITS)
                        : (group->count > 1 ? MOST_NODES : EVALUATIONS_A_ROOT) *
                              precise_point_seconds(part, part->order, bits);
@@ -105,7 +79,7 @@ static int next_bits(const hunt *search, gbqd_index first)
     const solve_task *task = search->task;
     const int bits = precision_above(task, search->bits);
     if (first == search->found.count || bits == 0 ||
-        (uses_inertia(search) && !precision_is_in_lanes(bits))) {
+        (hunt_uses_inertia(search) && !precision_is_in_lanes(bits))) {
         return 0;
     }
     const accuracy_goal least = {task->options->tolerance, search->covered.scale};
@@ -124,19 +98,18 @@ static int next_bits(const hunt *search, gbqd_index first)
 static void improve(hunt *search, gbqd_index first, gbqd_error *error)
 {
     const solve_task *task = search->task;
-    if (uses_inertia(search)) {
+    if (hunt_uses_inertia(search)) {
         bracket_groups(search, first, search->bits, error);
     } else if (task_sampler(task, search->bits, &search->source, error) == GBQD_OK) {
         pace_stage(task->runner.pacing, 0, "refinement, %lld open",
                    (long long)(search->found.count - first));
-        groups_polish(&search->source, &search->found, first, task->options->tolerance / AIM_MARGIN,
-                      error);
+        groups_polish(&search->source, &search->found, first, hunt_aim(search), error);
     }
 }
 
 static void measure_sensitivities(hunt *search, gbqd_error *error)
 {
-    const gbqd_index first = open_groups(search, (accuracy_goal){-1, 1}, error);
+    const gbqd_index first = hunt_open(search, (accuracy_goal){-1, 1}, error);
     bool lacking = false;
     for (gbqd_index k = first; k < search->found.count; k++) {
         lacking |= search->found.items[k].sensitivity == 0;
@@ -150,12 +123,12 @@ void find_digits(hunt *search, gbqd_error *error)
 {
     const solve_task *task = search->task;
     const accuracy_goal own = {task->options->tolerance, SMALLEST_RESOLVED};
-    if (!uses_inertia(search)) {
-        improve(search, open_groups(search, (accuracy_goal){0, 0}, error), error);
+    if (!hunt_uses_inertia(search)) {
+        improve(search, hunt_open(search, (accuracy_goal){0, 0}, error), error);
     }
     for (bool gains = true; gains && error->status == GBQD_OK;) {
-        fix_zeros(search, open_groups(search, own, error), error);
-        const gbqd_index first = open_groups(search, own, error);
+        fix_zeros(search, hunt_open(search, own, error), error);
+        const gbqd_index first = hunt_open(search, own, error);
         const int bits = error->status == GBQD_OK ? next_bits(search, first) : 0;
         if (bits == 0) {
             break;
@@ -166,12 +139,12 @@ void find_digits(hunt *search, gbqd_error *error)
         search->bits = bits;
         improve(search, first, error);
         gains = digits_lost(search, first, own) < lost - 1;
-        if (!gains && !uses_inertia(search)) {
+        if (!gains && !hunt_uses_inertia(search)) {
             search->failed = failure_of(FAILURE_NO_CONVERGENCE, NULL,
                                         "a cluster of eigenvalues could not be told apart");
         }
     }
-    if (!uses_inertia(search) && error->status == GBQD_OK) {
+    if (!hunt_uses_inertia(search) && error->status == GBQD_OK) {
         measure_sensitivities(search, error);
     }
 }

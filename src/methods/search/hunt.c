@@ -47,3 +47,20 @@ bool hunt_goes_on(hunt *search, double seconds, gbqd_error *error)
     }
     return team_agree(search->task->ranks, error) == GBQD_OK && !search->failed.kind;
 }
+
+gbqd_index hunt_open(hunt *search, accuracy_goal goal, gbqd_error *error)
+{
+    const choice made = hunt_choice(search, error);
+    root_group *items = search->found.items;
+    gbqd_index first = search->found.count;
+    for (gbqd_index k = first - 1; k >= 0; k--) {
+        const root_group group = items[k];
+        if (hunt_key(search, &made.region, group.value) <= 0 &&
+            !(group.error <= goal_limit(goal, group.value)) &&
+            (hunt_uses_inertia(search) || group.rows.count > 1)) {
+            items[k] = items[--first];
+            items[first] = group;
+        }
+    }
+    return first;
+}

@@ -20,11 +20,26 @@ typedef struct {
     failure failed;
 } hunt;
 
+static inline bool hunt_uses_inertia(const hunt *search)
+{
+    return search->task->problem->structure.kind != SYMMETRY_NONE;
+}
+
+/* For a group's error over its modulus, with a margin under the tolerance. */
+static inline double hunt_aim(const hunt *search)
+{
+    return search->task->options->tolerance / 16;
+}
+
 /* hunt.c. One estimate for each group; release them with estimates_free(). */
 estimate_set hunt_estimates(const hunt *search, gbqd_error *error);
 
 /* Among those found so far. It has no places. */
 choice hunt_choice(const hunt *search, gbqd_error *error);
+
+/* Moves the groups in the choice's region that miss a goal to the end. Returns the first of them.
+ * Those of lone rows are final. */
+gbqd_index hunt_open(hunt *search, accuracy_goal goal, gbqd_error *error);
 
 /* The least of a point and, for a real problem, of its conjugate. */
 double hunt_key(const hunt *search, const selection *rule, double complex z);

@@ -87,8 +87,7 @@ static void find(const solve_task *task, finding *found, gbqd_error *error)
     hunt search = {task, selection_scaled(&task->options->select, -exponent),
                    .covered = {true, .level = INFINITY, .scale = SCALE}, .bits = DOUBLE_BITS,
                    .work_limit = work_limit_of(task)};
-    (task->problem->structure.kind != SYMMETRY_NONE ? find_by_inertia : find_by_discs)(&search,
-                                                                                       error);
+    (hunt_uses_inertia(&search) ? find_by_inertia : find_by_discs)(&search, error);
     if (!search.failed.kind && error->status == GBQD_OK) {
         find_digits(&search, error);
     }

@@ -5,7 +5,7 @@
 #include "methods/search/hunt.h"
 
 enum {
-    POINTS = 32,       /* of a round: a full pass for each of two threads */
+    POINTS = 32,       /* of a round at most; it has a full pass for each of two threads */
     MANY_PARTS = 1000, /* from which a round has only a few */
     FEW_POINTS = 4,
     MOST_ROUNDS = 200,
@@ -262,9 +262,12 @@ static double seconds_to_bracket(window_finder *finder)
 
 void find_by_inertia(hunt *search, gbqd_error *error)
 {
+    const prepared *matrix = &search->task->problem->matrix;
     window_finder finder = {
         search, .ends = {-INFINITY, INFINITY},
-        .points = search->task->problem->matrix.count < MANY_PARTS ? POINTS : FEW_POINTS};
+        .points = matrix->count < MANY_PARTS
+                      ? 2 * inertia_lanes(largest_part(matrix->parts, matrix->count), 1)
+                      : FEW_POINTS};
     pace_stage(search->task->runner.pacing, 0, "search");
     if (task_hermitian_form(search->task, 1, &finder.form, error) == GBQD_OK) {
         find_bound(&finder, error);

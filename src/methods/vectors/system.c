@@ -1,15 +1,20 @@
 #include "methods/vectors/system.h"
 
+#include "base/team/threads.h"
 #include "determinant/dither.h"
 #include "matrix/lattice/assemble.h"
 
 #include <stdlib.h>
 
 enum {
-    WIDEST_PLAIN_JOIN = 400 /* exponent */
+    WIDEST_PLAIN_JOIN = 400, /* exponent */
+    SHARES = 8               /* of the numbers, for the threads */
 };
 
+static const double SECONDS_A_NUMBER = 4e-9;
+
 typedef struct {
+    const team *ranks;
     const eigenproblem *given;
     const sparse *source;
     const assembled *product; /* of a lattice, whose matrix is the source; or all zeros */
@@ -196,13 +201,27 @@ static void fill_entries(const builder *work, gbqd_index first_join, gbqd_index 
     }
 }
 
-static void add_dither(double *numbers, gbqd_index count)
+static void add_dither(void *context, gbqd_index item, int thread, gbqd_error *error)
 {
-    for (gbqd_index k = 0; k < count; k++) {
+    (void)thread;
+    (void)error;
+    const prepared *bands = context;
+    const gbqd_index count = bands->parts->to_low;
+    const span own = even_share(count, SHARES, item);
+    double *numbers = bands->entries;
+    for (gbqd_index k = own.first; k < span_end(own); k++) {
         const double low = numbers[LOW_PLAIN * count + k];
         numbers[LOW_COARSE * count + k] = low + numbers[k] * (COARSE_DITHER * dither_change(1, k));
         numbers[LOW_FINE * count + k] = low + numbers[k] * (FINE_DITHER * dither_change(2, k));
     }
+}
+
+static void measure_side(void *context, gbqd_index of_b, int thread, gbqd_error *error)
+{
+    (void)thread;
+    (void)error;
+    const builder *work = context;
+    *(of_b ? &work->system->of_b : &work->system->of_a) = measure_user(work, of_b);
 }
 
 static void fill_numbers(builder *work, gbqd_index in_parts, gbqd_error *error)
@@ -225,10 +244,11 @@ static void fill_numbers(builder *work, gbqd_index in_parts, gbqd_error *error)
                            numbers,     layout.to_imag, layout.to_b, .to_low = layout.to_low};
             numbers += part->order * band_width(part);
         }
-        system->of_a = measure_user(work, false);
-        system->of_b = layout.to_b ? measure_user(work, true) : (user_scale){0, 0};
+        const double seconds = SECONDS_A_NUMBER * (double)layout.to_low;
+        threads_run_loop(work->ranks,
+                         &(thread_loop){layout.to_b ? 2 : 1, seconds, work, measure_side}, error);
         fill_entries(work, in_parts, next);
-        add_dither(bands->entries, layout.to_low);
+        threads_run_loop(work->ranks, &(thread_loop){SHARES, seconds, bands, add_dither}, error);
     }
     free(next);
 }
@@ -283,7 +303,7 @@ gbqd_status system_create(const solve_task *task, bool adjoint, vector_system *s
         lattice_assemble(task->ranks, &input->factors, true, &product, error);
     }
     if (task->ranks->rank == 0 && error->status == GBQD_OK) {
-        build(&(builder){task->problem,
+        build(&(builder){task->ranks, task->problem,
                          problem_has_matrix(input) ? &input->matrix : &product.matrix, &product,
                          system, NULL},
               error);

@@ -25,10 +25,11 @@ typedef struct {
     double error; /* they lie within this */
     gbqd_index count;
     span rows;
-    scaled slope;         /* f is about this times (z - value)^count */
-    double complex drift; /* the derivative of its logarithm */
-    double slope_error;   /* over itself */
-    double sensitivity;   /* 0 until it has been measured */
+    scaled slope;            /* f is about this times (z - value)^count */
+    double complex drift;    /* the derivative of its logarithm */
+    double slope_error;      /* over itself */
+    gbqd_index stalled_bits; /* in which a disc of its own has gained nothing; or 0 */
+    double sensitivity;      /* 0 until it has been measured */
 } root_group;
 
 typedef enum {

@@ -39,7 +39,8 @@ static bool takes_steps(const root_group *group)
 
 static bool wants_zoom(const sampler *source, const root_group *group, double aim)
 {
-    return !takes_steps(group) && group->error > aim * complex_modulus(group->value) &&
+    return !takes_steps(group) && group->stalled_bits < source->f->bits &&
+           group->error > aim * complex_modulus(group->value) &&
            group->error > fmax(SMALLEST_ERROR, shift_rounding_of(source)) &&
            !disc_is_too_small(group->value, ZOOM * group->error);
 }
@@ -63,7 +64,9 @@ static void take_zoom(const sampler *source, const disc *circle, const root_grou
     }
     if (count != old->count || !has_gained) {
         open->count = before;
-        groups_add(done, old, error);
+        root_group stalled = *old;
+        stalled.stalled_bits = source->f->bits;
+        groups_add(done, &stalled, error);
     }
 }
 
@@ -195,8 +198,8 @@ static void measure_errors(const sampler *source, group_list *list, const polish
     }
 }
 
-gbqd_status groups_polish(const sampler *source, group_list *list, gbqd_index first, double aim,
-                          gbqd_error *error)
+gbqd_status groups_sharpen(const sampler *source, group_list *list, gbqd_index first, double aim,
+                           gbqd_error *error)
 {
     group_list open = {0};
     for (gbqd_index k = first; k < list->count; k++) {
@@ -204,6 +207,14 @@ gbqd_status groups_polish(const sampler *source, group_list *list, gbqd_index fi
     }
     list->count = first;
     zoom_in(source, &open, aim, list, error);
+    free(open.items);
+    return error->status;
+}
+
+gbqd_status groups_polish(const sampler *source, group_list *list, gbqd_index first, double aim,
+                          gbqd_error *error)
+{
+    groups_sharpen(source, list, first, aim, error);
     group_list own = {list->count - first, 0, list->items + first};
     const polish_notes notes = {allocate(error, own.count, sizeof(bool)),
                                 allocate(error, own.count, sizeof(double complex)),
@@ -212,7 +223,6 @@ gbqd_status groups_polish(const sampler *source, group_list *list, gbqd_index fi
         take_steps(source, &own, &notes, error);
         measure_errors(source, &own, &notes, error);
     }
-    free(open.items);
     free(notes.marked);
     free(notes.offsets);
     free(notes.sizes);

@@ -13,8 +13,12 @@ typedef struct {
 
 void groups_add(group_list *list, const root_group *group, gbqd_error *error);
 
-/* Takes the groups from `first` on as far as the precision allows, or until their errors are `aim`
- * times their moduli. A group may fall apart; they all stay after `first`. Collective. */
+/* Closes in on those from `first` on that are not yet sharp single roots, until their errors are
+ * `aim` times their moduli. A group may fall apart; they all stay after `first`. Collective. */
+gbqd_status groups_sharpen(const sampler *source, group_list *list, gbqd_index first, double aim,
+                           gbqd_error *error);
+
+/* The same; and then takes the single roots as far as the precision allows. */
 gbqd_status groups_polish(const sampler *source, group_list *list, gbqd_index first, double aim,
                           gbqd_error *error);
 
