@@ -3,8 +3,9 @@
 #include "base/keyed.h"
 #include "roots/tuning.h"
 
-/* A region that the user has named grows by no more than this many times what it must. */
-static const double WIDEST_MARGIN = 1024;
+/* Of the radius. A region with an eigenvalue on its edge grows by this at most, to ease the count.
+ */
+static const double WIDEST_MARGIN = 1e-3;
 
 /* The eigenvalues that take part, by ascending key. */
 typedef struct {
@@ -67,8 +68,11 @@ static void find_region(const ranking *list, const selection *wanted, gbqd_index
     const double between = top / 2 + next / 2;
     made->inside = taken;
     made->level = top;
-    made->region =
-        selection_region(wanted, is_region ? fmin(between, WIDEST_MARGIN * top) : between);
+    made->region = selection_region(
+        wanted,
+        is_region
+            ? fmin(between, top > 0 ? 2 * top + WIDEST_MARGIN * spectrum_radius(list->found) : 0)
+            : between);
 }
 
 static void take_first(const ranking *list, const selection *wanted, choice *made)

@@ -150,6 +150,24 @@ static gbqd_index count_below(const selection *wanted, const spectrum *whole, do
     return count;
 }
 
+/* Whether each eigenvalue whose key is surely between two levels has a found one of its own. */
+static bool has_all_between(const matching *pairs, double lowest, double highest)
+{
+    const gbqd_index count = pairs->found->count;
+    matching back = {pairs->wanted, pairs->whole, pairs->found,
+                     oracle_memory(count + 1, sizeof(gbqd_index)), pairs->seen};
+    memset(back.owners, -1, (size_t)count * sizeof *back.owners);
+    bool has_all = true;
+    for (gbqd_index j = 0; j < pairs->whole->count; j++) {
+        const double key = key_of(pairs->wanted, pairs->whole->values[j]);
+        const double slack = slack_of(pairs->wanted, pairs->whole, j);
+        memset(back.seen, 0, (size_t)count);
+        has_all &= !(key + slack < highest && key - slack > lowest) || find_place(&back, j);
+    }
+    free(back.owners);
+    return has_all;
+}
+
 /* Each found value can have a rank among the wanted, and none that is surely wanted lacks. */
 static const char *fault_of_choice(const matching *pairs)
 {
@@ -174,20 +192,7 @@ static const char *fault_of_choice(const matching *pairs)
         lowest = fmin(lowest, key + 2 * slack);
         highest = is_region ? 0 : fmax(highest, key - 2 * slack);
     }
-    for (gbqd_index j = 0; j < pairs->whole->count; j++) {
-        const double key = key_of(wanted, pairs->whole->values[j]);
-        double slack = slack_of(wanted, pairs->whole, j);
-        for (gbqd_index k = 0; k < found->count; k++) {
-            const double own = slack_of(wanted, found, k);
-            slack = cabs(found->values[k] - pairs->whole->values[j]) < 2 * (own + slack)
-                        ? fmax(slack, 2 * (own + slack_of(wanted, pairs->whole, j)))
-                        : slack;
-        }
-        if (pairs->owners[j] < 0 && key + slack < highest && key - slack > lowest) {
-            return "one is missing";
-        }
-    }
-    return NULL;
+    return has_all_between(pairs, lowest, highest) ? NULL : "one is missing";
 }
 
 static bool stands_alone(const spectrum *whole, gbqd_index j)
@@ -229,7 +234,7 @@ static const char *fault_of_pairs(const subject *given, const matching *pairs, t
         if (k < 0 || !stands_alone(&given->whole, j)) {
             continue;
         }
-        const double own_digits = 1e-12 * cabs(given->whole.values[j]);
+        const double own_digits = 1e-12 * cabs(given->whole.values[j]) + 1e-250;
         is_short |= pairs->found->errors[k] > own_digits && given->whole.errors[j] <= own_digits;
         counts->vectors++;
         if (!vectors_agree(own, k, &given->vectors, given->infinite + j)) {

@@ -13,7 +13,8 @@ static const double CLEARANCE = 2;
 static const double EDGE_MARGIN = 0x1p-40;
 static const double LEAST_MARGIN = 0x1p-70;
 
-static const double LARGEST_FRACTION = 0.01; /* of a count, from rounding */
+static const double LARGEST_FRACTION =
+    0.2; /* of a count, from the noise where two precisions meet */
 
 static region_count count_by_inertia(const solve_task *task, const selection *region,
                                      gbqd_error *error)

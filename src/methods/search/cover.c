@@ -9,7 +9,8 @@
 enum {
     NO_DISC = -1,
     MOST_IN_ONE_DISC = 24, /* wanted roots, for which one is tried */
-    MOST_SEEDS = 4,        /* that may be too small */
+    MOST_UNCOUNTED = 16,
+    MOST_SEEDS = 4, /* that may be too small */
     MOST_AT_ONCE = 256
 };
 
@@ -17,7 +18,7 @@ enum {
  * is for a disc that has not become shallower by shrinking, as around a multiple root. */
 static const double BEST_DEPTH = 10;
 static const double DEEPEST = 14;
-static const double DEEPEST_CLUSTER = 30;
+static const double DEEPEST_CLUSTER = 20;
 
 /* Of the radius there: a box is split down to the first size; to the second, if its centre is
  * covered. A new disc is moved away from its neighbour by the third. */
@@ -27,6 +28,9 @@ static const double OUTWARD = 0.5;
 
 static const double TRUSTED_ENOUGH = 0.9; /* of the radius */
 static const double WIDEST_GROUP = 0.25;  /* of the radius */
+
+static const double ZERO_RADIUS = 0x1p-70;
+static const double LAST_WIDENING = 64;
 
 /* Of the way from a disc, that is added to the radius which it suggests. */
 static const double WIDENING = 0.5;
@@ -40,6 +44,7 @@ typedef struct {
     double depth;
     gbqd_index part;
     int seeds; /* of those on its part that lie on the request's centre, up to it; 0 for others */
+    bool is_last;       /* see is_hemmed_in() */
     gbqd_index earlier; /* the one before it on that part */
     gbqd_index retries; /* the failed one whose place it takes; or NO_DISC */
 } attempt;
@@ -60,7 +65,8 @@ typedef struct {
     attempt *discs;
     gbqd_index examined; /* those after them are planned */
     gbqd_index count;
-    gbqd_index fruitful; /* those that had a new root */
+    gbqd_index uncounted; /* last ones that have failed */
+    gbqd_index fruitful;  /* those that had a new root */
 } covering;
 
 static void push_box(covering *work, gbqd_index part, double complex centre, double half,
@@ -336,6 +342,34 @@ static void raise_bits(hunt *search, gbqd_error *error)
     task_sampler(search->task, bits, &search->source, error);
 }
 
+/* A root of a high multiplicity is hemmed in by ever smaller discs. When they are as small as they
+ * can be, or at 0 as they need be, one more goes around what is left and only counts. */
+static bool is_hemmed_in(const covering *work, const attempt *planned)
+{
+    return disc_is_too_small(planned->centre, planned->radius) ||
+           (planned->radius < ZERO_RADIUS &&
+            complex_modulus(planned->centre) < 4 * planned->radius && planned->retries != NO_DISC &&
+            work->discs[planned->retries].depth > DEEPEST_CLUSTER);
+}
+
+static void open_disc(const covering *work, attempt *planned, disc *circle)
+{
+    const band *part = &work->search->task->problem->matrix.parts[planned->part];
+    set_depths(work, planned, circle->depths);
+    circle->widest = WIDEST_GROUP;
+    if (is_hemmed_in(work, planned)) {
+        planned->radius *= LAST_WIDENING;
+        planned->is_last = true;
+        circle->widest = 2 * WIDEST_GROUP;
+        if (work->symmetric && cimag(planned->centre) < planned->radius) {
+            planned->centre = creal(planned->centre);
+        }
+    }
+    circle->rows = (span){part->first, part->order};
+    circle->centre = planned->centre;
+    circle->radius = planned->radius;
+}
+
 static void examine_round(covering *work, gbqd_error *error)
 {
     hunt *search = work->search;
@@ -343,16 +377,7 @@ static void examine_round(covering *work, gbqd_error *error)
     attempt *planned = work->discs + work->examined;
     disc *discs = allocate(error, count, sizeof *discs);
     for (gbqd_index k = 0; discs && k < count; k++) {
-        const band *part = &search->task->problem->matrix.parts[planned[k].part];
-        discs[k].rows = (span){part->first, part->order};
-        discs[k].centre = planned[k].centre;
-        discs[k].radius = planned[k].radius;
-        set_depths(work, &planned[k], discs[k].depths);
-        discs[k].widest = WIDEST_GROUP;
-        if (disc_is_too_small(discs[k].centre, discs[k].radius)) {
-            search->failed = failure_of(FAILURE_NO_CONVERGENCE, NULL,
-                                        "too many eigenvalues are equal to the last digit");
-        }
+        open_disc(work, &planned[k], &discs[k]);
     }
     bool is_noisy = false;
     if (hunt_goes_on(search, 0, error) &&
@@ -360,10 +385,15 @@ static void examine_round(covering *work, gbqd_error *error)
         for (gbqd_index k = 0; discs && k < count; k++) {
             learn_from(work, &planned[k], &discs[k], error);
             is_noisy |= discs[k].model.verdict == DISC_NOISY;
+            work->uncounted += planned[k].is_last && discs[k].model.verdict == DISC_UNSUITED;
         }
     }
     work->examined = work->count;
     free(discs);
+    if (work->uncounted > MOST_UNCOUNTED) {
+        search->failed = failure_of(FAILURE_NO_CONVERGENCE, NULL,
+                                    "too many eigenvalues differ only in their last digits");
+    }
     if (is_noisy && hunt_goes_on(search, 0, error)) {
         raise_bits(search, error);
     }

@@ -18,8 +18,8 @@ static const double ROOTS_IN_A_REGION = 20;
 /* The work that it is always allowed, over its price; and where no other route is left or wanted,
  * the seconds. */
 static const double OVERRUN = 4;
-static const double LEAST_PATIENCE = 10;
-static const double PATIENCE = 1000;
+static const double LEAST_PATIENCE = 3;
+static const double PATIENCE = 300;
 
 /* Of the largest entry after balancing, which stands for the spectral radius. */
 static const double SCALE = 0.5;

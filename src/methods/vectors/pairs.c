@@ -164,7 +164,7 @@ gbqd_index copies_size(const eigenpair *first, const eigenpair *end)
     return pair - first;
 }
 
-static int by_unit(const void *left, const void *right)
+int pairs_by_unit(const void *left, const void *right)
 {
     const eigenpair *a = left;
     const eigenpair *b = right;
@@ -249,7 +249,7 @@ static void take_brackets(survey *work, const gbqd_index *number_of, const real_
             pair->copies = number_of[pair->index];
         }
         if (count > 1) {
-            qsort(first, (size_t)count, sizeof *first, by_unit);
+            qsort(first, (size_t)count, sizeof *first, pairs_by_unit);
             regroup(first, count, orthogonal, &next_number);
         }
         first += count;
@@ -310,7 +310,7 @@ static void order_units(pair_list *pairs)
             first++->unit = least;
         }
     }
-    qsort(pairs->items, (size_t)pairs->count, sizeof *pairs->items, by_unit);
+    qsort(pairs->items, (size_t)pairs->count, sizeof *pairs->items, pairs_by_unit);
     while (pairs->count > 0 && pairs->items[pairs->count - 1].unit == INT64_MAX) {
         pairs->count--;
     }

@@ -51,6 +51,9 @@ pair_list list_pairs(const solve_task *task, const vector_system *system, const 
 gbqd_index unit_size(const eigenpair *first, const eigenpair *end);
 gbqd_index copies_size(const eigenpair *first, const eigenpair *end);
 
+/* For qsort(): by unit, then by copies, then by their places in the spectrum. */
+int pairs_by_unit(const void *left, const void *right);
+
 /* How far from its shift the eigenvalue can be. */
 static inline double pair_reach(const eigenpair *pair)
 {

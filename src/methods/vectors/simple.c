@@ -13,6 +13,9 @@ enum {
 static const double GOOD_ERROR = 5e-14;
 static const double POOR_ERROR = 1e-10;
 
+/* Beyond this, the error of a solution whose shift could not be corrected says nothing. */
+static const double VAGUE_ERROR = 1e-6;
+
 /* An angle under coarse dither that needs no second look under fine. */
 static const double STILL_ANGLE = 64 * DBL_EPSILON;
 
@@ -190,8 +193,10 @@ static void measure(vector_worker *worker, eigenpair *const *pairs, int count,
         const double refused = courses[lane].is_pinned ? courses[lane].last : 0;
         own->error +=
             refused > 0 && !pair->is_infinite && !pair->is_bracketed ? refused / own->gap : 0;
-        own->error += pair_is_confirmed(pair, worker->batch.rows.count, refused) ? ROUNDED_VECTOR
-                                                                                 : UNKNOWN_VECTOR;
+        own->error += pair_is_confirmed(pair, worker->batch.rows.count, refused) &&
+                              !(refused > 0 && own->error > VAGUE_ERROR)
+                          ? ROUNDED_VECTOR
+                          : UNKNOWN_VECTOR;
     }
 }
 

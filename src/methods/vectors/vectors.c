@@ -4,20 +4,11 @@
 #include "base/random.h"
 #include "base/team/threads.h"
 #include "base/timings.h"
-#include "methods/memory.h"
 #include "methods/precision.h"
 #include "methods/vectors/worker.h"
 
 /* Between polls: soon enough for a signal, yet ranks seldom wait for each other. */
 static const double PIECE_SECONDS = 0.25;
-
-/* For each entry: its four planes, its place, and its number as the user has it. */
-static const double SYSTEM_COPIES = 4;
-static const double BYTES_AN_ENTRY = 16;
-static const double BYTES_A_PAIR = sizeof(eigenpair) + 128;
-
-/* Of the memory, that the threads' factors may take before they use narrower vectors. */
-static const double FACTORS_SHARE = 0.25;
 
 typedef struct {
     const solve_task *task;
@@ -111,16 +102,8 @@ static gbqd_index kind_of(const eigenpair *pair)
 
 static int by_kind(const void *left, const void *right)
 {
-    const eigenpair *a = left;
-    const eigenpair *b = right;
-    const gbqd_index keys[] = {kind_of(a) - kind_of(b), a->unit - b->unit, a->copies - b->copies,
-                               a->index - b->index};
-    for (size_t k = 0; k < sizeof keys / sizeof *keys; k++) {
-        if (keys[k] != 0) {
-            return keys[k] > 0 ? 1 : -1;
-        }
-    }
-    return 0;
+    const gbqd_index apart = kind_of(left) - kind_of(right);
+    return apart != 0 ? (apart > 0) - (apart < 0) : pairs_by_unit(left, right);
 }
 
 static void make_packs(vector_jobs *jobs, gbqd_index count, int lanes)
@@ -270,39 +253,11 @@ static void run_packs(vector_jobs *jobs, gbqd_error *error)
     }
 }
 
-/* Of a thread, for each lane: an LU in double precision, or a tridiagonal's arrays. */
-static double lane_bytes(const solve_task *task)
-{
-    const prices *costs = task->costs;
-    const bool is_real =
-        problem_is_real(task->problem->input) && task->problem->structure.kind != SYMMETRY_NONE;
-    double numbers = 0;
-    for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
-        numbers += (double)part->order * (double)(band_width(part) + part->lower + 7) +
-                   (double)(part->lower * band_width(part));
-    }
-    return numbers * (is_real ? 1 : 2) * sizeof(double);
-}
-
-/* The widest whose factors fit. */
-static instruction_set instructions_for(const solve_task *task)
-{
-    const memory_room *room = &task->costs->room;
-    const double most = FACTORS_SHARE * fmin(room->of_rank, room->of_node / room->node_ranks) /
-                        task->ranks->threads;
-    instruction_set set = task->costs->instructions;
-    while (set > INSTRUCTIONS_PORTABLE &&
-           SIMD_CHOOSE(lane_kernels, set)->lanes * lane_bytes(task) > most) {
-        set--;
-    }
-    return set;
-}
-
 static void find_pairs(vector_jobs *jobs, const vector_system *system, gbqd_index count,
                        gbqd_error *error)
 {
     const solve_task *task = jobs->task;
-    const instruction_set set = instructions_for(task);
+    const instruction_set set = vector_instructions(task);
     const gbqd_index most_bits = task->options->max_bits;
     const vector_worker model = {system, set, SIMD_CHOOSE(lane_kernels, set),
                                  task->problem->structure.kind == SYMMETRY_EXACT,
@@ -371,38 +326,6 @@ gbqd_status eigenvectors_find(const solve_task *task, const spectrum *found,
     free(pairs.items);
     system_free(&system);
     return error->status;
-}
-
-memory_peak eigenvectors_peak(const solve_task *task, const vector_request *request, int sides,
-                              bool gathered)
-{
-    const problem *input = task->problem->input;
-    const gbqd_index order = task->problem->order;
-    if (request->choice.rule == SELECT_NONE) {
-        return (memory_peak){0};
-    }
-    const bool is_real = problem_is_real(input) && task->problem->structure.kind != SYMMETRY_NONE;
-    const double count = (double)selection_most(
-        &request->choice, selection_is_region(task->options->select.rule)
-                              ? 1
-                              : selection_most(&task->options->select, order));
-    const double vectors = sides * count * (double)(request->rows ? request->row_count : order) *
-                           (is_real ? 1 : 2) * sizeof(double);
-    const double bytes = band_bytes(task);
-    const double entries =
-        problem_has_matrix(input) ? (double)input->matrix.start[order] : bytes / sizeof(double);
-    const double system =
-        SYSTEM_COPIES * bytes + entries * (BYTES_AN_ENTRY + sizeof(double complex));
-    const bool several = task->ranks->size > 1;
-    const double factors = task->ranks->threads *
-                           SIMD_CHOOSE(lane_kernels, instructions_for(task))->lanes *
-                           lane_bytes(task);
-    const footprint own = {system,
-                           (several ? 2 : 1) * vectors / task->ranks->size + factors +
-                               BYTES_A_PAIR * (double)task_slots(task),
-                           several * (system + gathered * vectors) +
-                               !problem_has_matrix(input) * system};
-    return peak_with(&task->costs->room, peak_to_refine(task, 1), footprint_with_band(task, own));
 }
 
 gbqd_status eigenvectors_gather(const team *ranks, eigenvectors *all, gbqd_error *error)

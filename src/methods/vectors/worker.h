@@ -49,6 +49,9 @@ static inline vector_outlet raw_layout(const vector_system *system, const eigenp
                            .real = pair->is_real};
 }
 
+/* memory.c. The widest whose factors fit. */
+instruction_set vector_instructions(const solve_task *task);
+
 void worker_free(vector_worker *worker);
 
 /* simple.c. The vectors of eigenvalues that are apart from all others, as many as there are lanes.

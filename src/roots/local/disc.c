@@ -7,6 +7,7 @@ static const double TEST_RADIUS = 0.35;
 static const double SAFETY = 8;       /* times the fit's error: what |p| must exceed */
 static const double WORST_FIT = 0.02; /* over the mean of |p| on the rim */
 static const double LOUDEST_NOISE = 1e-3;
+static const double LARGEST_FRACTION = 0.02; /* of a count of roots */
 
 /* Roots of p count up to the first radius. Groups are reported up to the second, and the disc is
  * trusted up to the third. */
@@ -327,6 +328,32 @@ static double report_groups(const fit *work, disc_model *model)
     return trusted >= LEAST_TRUSTED ? worst : INFINITY;
 }
 
+/* Where no polynomial fits, Jensen's formula may still show a whole count of roots, all inside the
+ * tests. */
+static bool count_as_one_group(const fit *work, disc_model *model)
+{
+    const disc *circle = work->circle;
+    double of_one = 0;
+    for (int k = 0; k < work->count; k++) {
+        of_one += log(cabs(work->nodes[k])) / work->count;
+    }
+    for (int k = 0; k < INNER_TESTS; k++) {
+        of_one -= log(cabs(disc_test(circle, k) - circle->centre) / circle->radius) / INNER_TESTS;
+    }
+    const double count = round(model->depth / of_one);
+    if (circle->widest < TEST_RADIUS || count < 2 ||
+        !(fabs(model->depth / of_one - count) < LARGEST_FRACTION)) {
+        return false;
+    }
+    const double level = M_LOG2E * creal(work->far[0]) - count * log2(circle->radius);
+    model->groups[0] = (root_group){
+        circle->centre, CLEARANCE * TEST_RADIUS * circle->radius, (gbqd_index)count, circle->rows,
+        .slope = {exp2(level - floor(level)), work->unit + (gbqd_index)floor(level)}};
+    model->count = 1;
+    model->trusted = TRUSTED * circle->radius;
+    return true;
+}
+
 static int nodes_for_depth(double depth)
 {
     return depth < 1.3 ? FEWEST_NODES : depth < 2.5 ? 32 : depth < 7 ? 64 : MOST_NODES;
@@ -365,6 +392,8 @@ void disc_fit(const disc *circle, bool symmetric, double rounding, disc_model *m
         model->verdict = DISC_RESOLVED;
     } else if (!(noise < LOUDEST_NOISE)) {
         model->verdict = DISC_NOISY;
+    } else if (count_as_one_group(&work, model)) {
+        model->verdict = DISC_RESOLVED;
     }
     model->count = model->verdict == DISC_RESOLVED ? model->count : 0;
 }

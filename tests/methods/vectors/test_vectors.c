@@ -30,12 +30,12 @@ static problem read_case(team ranks, const char *name, const char *suffix)
 }
 
 /* The solver takes the problem over. */
-static gbqd_solver *solved(team ranks, problem input, const char *choice)
+static gbqd_solver *solved(team ranks, problem input, const char *wanted)
 {
     gbqd_error error = {0};
     gbqd_solver *solver = NULL;
     REQUIRE_OK(solver_create_on(&ranks, &solver, &error), &error);
-    REQUIRE_OK(gbqd_solver_set(solver, "output.eigenvectors", choice, &error), &error);
+    REQUIRE_OK(gbqd_solver_set(solver, "output.eigenvectors", wanted, &error), &error);
     solver->given = input;
     REQUIRE_OK(gbqd_solver_solve(solver, &error), &error);
     return solver;
@@ -79,15 +79,15 @@ static void assert_form(const double complex *x, gbqd_index order, double comple
 }
 
 /* With `semisimple`, the vectors of equal eigenvalues must be orthogonal. */
-static void check(problem input, const char *choice, bool semisimple)
+static void check(problem input, const char *wanted, bool semisimple)
 {
     const gbqd_index order = problem_order(&input);
     term *terms = terms_of(&input);
-    gbqd_solver *solver = solved(team_alone(), input, choice);
+    gbqd_solver *solver = solved(team_alone(), input, wanted);
     const eigenvectors *result = &solver->vectors[0];
     const double complex *values = solver->result.found.values;
     double complex *all = vectors_of(solver);
-    CU_ASSERT(strcmp(choice, "all") == 0 ? result->count == order : result->count > 0);
+    CU_ASSERT(strcmp(wanted, "all") == 0 ? result->count == order : result->count > 0);
     for (gbqd_index k = 0; k < result->count; k++) {
         const double complex *x = all + k * order;
         const double complex value = values[result->index[k]];
@@ -219,7 +219,7 @@ static void a_lattice_whose_product_overflows_gets_vectors(void)
 static void each_rule_chooses_its_eigenvalues(void)
 {
     const struct {
-        const char *choice;
+        const char *wanted;
         int chosen; /* a bit for each index */
     } cases[] = {{"largest:3", 0x07},  {"smallest:2", 0x18},     {"rightmost:3", 0x0e},
                  {"leftmost:2", 0x11}, {"nearest:0,-2:1", 0x04}, {"largest:99", 0x1f}};
@@ -229,7 +229,7 @@ static void each_rule_chooses_its_eigenvalues(void)
         put(&list, 0, 0, -5);
         put(&list, 3, 3, 2);
         put(&list, 4, 4, -1);
-        gbqd_solver *solver = solved(test_world(), listed(&list, 5), cases[k].choice);
+        gbqd_solver *solver = solved(test_world(), listed(&list, 5), cases[k].wanted);
         const eigenvectors *result = &solver->vectors[0];
         int chosen = 0;
         for (gbqd_index j = 0; j < result->count; j++) {
