@@ -1,4 +1,4 @@
-/* gbqd: all eigenvalues of banded block Hessenberg matrices.
+/* gbqd: eigenvalues of band matrices and pencils.
  *
  * This header has the one-call solvers, which run in the calling process and make no MPI call.
  * <gbqd/core.h> has the solver with settings, <gbqd/solver.h> the same on MPI ranks, and

@@ -18,7 +18,7 @@ void print_help(gbqd_solver *solver)
 {
     const char *keys = gbqd_solver_text(solver, "keys");
     printf("Usage: [mpirun -n RANKS] gbqd_mpi FILE [B_FILE] [OPTION]...\n"
-           "Computes all eigenvalues of a banded block Hessenberg matrix, with error estimates.\n"
+           "Computes all or some eigenvalues of a band matrix or pencil, with error estimates.\n"
            "FILE is a config, a lattice, or a matrix: Matrix Market, NumPy, SciPy, MATLAB, HDF5,\n"
            "Harwell-Boeing, or a table of numbers.\n"
            "With B_FILE, the matrices in the two files are the pencil A x = lambda B x.\n\n"
