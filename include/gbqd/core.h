@@ -109,7 +109,8 @@ GBQD_API gbqd_status gbqd_solver_plan(gbqd_solver *solver, gbqd_error *error);
 GBQD_API const char *gbqd_solver_text(gbqd_solver *solver, const char *name);
 GBQD_API double gbqd_solver_number(const gbqd_solver *solver, const char *name);
 
-/* Returns the count of eigenvalues that solver.select has chosen, and copies them unless `spectrum` is NULL. On any rank. */
+/* Returns the count of eigenvalues that solver.select has chosen, and copies them unless `spectrum`
+ * is NULL. On any rank. */
 GBQD_API gbqd_index gbqd_solver_eigenvalues(const gbqd_solver *solver,
                                             const gbqd_spectrum *spectrum);
 

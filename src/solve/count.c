@@ -17,13 +17,17 @@ enum {
 solve_step step_after_search(solve_run *run, const coverage *covered, gbqd_error *error)
 {
     const choice *chosen = &run->chosen;
-    if (run_list(run, covered, error) != GBQD_OK) {
+    const char *advice = "Try solver.select = all";
+    if (has_twin_estimates(&run->task, error)) {
+        run->failed =
+            failure_of(FAILURE_NO_CONVERGENCE, advice, "the search has found an eigenvalue twice");
+    }
+    if (run->failed.kind || error->status != GBQD_OK || run_list(run, covered, error) != GBQD_OK) {
         return STEP_FIND;
     }
     const region_count counted =
         count_in_region(&run->task, &chosen->region, &run->listed,
                         fmax(LEAST_BUDGET, BUDGET_RATIO * run->work), error);
-    const char *advice = "Try solver.select = all";
     if (!counted.is_sure) {
         run->failed = failure_of(FAILURE_NO_CONVERGENCE, advice,
                                  "the eigenvalues could not be counted, so some may be missing");

@@ -11,6 +11,7 @@
 
 enum {
     RUNGS = 2 * BATCH,
+    BOUND_MARGIN = 2, /* binary digits: a root just outside a rung can be hidden by others */
     HIGHEST_BITS = 1 << 15
 };
 
@@ -63,7 +64,7 @@ static void take_rung(pencil_piece *piece, const scaled *values, const int *rung
     }
     piece->leading = values[top];
     piece->leading.mantissa = symmetric ? creal(values[top].mantissa) : values[top].mantissa;
-    piece->bound = ldexp(1, rungs[lowest]);
+    piece->bound = ldexp(1, rungs[lowest] + BOUND_MARGIN);
 }
 
 /* Beyond 2^bits, A is rounded away against z B, and rungs can agree on a wrong value. So a level
@@ -77,7 +78,7 @@ static bool find_leading(const evaluator *f, int bits, pencil_piece *piece, gbqd
         }
         if (top > 0 && agree(values[top - 1], values[top], AGREEMENT)) {
             take_rung(piece, values, LADDER, top, f->symmetric);
-            piece->bound = ilogb(piece->bound) < bits ? piece->bound : 0;
+            piece->bound = ilogb(piece->bound) - BOUND_MARGIN < bits ? piece->bound : 0;
             return piece->bound > 0;
         }
     }

@@ -1,5 +1,6 @@
 #include "methods/checks/by_count.h"
 
+#include "base/keyed.h"
 #include "base/timings.h"
 #include "methods/bounds.h"
 #include "methods/brackets.h"
@@ -196,5 +197,31 @@ region_count count_in_region(const solve_task *task, const selection *region,
     found.is_sure &= error->status == GBQD_OK;
     found.margin = ldexp(found.margin, exponent);
     task_time(task, TIMER_COUNTING, started);
+    return found;
+}
+
+bool has_twin_estimates(const solve_task *task, gbqd_error *error)
+{
+    const estimate *items = task->estimates->items;
+    const gbqd_index count =
+        task->problem->structure.kind == SYMMETRY_NONE ? task->estimates->slots : 0;
+    keyed_index *sorted = allocate(error, count, sizeof *sorted);
+    bool found = false;
+    for (gbqd_index k = 0; sorted && k < count; k++) {
+        sorted[k] = (keyed_index){creal(items[k].value) - items[k].error, k};
+    }
+    if (team_agree(task->ranks, error) == GBQD_OK && sorted) {
+        keyed_sort(sorted, count);
+        for (gbqd_index k = 0; k < count; k++) {
+            const estimate *own = &items[sorted[k].index];
+            for (gbqd_index j = k + 1; j < count && sorted[j].key < creal(own->value) + own->error;
+                 j++) {
+                const estimate *other = &items[sorted[j].index];
+                found |= other->row == own->row && complex_modulus(own->value - other->value) <
+                                                       fmax(own->error, other->error);
+            }
+        }
+    }
+    free(sorted);
     return found;
 }

@@ -19,4 +19,9 @@ typedef struct {
 region_count count_in_region(const solve_task *task, const selection *region,
                              const spectrum *listed, double seconds, gbqd_error *error);
 
+/* A count cannot see one eigenvalue that is listed twice while another is missing. This tells
+ * whether the errors of two of the task's estimates of one part overlap, unless inertia has
+ * numbered them. */
+bool has_twin_estimates(const solve_task *task, gbqd_error *error);
+
 #endif

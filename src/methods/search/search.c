@@ -15,11 +15,11 @@ static const double FIT_SECONDS = 1e-5; /* for each evaluation */
 /* How many a region is hoped to hold. The search gives way if there are far more. */
 static const double ROOTS_IN_A_REGION = 20;
 
-/* The work that it is always allowed, over its price; and where no other route is left or wanted,
- * the seconds. */
+/* Its work may reach that of the next route, or this many times its price. If it was named, it may
+ * take four times that route, or these seconds. With no other route it has more patience still. */
 static const double OVERRUN = 4;
 static const double LEAST_PATIENCE = 3;
-static const double PATIENCE = 300;
+static const double PATIENCE = 1000;
 
 /* Of the largest entry after balancing, which stands for the spectral radius. */
 static const double SCALE = 0.5;
@@ -71,10 +71,9 @@ static double work_limit_of(const solve_task *task)
 {
     const double own = seconds_on_one_thread(task);
     const double rival = task->rival_seconds * task->costs->vector_speed;
-    return *task->runner.work +
-           (task->insisted || isinf(rival)
-                ? fmax(fmax(LEAST_PATIENCE, PATIENCE * own), isinf(rival) ? 0 : rival)
-                : fmax(OVERRUN * own, rival));
+    const double usual =
+        isinf(rival) ? fmax(LEAST_PATIENCE, PATIENCE * own) : fmax(OVERRUN * own, rival);
+    return *task->runner.work + (task->insisted ? fmax(LEAST_PATIENCE, OVERRUN * usual) : usual);
 }
 
 static void find(const solve_task *task, finding *found, gbqd_error *error)
