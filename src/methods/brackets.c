@@ -100,8 +100,9 @@ static void plan_items(bracket_job *job, shared_job *shared)
         const double count_seconds = price_of_count(part, request->terms);
         const double most = fmin(
             MOST_IN_ITEM, fmax(FEWEST_IN_ITEM, ITEM_SECONDS / COUNTS_FROM_NOTHING / count_seconds));
+        const gbqd_index lanes = inertia_lanes(part, request->terms);
         const gbqd_index items =
-            index_max((end - first - 1) / (gbqd_index)most + 1,
+            index_max((end - first - 1) / (index_max(1, (gbqd_index)most / lanes) * lanes) + 1,
                       end - first > 1 && count_seconds > SHARED_COUNT_SECONDS ? 2 : 1);
         const root_item item = {part - request->form->parts,
                                 fmax(hermitian_norm(part, false), LEAST_BOUND)};

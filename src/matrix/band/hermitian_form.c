@@ -57,7 +57,9 @@ static inline void put_mean(mean_work *work, double complex a, double complex b,
         put_precise_mean(work, a, b, form, to);
         return;
     }
-    if (a != b) {
+    if (a != b && work->equalises && !form->to_imag) {
+        a = copysign((double)sqrtl((long double)creal(a) * creal(b)), creal(a));
+    } else if (a != b) {
         const long double s = work->equalises ? sqrtl(cabsl(b)) / sqrtl(cabsl(a)) : 1;
         a = (double complex)((a * s + b / s) / 2);
     }

@@ -399,12 +399,15 @@ static void examine_round(covering *work, gbqd_error *error)
     }
 }
 
-/* The discs double from round to round, until about enough have been found. */
+/* The discs multiply from round to round, until about enough have been found. Many at once overlap
+ * more, which only a long search makes up for by its fewer rounds. */
 static gbqd_index discs_at_once(const covering *work, const choice *made)
 {
     const gbqd_index lacking = work->search->wanted.count - made->count;
-    const gbqd_index needed = lacking > 0 ? lacking / (gbqd_index)BEST_DEPTH : MOST_AT_ONCE;
-    return index_max(1, index_min(index_min(work->fruitful, needed), MOST_AT_ONCE));
+    const gbqd_index needed =
+        lacking > 0 ? lacking / (gbqd_index)BEST_DEPTH + work->fruitful / 16 : MOST_AT_ONCE;
+    const gbqd_index growth = lacking > MOST_AT_ONCE ? 3 : 1;
+    return index_max(1, index_min(index_min(growth * work->fruitful, needed), MOST_AT_ONCE));
 }
 
 void find_by_discs(hunt *search, gbqd_error *error)
