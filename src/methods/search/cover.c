@@ -8,9 +8,11 @@
 
 enum {
     NO_DISC = -1,
-    MOST_IN_ONE_DISC = 24, /* wanted roots, for which one is tried */
     MOST_UNCOUNTED = 16,
-    MOST_SEEDS = 4, /* that may be too small */
+    /* A seed grows by rings while it has between so many roots, and by the third at a time. */
+    FEWEST_IN_SEED = 4,
+    MOST_IN_SEED = 100,
+    ROOTS_A_RING = 20,
     MOST_AT_ONCE = 256
 };
 
@@ -29,6 +31,9 @@ static const double OUTWARD = 0.5;
 static const double TRUSTED_ENOUGH = 0.9; /* of the radius */
 static const double WIDEST_GROUP = 0.25;  /* of the radius */
 
+static const double SHARP_ENOUGH =
+    1e-7; /* of a ring's radius: the error of a root that it leaves out */
+
 static const double ZERO_RADIUS = 0x1p-70;
 static const double LAST_WIDENING = 64;
 
@@ -43,7 +48,8 @@ typedef struct {
     double suggested; /* radius for its neighbours */
     double depth;
     gbqd_index part;
-    int seeds; /* of those on its part that lie on the request's centre, up to it; 0 for others */
+    bool is_seed;       /* it lies on the request's centre, as all before it on its part do */
+    bool is_ring;       /* a seed that leaves out the roots of the one before */
     bool is_last;       /* see is_hemmed_in() */
     gbqd_index earlier; /* the one before it on that part */
     gbqd_index retries; /* the failed one whose place it takes; or NO_DISC */
@@ -108,7 +114,7 @@ typedef struct {
     double radius;      /* for a new disc there */
 } outlook;
 
-/* A failure sets a limit around itself, unless the disc was too small. */
+/* A failure sets a limit around itself. */
 static outlook look_at(const covering *work, const box *square)
 {
     const part_record *part = &work->parts[square->part];
@@ -137,14 +143,13 @@ static outlook look_at(const covering *work, const box *square)
             seen.nearest = d;
             seen.radius = radius;
         }
-        if (other->suggested < other->radius && other->trusted < other->radius * TRUSTED_ENOUGH &&
-            radius < limit) {
+        if (!other->is_ring && other->trusted < other->radius * TRUSTED_ENOUGH && radius < limit) {
             limit = radius;
             seen.failed = d;
         }
     }
     const attempt *latest = part->latest == NO_DISC ? NULL : &work->discs[part->latest];
-    if (latest && latest->seeds > 0 && latest->trusted == 0 &&
+    if (latest && latest->is_seed && !latest->is_ring && latest->trusted == 0 &&
         complex_modulus(square->centre - latest->centre) < OUTWARD * latest->suggested) {
         seen.radius = latest->suggested;
         seen.failed = part->latest;
@@ -188,28 +193,84 @@ static double complex centre_for(const covering *work, const box *square, const 
     return centre;
 }
 
-static void plan_disc(covering *work, const box *square, const outlook *seen, gbqd_error *error)
+static void add_attempt(covering *work, attempt planned, gbqd_error *error)
 {
     attempt *grown = reallocate(error, work->discs, work->count + 1, sizeof *grown);
     if (grown) {
         work->discs = grown;
-        const gbqd_index earlier = work->parts[square->part].latest;
-        const int seeds = earlier == NO_DISC ? 0 : grown[earlier].seeds;
-        grown[work->count] = (attempt){
-            square->centre,
-            centre_for(work, square, seen),
-            seen->radius,
-            TRUSTED_ENOUGH * seen->radius,
-            .part = square->part,
-            .seeds = is_seed(work, square, seen) && seen->nearest == NO_DISC ? seeds + 1 : 0,
-            .earlier = earlier,
-            .retries = seen->failed};
-        work->parts[square->part].latest = work->count++;
+        planned.trusted = TRUSTED_ENOUGH * planned.radius;
+        planned.earlier = work->parts[planned.part].latest;
+        work->parts[planned.part].latest = work->count;
+        grown[work->count++] = planned;
     }
 }
 
-/* Plans up to `most` discs for the boxes up to a level. Returns the least key that is left bare. */
-static double plan_round(covering *work, double level, gbqd_index most, gbqd_error *error)
+static gbqd_index roots_of(const covering *work, const root_group *group)
+{
+    return group->count * (work->symmetric && cimag(group->value) > 0 ? 2 : 1);
+}
+
+/* The radius of the next ring around a part's seed; 0 if there is none to be had. The roots so far
+ * show whether they fill the plane or a line. */
+static double ring_radius(const covering *work, gbqd_index part, const choice *made)
+{
+    const hunt *search = work->search;
+    const gbqd_index latest = work->parts[part].latest;
+    const attempt *seed =
+        latest == NO_DISC || latest >= work->examined ? NULL : &work->discs[latest];
+    if (!seed || !seed->is_seed || seed->trusted == 0 || seed->centre != target_of(work)) {
+        return 0;
+    }
+    double counts[2] = {0, 0}; /* within half of its radius, and in all */
+    for (const root_group *group = search->found.items;
+         group < search->found.items + search->found.count; group++) {
+        const double apart = complex_modulus(group->value - seed->centre) / seed->trusted;
+        const bool is_own = group->rows.first == search->task->problem->matrix.parts[part].first;
+        const double roots =
+            (double)(cimag(seed->centre) == 0 ? roots_of(work, group) : group->count);
+        counts[0] += is_own && apart < 0.5 ? roots : 0;
+        counts[1] += is_own && apart < 1 ? roots : 0;
+    }
+    const double lacking = isinf(made->level) ? (double)(search->wanted.count - made->count) : 0;
+    if (counts[1] < FEWEST_IN_SEED || counts[1] + lacking > MOST_IN_SEED) {
+        return 0;
+    }
+    const double power = counts[0] > counts[1] / 3 ? 1 : 0.5;
+    const double more = lacking > 0 ? fmin(1.2 * lacking + 4, ROOTS_A_RING) : ROOTS_A_RING;
+    const double needed = 1.12 * selection_region(&search->wanted, made->level).numbers[2];
+    const double radius = fmin(seed->radius * fmin(ieee_pow(1 + more / counts[1], power), 2),
+                               isinf(made->level) ? INFINITY : fmax(needed, 1.1 * seed->radius));
+    return work->symmetric && cimag(seed->centre) > 0 && cimag(seed->centre) < radius ? 0 : radius;
+}
+
+/* Returns whether others may be planned beside it. */
+static bool plan_disc(covering *work, const box *square, const outlook *seen, const choice *made,
+                      gbqd_error *error)
+{
+    const double ring = work->count == work->examined ? ring_radius(work, square->part, made) : 0;
+    if (ring > 0) {
+        const double complex centre = target_of(work);
+        add_attempt(work,
+                    (attempt){centre, centre, ring, .part = square->part, .is_seed = true,
+                              .is_ring = true, .retries = NO_DISC},
+                    error);
+        return false;
+    }
+    const gbqd_index latest = work->parts[square->part].latest;
+    const bool follows_seeds =
+        latest == NO_DISC || (work->discs[latest].is_seed && !work->discs[latest].is_ring);
+    add_attempt(work,
+                (attempt){square->centre, centre_for(work, square, seen), seen->radius,
+                          .part = square->part,
+                          .is_seed = follows_seeds && is_seed(work, square, seen),
+                          .retries = seen->failed},
+                error);
+    return true;
+}
+
+/* Plans up to `most` discs for the boxes up to the choice's level. Returns the least key that is
+ * left bare. */
+static double plan_round(covering *work, const choice *made, gbqd_index most, gbqd_error *error)
 {
     double bare = INFINITY;
     while (work->open.count > 0 && error->status == GBQD_OK) {
@@ -232,21 +293,16 @@ static double plan_round(covering *work, double level, gbqd_index most, gbqd_err
         bare = fmin(bare, square.key);
         boxes_push(&work->waiting, square, error);
         if (seen.holder == NO_DISC) {
-            if (square.key - square.half > level || work->count - work->examined == most) {
+            if (square.key - square.half > made->level || work->count - work->examined == most ||
+                !plan_disc(work, &square, &seen, made, error)) {
                 break;
             }
-            plan_disc(work, &square, &seen, error);
         }
     }
     while (work->waiting.count > 0) {
         boxes_push(&work->open, work->waiting.items[--work->waiting.count], error);
     }
     return bare;
-}
-
-static gbqd_index roots_of(const covering *work, const root_group *group)
-{
-    return group->count * (work->symmetric && cimag(group->value) > 0 ? 2 : 1);
 }
 
 static bool overlap(const root_group *a, const root_group *b)
@@ -292,10 +348,9 @@ static double radius_after_failure(const covering *work, const attempt *failed, 
         power = ratio > 0 ? fmax(0.5, fmin(ratio, 1.5)) : 1;
     }
     const double factor = ieee_pow(work->best_depth / fmax(failed->depth, 1), power);
-    const double least = failed->seeds > 0 ? 1e-4 : before ? 0.1 : 0.3;
-    return failed->radius * (failed->depth < circle->depths[0]   ? fmin(factor, 4)
-                             : failed->depth > circle->depths[1] ? fmax(least, fmin(factor, 0.9))
-                                                                 : 0.6);
+    const double least = failed->is_seed ? 1e-4 : before ? 0.1 : 0.3;
+    return failed->radius *
+           (failed->depth > circle->deepest ? fmax(least, fmin(factor, 0.9)) : 0.6);
 }
 
 static void learn_from(covering *work, attempt *tried, const disc *circle, gbqd_error *error)
@@ -311,22 +366,21 @@ static void learn_from(covering *work, attempt *tried, const disc *circle, gbqd_
     work->fruitful += gained > 0;
     const double most = model->nodes == FEWEST_NODES ? 3 : model->nodes < MOST_NODES ? 2 : 1.3;
     const double growth = fmax(0.8, fmin(most, sqrt(work->best_depth / tried->depth)));
+    const double usual = tried->is_ring ? work->discs[tried->earlier].suggested : 0;
     tried->suggested =
-        tried->trusted == 0
+        tried->is_ring ? usual
+        : tried->trusted == 0
             ? radius_after_failure(work, tried, circle)
             : tried->radius * (tried->trusted < TRUSTED_ENOUGH * tried->radius ? 0.7 : growth);
 }
 
-static void set_depths(const covering *work, const attempt *planned, double *depths)
+/* One that shrinking has left nearly as deep lies around a cluster. */
+static double deepest_for(const covering *work, const attempt *planned)
 {
     const attempt *before = planned->retries == NO_DISC ? NULL : &work->discs[planned->retries];
-    const bool is_cluster =
-        before && before->depth < DEEPEST_CLUSTER && before->radius > 1.5 * planned->radius;
-    const bool is_choosy = planned->seeds > 0 && planned->seeds <= MOST_SEEDS &&
-                           work->search->wanted.count > 0 && (!before || before->depth > 1) &&
-                           work->parts[planned->part].missing > MOST_IN_DISC;
-    depths[0] = is_choosy ? 0.9 * work->best_depth : 0;
-    depths[1] = is_cluster ? DEEPEST_CLUSTER : fmax(DEEPEST, 1.15 * work->best_depth);
+    return before && before->depth < DEEPEST_CLUSTER && before->radius > 1.5 * planned->radius
+               ? DEEPEST_CLUSTER
+               : DEEPEST;
 }
 
 static void raise_bits(hunt *search, gbqd_error *error)
@@ -355,7 +409,7 @@ static bool is_hemmed_in(const covering *work, const attempt *planned)
 static void open_disc(const covering *work, attempt *planned, disc *circle)
 {
     const band *part = &work->search->task->problem->matrix.parts[planned->part];
-    set_depths(work, planned, circle->depths);
+    circle->deepest = deepest_for(work, planned);
     circle->widest = WIDEST_GROUP;
     if (is_hemmed_in(work, planned)) {
         planned->radius *= LAST_WIDENING;
@@ -370,6 +424,34 @@ static void open_disc(const covering *work, attempt *planned, disc *circle)
     circle->radius = planned->radius;
 }
 
+/* Polishes the roots of a ring's part, and lists the single ones; release them with free(). */
+static known_roots roots_within_ring(const covering *work, const attempt *ring, gbqd_error *error)
+{
+    hunt *search = work->search;
+    group_list *found = &search->found;
+    const gbqd_index row = search->task->problem->matrix.parts[ring->part].first;
+    gbqd_index first = found->count;
+    for (gbqd_index k = first - 1; k >= 0; k--) {
+        const root_group group = found->items[k];
+        if (group.rows.first == row) {
+            found->items[k] = found->items[--first];
+            found->items[first] = group;
+        }
+    }
+    groups_polish(&search->source, found, first, hunt_aim(search), error);
+    double complex *values = allocate(error, 2 * (found->count - first), sizeof *values);
+    gbqd_index count = 0;
+    for (const root_group *group = found->items + first;
+         values && group < found->items + found->count; group++) {
+        for (int copy = 0; group->count == 1 && group->error < SHARP_ENOUGH * ring->radius &&
+                           copy < roots_of(work, group);
+             copy++) {
+            values[count++] = copy ? conj(group->value) : group->value;
+        }
+    }
+    return (known_roots){values, count};
+}
+
 static void examine_round(covering *work, gbqd_error *error)
 {
     hunt *search = work->search;
@@ -379,17 +461,24 @@ static void examine_round(covering *work, gbqd_error *error)
     for (gbqd_index k = 0; discs && k < count; k++) {
         open_disc(work, &planned[k], &discs[k]);
     }
+    const known_roots known = team_agree(search->task->ranks, error) == GBQD_OK && planned->is_ring
+                                  ? roots_within_ring(work, planned, error)
+                                  : (known_roots){0};
+    if (discs) {
+        discs->known = known;
+    }
     bool is_noisy = false;
     if (hunt_goes_on(search, 0, error) &&
         discs_examine(&search->source, discs, count, error) == GBQD_OK) {
         for (gbqd_index k = 0; discs && k < count; k++) {
             learn_from(work, &planned[k], &discs[k], error);
             is_noisy |= discs[k].model.verdict == DISC_NOISY;
-            work->uncounted += planned[k].is_last && discs[k].model.verdict == DISC_UNSUITED;
+            work->uncounted += planned[k].is_last && discs[k].model.verdict == DISC_TOO_WIDE;
         }
     }
     work->examined = work->count;
     free(discs);
+    free((void *)known.values);
     if (work->uncounted > MOST_UNCOUNTED) {
         search->failed = failure_of(FAILURE_NO_CONVERGENCE, NULL,
                                     "too many eigenvalues differ only in their last digits");
@@ -416,8 +505,7 @@ void find_by_discs(hunt *search, gbqd_error *error)
     const prepared *matrix = &task->problem->matrix;
     const gbqd_index wanted = search->wanted.count;
     covering work = {search, prepared_is_real(matrix),
-                     wanted > 0 && wanted <= MOST_IN_ONE_DISC ? 3.5 + 0.53 * (double)wanted
-                                                              : BEST_DEPTH,
+                     wanted > 0 ? fmin(BEST_DEPTH, 3.5 + 0.53 * (double)wanted) : BEST_DEPTH,
                      .parts = allocate(error, matrix->count, sizeof(part_record))};
     for (gbqd_index k = 0; work.parts && k < matrix->count; k++) {
         open_part(&work, k, error);
@@ -432,7 +520,7 @@ void find_by_discs(hunt *search, gbqd_error *error)
                            error);
             made = hunt_choice(search, error);
         }
-        const double bare = plan_round(&work, made.level, discs_at_once(&work, &made), error);
+        const double bare = plan_round(&work, &made, discs_at_once(&work, &made), error);
         if (team_agree(task->ranks, error) != GBQD_OK || work.count == work.examined) {
             search->covered.level = bare;
             search->covered.known = selection_region(&search->wanted, bare);

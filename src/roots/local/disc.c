@@ -362,7 +362,7 @@ static int nodes_for_depth(double depth)
 void disc_fit(const disc *circle, bool symmetric, double rounding, disc_model *model)
 {
     fit work = {circle, symmetric, .count = circle->nodes};
-    *model = (disc_model){DISC_UNSUITED, .nodes = circle->nodes};
+    *model = (disc_model){DISC_TOO_WIDE, .nodes = circle->nodes};
     const double slope = survey(&work, model);
     double noise = INFINITY;
     for (int k = INNER_TESTS; k < TESTS; k++) {
@@ -370,10 +370,9 @@ void disc_fit(const disc *circle, bool symmetric, double rounding, disc_model *m
             noise, relative_change(circle->tests[k], circle->rim[REPEATED_NODES[k - INNER_TESTS]]));
     }
     noise = fmax(noise, rounding * (1 + slope) / circle->radius);
-    const bool suits =
-        fabs(model->depth) >= circle->depths[0] && fabs(model->depth) <= circle->depths[1];
+    const bool is_shallow = fabs(model->depth) <= circle->deepest;
     double worst = INFINITY;
-    if (suits && circle->nodes >= nodes_for_depth(model->depth)) {
+    if (is_shallow && circle->nodes >= nodes_for_depth(model->depth)) {
         interpolate(&work);
         if (work.error <= WORST_FIT) {
             find_groups(&work);
@@ -381,10 +380,10 @@ void disc_fit(const disc *circle, bool symmetric, double rounding, disc_model *m
         }
     }
     /* The rim grazes many roots, which add nothing to the depth. */
-    const bool is_hopeless =
-        circle->nodes == MOST_NODES / 2 && !(work.error < 0.5) && model->depth < 2.5;
+    const bool is_hopeless = circle->nodes == MOST_NODES / 2 && !(work.error < 0.5) &&
+                             model->depth < 2.5 && circle->known.count == 0;
     const bool is_at_noise = work.error > 0 && work.error < 30 * noise;
-    if (suits && circle->nodes < MOST_NODES && !(worst <= SHARP_ROOT) && !is_at_noise &&
+    if (is_shallow && circle->nodes < MOST_NODES && !(worst <= SHARP_ROOT) && !is_at_noise &&
         !is_hopeless && noise < WORST_FIT) {
         model->verdict = DISC_OPEN;
         model->nodes = index_max(2L * circle->nodes, nodes_for_depth(model->depth));

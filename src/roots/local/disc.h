@@ -28,15 +28,15 @@ typedef struct {
     scaled slope;            /* f is about this times (z - value)^count */
     double complex drift;    /* the derivative of its logarithm */
     double slope_error;      /* over itself */
-    gbqd_index stalled_bits; /* in which a disc of its own has gained nothing; or 0 */
+    gbqd_index stalled_bits; /* in which it has come as far as it can; or 0 */
     double sensitivity;      /* 0 until it has been measured */
 } root_group;
 
 typedef enum {
     DISC_OPEN, /* it needs more nodes */
     DISC_RESOLVED,
-    DISC_UNSUITED, /* by its radius */
-    DISC_NOISY     /* in this precision */
+    DISC_TOO_WIDE,
+    DISC_NOISY /* in this precision */
 } disc_verdict;
 
 typedef struct {
@@ -54,8 +54,10 @@ typedef struct {
     span rows;
     double complex centre;
     double radius;
-    double depths[2]; /* between which it is worth more nodes */
-    double widest;    /* error of a group, over the radius, that is of use */
+    double deepest; /* one with a larger depth is not worth more nodes */
+    double widest;  /* error of a group, over the radius, that is of use */
+
+    known_roots known; /* the model leaves these out */
 
     int nodes;              /* taken so far, spread evenly over `rim` */
     scaled rim[MOST_NODES]; /* counterclockwise from the right */

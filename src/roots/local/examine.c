@@ -38,7 +38,9 @@ static gbqd_status take_tests(const disc_round *round, gbqd_error *error)
     }
     samples_take(round->source, 1, &list, error);
     for (gbqd_index k = 0; error->status == GBQD_OK && k < list.count; k++) {
-        round->open[k / TESTS]->tests[k % TESTS] = list.values[k];
+        disc *circle = round->open[k / TESTS];
+        circle->tests[k % TESTS] =
+            scaled_ratio(list.values[k], known_factor(&circle->known, list.z[k]));
     }
     samples_free(&list);
     return error->status;
@@ -59,7 +61,9 @@ static gbqd_status take_nodes(const disc_round *round, gbqd_error *error)
         disc *circle = round->open[d];
         for (int k = 0; k < MOST_NODES; k++) {
             if (is_new_node(round, circle, k)) {
-                circle->rim[k] = list.values[next++];
+                circle->rim[k] =
+                    scaled_ratio(list.values[next], known_factor(&circle->known, list.z[next]));
+                next++;
             } else if (k > MOST_NODES / 2 && is_mirrored(round, circle)) {
                 const scaled mirror = circle->rim[MOST_NODES - k];
                 circle->rim[k] = (scaled){conj(mirror.mantissa), mirror.exponent};
@@ -78,6 +82,16 @@ static void run_fit(void *context, gbqd_index item, int thread, void *result, gb
     const disc_round *round = context;
     const disc *circle = round->open[item];
     disc_fit(circle, is_mirrored(round, circle), shift_rounding_of(round->source), result);
+    disc_model *model = result;
+    for (root_group *group = model->groups; group < model->groups + model->count; group++) {
+        const scaled factor = known_factor(&circle->known, group->value);
+        group->slope =
+            scaled_times((scaled){group->slope.mantissa, group->slope.exponent + factor.exponent},
+                         factor.mantissa);
+        for (gbqd_index k = 0; k < circle->known.count; k++) {
+            group->drift += 1 / (group->value - circle->known.values[k]);
+        }
+    }
 }
 
 /* Leaves the discs open that need more nodes. */
@@ -90,7 +104,9 @@ static gbqd_status fit_all(disc_round *round, gbqd_error *error)
                       .context = round, .run = run_fit};
     for (disc **circle = round->open; circle < round->open + round->count; circle++) {
         job.inputs = journal_digest(runner->log, job.inputs, *circle,
-                                    offsetof(disc, nodes) / sizeof(double));
+                                    offsetof(disc, known) / sizeof(double));
+        job.inputs = journal_digest(runner->log, job.inputs, (*circle)->known.values,
+                                    2 * (*circle)->known.count);
         job.inputs = random_key(job.inputs, (uint64_t)(*circle)->nodes);
         job.seconds += SECONDS_A_NODE_SQUARED * (*circle)->nodes * (*circle)->nodes;
     }

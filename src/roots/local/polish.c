@@ -37,6 +37,11 @@ static bool takes_steps(const root_group *group)
     return group->count == 1 && group->slope_error <= ROUGHEST_SLOPE;
 }
 
+static bool is_open_root(const sampler *source, const root_group *group)
+{
+    return takes_steps(group) && group->stalled_bits < source->f->bits;
+}
+
 static bool wants_zoom(const sampler *source, const root_group *group, double aim)
 {
     return !takes_steps(group) && group->stalled_bits < source->f->bits &&
@@ -85,7 +90,7 @@ static gbqd_status zoom_in(const sampler *source, group_list *open, double aim, 
             discs[k].rows = old.items[k].rows;
             discs[k].centre = old.items[k].value;
             discs[k].radius = ZOOM * old.items[k].error;
-            discs[k].depths[1] = MOST_IN_DISC;
+            discs[k].deepest = MOST_IN_DISC;
             discs[k].widest = LEAST_GAIN / ZOOM;
         }
         if (team_agree(source->runner->ranks, error) == GBQD_OK && old.count > 0) {
@@ -142,7 +147,7 @@ static void take_steps(const sampler *source, group_list *list, const polish_not
                        gbqd_error *error)
 {
     for (gbqd_index k = 0; k < list->count; k++) {
-        notes->marked[k] = takes_steps(&list->items[k]);
+        notes->marked[k] = is_open_root(source, &list->items[k]);
         notes->sizes[k] = 4 * list->items[k].error;
     }
     for (int round = 0; round < MOST_STEPS && find_offsets(source, 0, list, notes->marked,
@@ -173,7 +178,7 @@ static void measure_errors(const sampler *source, group_list *list, const polish
         for (gbqd_index k = 0; k < list->count; k++) {
             const double least = rounding + DBL_EPSILON * complex_size(list->items[k].value);
             notes->sizes[k] = pattern > 1 ? notes->sizes[k] : 0;
-            notes->marked[k] = takes_steps(&list->items[k]) &&
+            notes->marked[k] = is_open_root(source, &list->items[k]) &&
                                (pattern <= FIRST_PATTERNS || notes->sizes[k] > least);
         }
         if (find_offsets(source, pattern, list, notes->marked, notes->offsets, error) != GBQD_OK) {
@@ -187,7 +192,8 @@ static void measure_errors(const sampler *source, group_list *list, const polish
     for (gbqd_index k = 0; k < list->count; k++) {
         root_group *group = &list->items[k];
         const double last_digit = DBL_EPSILON * complex_modulus(group->value);
-        if (takes_steps(group)) {
+        if (is_open_root(source, group)) {
+            group->stalled_bits = source->f->bits;
             group->error = isnan(notes->sizes[k])
                                ? INFINITY
                                : DITHER_FACTOR * notes->sizes[k] + rounding + last_digit;

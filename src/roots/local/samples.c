@@ -74,6 +74,16 @@ void samples_free(sample_list *list)
     *list = (sample_list){0};
 }
 
+scaled known_factor(const known_roots *known, double complex z)
+{
+    scaled product = {1, 0};
+    for (gbqd_index k = 0; k < known->count; k++) {
+        product =
+            scaled_of(complex_product(product.mantissa, z - known->values[k]), product.exponent);
+    }
+    return product;
+}
+
 double relative_change(scaled a, scaled b)
 {
     const double change = complex_modulus(scaled_value(scaled_ratio(a, b)) - 1);

@@ -38,6 +38,15 @@ static inline double shift_rounding_of(const sampler *source)
     return times_power_of_two(source->shift_rounding, more > 0 ? 3 - more : 0);
 }
 
+/* Roots that are divided out of f. */
+typedef struct {
+    const double complex *values;
+    gbqd_index count;
+} known_roots;
+
+/* The product of z - root. */
+scaled known_factor(const known_roots *known, double complex z);
+
 /* |a / b - 1|; infinite if that is no number. */
 double relative_change(scaled a, scaled b);
 

@@ -92,12 +92,8 @@ static reading read_disc(const known_roots *known, const double complex *z, cons
     double misses[MOST_NODES + 1];
     double foretold[MOST_NODES] = {0};
     for (int k = 0; k <= count; k++) {
-        scaled divisor = {1, f[0].exponent};
-        for (gbqd_index j = 0; j < known->count; j++) {
-            divisor = scaled_of(complex_product(divisor.mantissa, z[k] - known->values[j]),
-                                divisor.exponent);
-        }
-        const scaled rest = scaled_ratio(f[k], divisor);
+        scaled rest = scaled_ratio(f[k], known_factor(known, z[k]));
+        rest.exponent -= f[0].exponent;
         logs[k] = M_LN2 * scaled_log2(rest) / (2 * M_PI);
         misses[k] = carg(rest.mantissa) / (2 * M_PI);
     }

@@ -8,15 +8,9 @@
 
 #include "roots/local/samples.h"
 
-/* Roots that are divided out of f first. They make the pieces longer, and so the count cheaper. */
-typedef struct {
-    const double complex *values;
-    gbqd_index count;
-} known_roots;
-
 typedef struct {
     span rows;
-    known_roots known;
+    known_roots known; /* they make the pieces longer, and so the count cheaper */
     /* A straight line; or with a radius, the arc around `centre` between two shares of a turn. */
     double complex from;
     double complex to;
