@@ -110,7 +110,10 @@ gbqd_status run_find_vectors(solve_run *run, solution *result, gbqd_error *error
     run->problem.wants_parts = true;
     evaluator_destroy(run->problem.plain_f);
     run->problem.plain_f = NULL;
-    task_prepare(&run->task, error);
+    if (task_prepare(&run->task, error) == GBQD_OK && !problem_has_lattice(run->problem.input)) {
+        run->costs.parts = run->problem.matrix.parts; /* they may be new */
+        run->costs.part_count = run->problem.matrix.count;
+    }
     const double started = clock_seconds();
     const choice picked = choose(&result->found, &request.choice, true, error);
     for (int side = 0;

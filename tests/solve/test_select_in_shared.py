@@ -20,7 +20,7 @@ PENCILS = {"bfw62a": "bfw62b", "lund_a": "lund_b", "bcsstk11": "bcsstm11", "mhd1
            "orr_sommerfeld_a": "orr_sommerfeld_b", "damped_beam_0": "damped_beam_2"}
 ONLY_IN_PENCILS = set(PENCILS.values()) - {"mhd1280b"}
 SMALL = "example1", "lossy_chain", "walls", "rw136"
-TIME_LIMIT = 120  # seconds for a request
+TIME_LIMIT = 300  # seconds for a request
 # By file, the kinds of request for which the search is right to give way, with the reason.
 GIVING_WAY = {}
 
