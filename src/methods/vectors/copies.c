@@ -66,6 +66,7 @@ static void finish_as_defective(const copy_group *copies)
     const size_t bytes = (size_t)column_size(&copies->x) * sizeof(double);
     columns basis = copies->x;
     basis.count = 0;
+    double growth = 1; /* of an error in a direction that the solutions hardly have */
     for (int k = 0; k < copies->count; k++) {
         const columns one = {column_at(&copies->x, basis.count), basis.rows, 1, basis.real};
         memcpy(one.numbers, column_at(&copies->y, k), bytes);
@@ -75,12 +76,13 @@ static void finish_as_defective(const copy_group *copies)
         }
         const double rest = column_length(&one, 0);
         column_scale(&one, 0, rest > NEW_SHARE * length ? 1 / rest : 0);
+        growth = rest > NEW_SHARE * length ? fmax(growth, length / rest) : growth;
         basis.count += rest > NEW_SHARE * length;
     }
     memset(column_at(&copies->x, basis.count), 0, bytes * (size_t)(copies->count - basis.count));
     const double beside = copies->pairs->is_infinite ? copies->pairs->radius : -offset;
     solve_block(copies, &(solves_request){START_RANDOM, LOW_FINE, beside, centre, 1}, &copies->y);
-    const double error = basis.count > 0 ? 2 * share_outside(copies) : INFINITY;
+    const double error = basis.count > 0 ? 2 * growth * share_outside(copies) : INFINITY;
     copies_set_errors(copies, error <= WIDEST_DEFECT ? error : fmax(error, UNKNOWN_VECTOR));
     for (int k = basis.count; basis.count > 0 && k < copies->count; k++) {
         memcpy(column_at(&copies->x, k), column_at(&copies->x, k % basis.count), bytes);
