@@ -177,7 +177,7 @@ test-slow: slow-drawn slow-cli
 SLOW_SEEDS := GBQD_PROPERTY_FIRST=26 GBQD_PROPERTY_COUNT=50
 SLOW_CASES := slow and not campaign
 
-slow-drawn: $(addprefix $(BUILD)/tests/solve/,test_property test_drawn_pairs)
+slow-drawn: $(addprefix $(BUILD)/tests/solve/,test_property test_drawn_pairs test_drawn_choices)
 	for test in $^; do $(SLOW_SEEDS) $$test || exit 1; done
 
 slow-cli: all

@@ -395,4 +395,14 @@ static void every_request_agrees_with_the_whole_spectrum(void)
     ASSERT_AT_MOST((double)counts.short_of_digits, ceil(0.01 * (double)counts.draws));
 }
 
-TESTS(TEST(every_request_agrees_with_the_whole_spectrum))
+/* Its eigenvalues span many decades, and rings widen the first disc some thousand times. */
+static void discs_go_on_from_a_ring_far_wider_than_its_seed(void)
+{
+    tally counts = {0};
+    try_seed(5039, &counts);
+    CU_ASSERT(counts.draws > 0);
+    CU_ASSERT_EQUAL(counts.wrong + counts.gave_way, 0);
+}
+
+TESTS(TEST(every_request_agrees_with_the_whole_spectrum),
+      TEST(discs_go_on_from_a_ring_far_wider_than_its_seed))

@@ -18,6 +18,9 @@ static const double OUTWARD = 0.5;
 
 static const double TRUSTED_ENOUGH = 0.9; /* of the radius */
 
+/* Of a ring's radius, the least for the discs around it. Its rim is walked in steps of theirs. */
+static const double BESIDE_RING = 1.0 / 8;
+
 /* Of the way from a disc, that is added to the radius which it suggests. */
 static const double WIDENING = 0.5;
 
@@ -258,7 +261,7 @@ static double radius_after_failure(const covering *work, const attempt *failed, 
 double suggested_radius(const covering *work, const attempt *tried, const disc *circle)
 {
     if (tried->is_ring) {
-        return work->discs[tried->earlier].suggested;
+        return fmax(work->discs[tried->earlier].suggested, BESIDE_RING * tried->trusted);
     }
     if (tried->trusted < TRUSTED_ENOUGH * tried->radius) {
         return tried->trusted == 0 ? radius_after_failure(work, tried, circle)
