@@ -395,14 +395,26 @@ static void every_request_agrees_with_the_whole_spectrum(void)
     ASSERT_AT_MOST((double)counts.short_of_digits, ceil(0.01 * (double)counts.draws));
 }
 
-/* Its eigenvalues span many decades, and rings widen the first disc some thousand times. */
-static void discs_go_on_from_a_ring_far_wider_than_its_seed(void)
+static void check_searched_rightly(uint64_t seed)
 {
     tally counts = {0};
-    try_seed(5039, &counts);
-    CU_ASSERT(counts.draws > 0);
+    try_seed(seed, &counts);
+    CU_ASSERT(counts.vectors > 0);
     CU_ASSERT_EQUAL(counts.wrong + counts.gave_way, 0);
 }
 
+/* Its eigenvalues span many decades, and rings widen the first disc some thousand times. */
+static void discs_go_on_from_a_ring_far_wider_than_its_seed(void)
+{
+    check_searched_rightly(5039);
+}
+
+/* A has a row of zeros, so the left vector of 0 is a unit vector. */
+static void a_start_that_misses_the_left_vector_is_not_believed(void)
+{
+    check_searched_rightly(7244);
+}
+
 TESTS(TEST(every_request_agrees_with_the_whole_spectrum),
-      TEST(discs_go_on_from_a_ring_far_wider_than_its_seed))
+      TEST(discs_go_on_from_a_ring_far_wider_than_its_seed),
+      TEST(a_start_that_misses_the_left_vector_is_not_believed))

@@ -15,7 +15,7 @@ static void the_last_failure_neither_spoils_earlier_values_nor_advises_a_route(v
     gbqd_error error = {0};
     problem input = problem_from("tests/cases/breakdown.lattice");
     solve_options options = {
-        .select = {SELECT_ALL}, .tolerance = 1e-12, .max_sweeps = 100, .route = ROUTE_SPLIT};
+        .select.rule = SELECT_ALL, .tolerance = 1e-12, .max_sweeps = 100, .route = ROUTE_SPLIT};
     solve_state state = {.route = ROUTE_SPLIT,
                          .tried = ~0U,
                          .best = {ORDER, allocate(&error, ORDER, sizeof(estimate)), 0},

@@ -47,7 +47,7 @@ static solve_outcome check(solve_method how, check_kind kind, fault planted, int
         problem_generate(&world, &(generator_request){"cosine", 1, ORDER, 1, 1}, &input, &error),
         &error);
     solve_options options = {
-        .select = {SELECT_ALL}, .method = how, .check = kind, .tolerance = 1e-12};
+        .select.rule = SELECT_ALL, .method = how, .check = kind, .tolerance = 1e-12};
     const route_id route = how == METHOD_QD ? ROUTE_QD : ROUTE_SPLIT;
     solve_state state = {.method = how,
                          .tolerance = options.tolerance,

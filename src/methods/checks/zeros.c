@@ -63,7 +63,7 @@ gbqd_status fix_zero_eigenvalues(const solve_task *task, accuracy_goal aim, doub
     if (team_agree(task->ranks, error) == GBQD_OK) {
         count_zeros_of_parts(task, seconds, zeros, error);
     }
-    for (gbqd_index k = 0; error->status == GBQD_OK && k < matrix->count; k++) {
+    for (gbqd_index k = 0; zeros && error->status == GBQD_OK && k < matrix->count; k++) {
         const band *part = &matrix->parts[k];
         estimate *items = task->estimates->items + part->first;
         if (zeros[k] > 0 && zeros[k] <= count_candidates(items, part->order, aim)) {

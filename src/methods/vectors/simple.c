@@ -13,6 +13,9 @@ enum {
 static const double GOOD_ERROR = 5e-14;
 static const double POOR_ERROR = 1e-10;
 
+/* The most that a residual can exceed a true error by. */
+static const double RESIDUAL_MARGIN = 100;
+
 /* Beyond this, the error of a solution whose shift could not be corrected says nothing. */
 static const double VAGUE_ERROR = 1e-6;
 
@@ -235,19 +238,32 @@ static void try_precisely(vector_worker *worker, eigenpair *const *pairs, int co
     batch_deliver(worker, open, open_count, layout);
 }
 
+/* A vector is no better than its residual. Two solves can agree on a wrong one, where a unit start
+ * misses the left eigenvector exactly. */
+static void doubt_by_residuals(eigenpair *const *pairs, int count)
+{
+    for (int lane = 0; lane < count; lane++) {
+        double *measures = pairs[lane]->measures;
+        if (measures[VECTOR_RESIDUAL] > POOR_ERROR + RESIDUAL_MARGIN * measures[VECTOR_ERROR]) {
+            measures[VECTOR_ERROR] = fmax(measures[VECTOR_ERROR], UNKNOWN_VECTOR);
+        }
+    }
+}
+
 void find_simple(vector_worker *worker, eigenpair *const *pairs, int count,
                  const vector_outlet *layout)
 {
     const band *part = worker->system->bands.parts + pairs[0]->parts.first;
     const instruction_set set = worker->instructions;
     for (int lane = 0; lane < count; lane++) {
-        pairs[lane]->measures[VECTOR_ERROR] = INFINITY;
+        pairs[lane]->measures[VECTOR_ERROR] = pairs[lane]->measures[VECTOR_RESIDUAL] = INFINITY;
     }
     if (pairs[0]->parts.count == 1 && part->lower == 1 && part->upper == 1) {
         find_twisted(worker, pairs, count, layout);
     } else {
         try_in_double(worker, pairs, count, false, false, layout);
     }
+    doubt_by_residuals(pairs, count);
     /* A unit start leaves no noise in the tails of a vector, but may miss the left eigenvector. */
     const precise_way ways[] = {{SIMD_CHOOSE(solve_kernel_2_terms, set), 2, START_UNIT},
                                 {SIMD_CHOOSE(solve_kernel_2_terms, set), 2, START_RANDOM},
@@ -255,5 +271,6 @@ void find_simple(vector_worker *worker, eigenpair *const *pairs, int count,
                                 {SIMD_CHOOSE(solve_kernel_4_terms, set), 4, START_RANDOM}};
     for (int k = 0; k < (worker->has_more_bits ? 4 : 2); k++) {
         try_precisely(worker, pairs, count, &ways[k], layout);
+        doubt_by_residuals(pairs, count);
     }
 }

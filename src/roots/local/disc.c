@@ -387,11 +387,9 @@ void disc_fit(const disc *circle, bool symmetric, double rounding, disc_model *m
         !is_hopeless && noise < WORST_FIT) {
         model->verdict = DISC_OPEN;
         model->nodes = index_max(2L * circle->nodes, nodes_for_depth(model->depth));
-    } else if (isfinite(worst)) {
-        model->verdict = DISC_RESOLVED;
-    } else if (!(noise < LOUDEST_NOISE)) {
+    } else if (!isfinite(worst) && !(noise < LOUDEST_NOISE)) {
         model->verdict = DISC_NOISY;
-    } else if (count_as_one_group(&work, model)) {
+    } else if (isfinite(worst) || count_as_one_group(&work, model)) {
         model->verdict = DISC_RESOLVED;
     }
     model->count = model->verdict == DISC_RESOLVED ? model->count : 0;

@@ -37,7 +37,7 @@ static gbqd_status take_tests(const disc_round *round, gbqd_error *error)
         samples_add(&list, circle->rows, disc_test(circle, (int)(k % TESTS)), error);
     }
     samples_take(round->source, 1, &list, error);
-    for (gbqd_index k = 0; error->status == GBQD_OK && k < list.count; k++) {
+    for (gbqd_index k = 0; error->status == GBQD_OK && k < round->count * TESTS; k++) {
         disc *circle = round->open[k / TESTS];
         circle->tests[k % TESTS] =
             scaled_ratio(list.values[k], known_factor(&circle->known, list.z[k]));

@@ -89,7 +89,7 @@ static reading read_disc(const known_roots *known, const double complex *z, cons
                          int count)
 {
     double logs[MOST_NODES + 1];
-    double misses[MOST_NODES + 1];
+    double misses[MOST_NODES + 1] = {0};
     double foretold[MOST_NODES] = {0};
     for (int k = 0; k <= count; k++) {
         scaled rest = scaled_ratio(f[k], known_factor(known, z[k]));
@@ -192,18 +192,19 @@ static void follow_round(const sampler *source, path *way, path *noisy, gbqd_err
         samples_add(&dithered, piece->rows, piece->to + (1 + INNER) / 2 * (piece->from - piece->to),
                     error);
     }
-    *way = (path){.turns = old.turns};
-    if (samples_take(source, 0, &plain, error) == GBQD_OK) {
-        samples_take(source, 1, &dithered, error);
-    }
-    for (gbqd_index k = 0; samples && error->status == GBQD_OK && k < old.count; k++) {
+    way->pieces = NULL;
+    way->count = way->capacity = 0;
+    const bool is_taken = samples_take(source, 0, &plain, error) == GBQD_OK &&
+                          samples_take(source, 1, &dithered, error) == GBQD_OK && samples &&
+                          plain.values && dithered.z && dithered.values;
+    for (gbqd_index k = 0; is_taken && k < old.count; k++) {
         memcpy(samples[k].z, plain.z + k * PIECE_NODES, PIECE_NODES * sizeof *plain.z);
         memcpy(samples[k].f, plain.values + k * PIECE_NODES, PIECE_NODES * sizeof *plain.values);
         samples[k].z[PIECE_NODES] = dithered.z[2 * k + 1];
         samples[k].f[PIECE_NODES] = dithered.values[2 * k + 1];
     }
     reading *readings =
-        error->status == GBQD_OK
+        is_taken
             ? read_all(source, &(reading_job){old.pieces, samples, PIECE_NODES}, old.count, error)
             : NULL;
     for (gbqd_index k = 0; readings && error->status == GBQD_OK && k < old.count; k++) {
