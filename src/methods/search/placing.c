@@ -137,17 +137,22 @@ static void add_attempt(covering *work, attempt planned, gbqd_error *error)
 }
 
 /* The radius of the next ring around a part's seed; 0 if there is none to be had. The roots so far
- * show whether they fill the plane or a line. */
+ * show whether they fill the plane or a line. One that fails is tried again, half as broad. */
 static double ring_radius(const covering *work, gbqd_index part, const choice *made)
 {
     const hunt *search = work->search;
     const gbqd_index latest = work->parts[part].latest;
     const attempt *seed =
         latest == NO_DISC || latest >= work->examined ? NULL : &work->discs[latest];
+    if (seed && seed->is_ring && seed->trusted == 0) {
+        const attempt *inner = &work->discs[seed->earlier];
+        return inner->trusted > 0 ? sqrt(inner->radius * seed->radius) : 0;
+    }
     if (!seed || !seed->is_seed || seed->trusted == 0 || seed->centre != target_of(work)) {
         return 0;
     }
-    double counts[2] = {0, 0}; /* within half of its radius, and in all */
+    double counts[2] = {0, 0}; /* its own, within half of its radius and in all */
+    double lacking = (double)search->wanted.count;
     for (const root_group *group = search->found.items;
          group < search->found.items + search->found.count; group++) {
         const double apart = complex_modulus(group->value - seed->centre) / seed->trusted;
@@ -156,8 +161,8 @@ static double ring_radius(const covering *work, gbqd_index part, const choice *m
             (double)(cimag(seed->centre) == 0 ? roots_of(work, group) : group->count);
         counts[0] += is_own && apart < 0.5 ? roots : 0;
         counts[1] += is_own && apart < 1 ? roots : 0;
+        lacking = fmax(0, lacking - (apart < 1 ? roots : 0));
     }
-    const double lacking = isinf(made->level) ? (double)(search->wanted.count - made->count) : 0;
     if (counts[1] < FEWEST_IN_SEED || counts[1] + lacking > MOST_IN_SEED) {
         return 0;
     }
