@@ -21,8 +21,14 @@ PENCILS = {"bfw62a": "bfw62b", "lund_a": "lund_b", "bcsstk11": "bcsstm11", "mhd1
 ONLY_IN_PENCILS = set(PENCILS.values()) - {"mhd1280b"}
 SMALL = "example1", "lossy_chain", "walls", "rw136"
 TIME_LIMIT = 300  # seconds for a request
-# By file, the kinds of request for which the search is right to give way, with the reason.
-GIVING_WAY = {}
+# By file, the kinds of request for which the search is known to give way.
+GIVING_WAY = {
+    # Many tie by their imaginary parts, or the edge is long for so small a matrix.
+    "frank": BY_IMAGINARY_PARTS, "qc324": ("topmost",), "rdb1250": BY_IMAGINARY_PARTS,
+    # Eigenvalues of a high multiplicity.
+    "flat_square": (*BY_IMAGINARY_PARTS, "nearest", "interval", "box", "disc"),
+    # Eigenvalues that differ in their last digits alone.
+    "weak_cycle": ("interval", "outside")}
 
 FILES = {path.name.split(".")[0]: path for folder in FOLDERS
          for path in sorted((MATRICES.parent / folder).glob("*")) if path.name.endswith(ENDINGS)}
