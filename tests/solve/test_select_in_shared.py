@@ -25,8 +25,10 @@ TIME_LIMIT = 300  # seconds for a request
 GIVING_WAY = {
     # Many tie by their imaginary parts, or the edge is long for so small a matrix.
     "frank": BY_IMAGINARY_PARTS, "qc324": ("topmost",), "rdb1250": BY_IMAGINARY_PARTS,
+    "dw2048": BY_IMAGINARY_PARTS, "rdb3200l": BY_IMAGINARY_PARTS,
     # Eigenvalues of a high multiplicity.
     "flat_square": (*BY_IMAGINARY_PARTS, "nearest", "interval", "box", "disc"),
+    "gauss_seidel": (*BY_IMAGINARY_PARTS, "leftmost", "nearest", "interval", "box", "disc"),
     # Eigenvalues that differ in their last digits alone.
     "weak_cycle": ("interval", "outside")}
 
