@@ -73,7 +73,7 @@ double seconds_multiprecision_row(gbqd_index order, gbqd_index lower, gbqd_index
 
 double dense_kind_factor(bool is_complex, bool is_pencil)
 {
-    return (is_complex ? 2.5 : 1) * (is_pencil ? 8 : 1);
+    return (is_complex ? 2.5 : 1) * (is_pencil ? 1.5 : 1);
 }
 
 double seconds_gap_factors(double count)
@@ -156,6 +156,12 @@ double seconds_eigenvector(gbqd_index order, gbqd_index lower, gbqd_index upper)
 {
     return (double)order *
            (1e-8 + 1.5e-9 * (double)(lower + upper) + 1e-10 * front_entries(order, lower, upper));
+}
+
+double seconds_polish(gbqd_index order, gbqd_index lower, gbqd_index upper)
+{
+    return (double)order *
+           (2e-8 + 8e-9 * (double)(lower + upper) + 2.5e-11 * front_entries(order, lower, upper));
 }
 
 double clock_seconds(void)

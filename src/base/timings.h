@@ -75,6 +75,9 @@ enum {
 /* One real eigenvector. */
 double seconds_eigenvector(gbqd_index order, gbqd_index lower, gbqd_index upper);
 
+/* One real eigenvalue by its vector. */
+double seconds_polish(gbqd_index order, gbqd_index lower, gbqd_index upper);
+
 /* Seconds on a steady clock. */
 double clock_seconds(void);
 

@@ -25,7 +25,7 @@ double price_of_doubts(const solve_task *task, accuracy_goal aim, int bits, bool
                      : all;
         seconds += (double)open *
                    (by_inertia ? (bits > DOUBLE_BITS ? COUNTS_FROM_GUESS : COUNTS_IN_NOISE) *
-                                     price_of_count(part, bits / DOUBLE_BITS)
+                                     price_of_count(part, (int)index_max(1, bits / DOUBLE_BITS))
                                : LEAST_EVALUATIONS / (part->to_imag ? 1 : 2) *
                                      precise_point_seconds(part, part->order, bits));
     }

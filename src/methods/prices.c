@@ -25,6 +25,12 @@ double price_of_check(const band *part)
     return price_of_evaluations(part, CHECK_EVALUATIONS) + seconds_secular_of_check(part->order);
 }
 
+double price_of_polish(const band *part, bool is_real)
+{
+    return seconds_polish(part->order, part->lower, part->upper) *
+           (is_real ? 1 : COMPLEX_VECTOR_COST);
+}
+
 bool dense_piece_fits(const prices *costs, gbqd_index order)
 {
     return footprint_fits(&costs->room, (footprint){.each = DENSE_COPIES * (double)order *
@@ -43,7 +49,7 @@ bool each_is_affordable(const prices *costs, const solve_options *options, doubl
 {
     return options->check != CHECK_AUTO
                ? options->check == CHECK_EACH
-               : costs->each <= fmax(UNNOTICED_SECONDS, DEAREST_CHECK * seconds);
+               : costs->settling <= fmax(UNNOTICED_SECONDS, DEAREST_CHECK * seconds);
 }
 
 static band outline_of(const lattice *factors)
@@ -79,10 +85,15 @@ void prices_find(prices *costs, const team *ranks, const problem *input, const p
     costs->instructions = instructions_available(options->instructions);
     const double narrow = narrow_vector_factor(costs->instructions);
     costs->vector_speed = costs->workers / narrow;
+    const bool may_polish = options->max_bits <= 0 || options->max_bits >= DOUBLE_DOUBLE_BITS;
     double dense = 0;
     for (const band *part = costs->parts; part < costs->parts + costs->part_count; part++) {
         dense += seconds_dense(part->order, false);
         costs->each += price_of_check(part) / costs->vector_speed;
+        const double polishing =
+            (double)part->order / (part->to_imag ? 1 : 2) * price_of_polish(part, false);
+        costs->settling +=
+            fmin(price_of_check(part), may_polish ? polishing : INFINITY) / costs->vector_speed;
         costs->probes +=
             band_point_seconds(part, part->order) * PROBES * narrow / fmin(costs->workers, PROBES);
     }

@@ -30,8 +30,9 @@ typedef struct {
     const band *parts;
     gbqd_index part_count;
     band outline;
-    double each;   /* to check and polish every eigenvalue */
-    double probes; /* to check by probes */
+    double each;     /* to check and refine every eigenvalue by the determinant */
+    double settling; /* the same from good starts, which may be polished instead */
+    double probes;   /* to check by probes */
 } prices;
 
 /* From the shape of the user's lattice alone, or if there is none from the prepared matrix. `costs`
@@ -44,6 +45,9 @@ double price_of_evaluations(const band *part, double evaluations);
 
 /* On one thread, to check every eigenvalue of a part. */
 double price_of_check(const band *part);
+
+/* On one thread, to polish one eigenvalue of a part, or a conjugate pair; see vectors/polish.h. */
+double price_of_polish(const band *part, bool is_real);
 
 /* Whether each rank could solve a dense piece of this order. */
 bool dense_piece_fits(const prices *costs, gbqd_index order);

@@ -3,6 +3,7 @@
 #include "methods/checks/zeros.h"
 #include "methods/memory.h"
 #include "methods/precision.h"
+#include "methods/vectors/polish.h"
 #include "solve/run.h"
 
 /* An error is an estimate, so one that is this near the tolerance is worth more bits too. */
@@ -47,10 +48,27 @@ bool run_has_precise_inertia(const solve_run *run)
            precision_above(&run->task, DOUBLE_BITS) == DOUBLE_DOUBLE_BITS;
 }
 
+double run_price_of_polish(const solve_run *run, accuracy_goal goal)
+{
+    return run_has_slots_by_parts(run) ? price_of_polishing(&run->task, goal) : INFINITY;
+}
+
+bool run_polish_settles(solve_run *run, accuracy_goal goal, int bits, gbqd_error *error)
+{
+    const solve_task *task = &run->task;
+    const double refining =
+        price_of_doubts(task, goal, bits, run->way->by_parts, run_uses_inertia(run, bits));
+    if (task->iteration->round > 0 || bits > DOUBLE_DOUBLE_BITS ||
+        !(run_price_of_polish(run, goal) < refining)) {
+        return false;
+    }
+    return polish_estimates(task, goal, error) == 0 && error->status == GBQD_OK;
+}
+
 bool run_improve(solve_run *run, const refinement_request *request, accuracy_goal goal,
                  gbqd_error *error)
 {
-    if (task_prepare(&run->task, error) != GBQD_OK) {
+    if (error->status != GBQD_OK || task_prepare(&run->task, error) != GBQD_OK) {
         return false;
     }
     return run_uses_inertia(run, request->bits)
@@ -109,7 +127,9 @@ solve_step step_more_bits(solve_run *run, gbqd_error *error)
                                         .work_limit = precision_work_limit(task),
                                         .bits = task->iteration->bits};
     const accuracy_goal aim = aim_for(run, before);
-    const bool settled = run_improve(run, &request, aim, error);
+    const bool settled = (task_prepare(task, error) == GBQD_OK &&
+                          run_polish_settles(run, aim, request.bits, error)) ||
+                         run_improve(run, &request, aim, error);
     if (error->status != GBQD_OK) {
         return STEP_MORE_BITS;
     }

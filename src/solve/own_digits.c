@@ -5,6 +5,7 @@
 #include "methods/checks/zeros.h"
 #include "methods/memory.h"
 #include "methods/precision.h"
+#include "methods/vectors/polish.h"
 #include "roots/tuning.h"
 #include "solve/run.h"
 
@@ -15,6 +16,10 @@ static const double SHARE_FOR_SOME = 0.1;
 static const double SHARE_FOR_MPFR = 0.01; /* since its rounds cannot be cut short */
 static const double COARSER = 1e4;         /* from one such aim to the next */
 
+enum {
+    POLISH = 1 /* in place of bits: a rung of the ladder */
+};
+
 static accuracy_goal own_goal(const solve_run *run, double tolerance)
 {
     return (accuracy_goal){tolerance,
@@ -23,8 +28,10 @@ static accuracy_goal own_goal(const solve_run *run, double tolerance)
 
 static double seconds_for(const solve_run *run, double tolerance, int bits)
 {
-    return price_of_doubts(&run->task, own_goal(run, tolerance), bits, run->way->by_parts,
-                           run_uses_inertia(run, bits));
+    const accuracy_goal goal = own_goal(run, tolerance);
+    return bits == POLISH ? run_price_of_polish(run, goal)
+                          : price_of_doubts(&run->task, goal, bits, run->way->by_parts,
+                                            run_uses_inertia(run, bits));
 }
 
 static double budget_left(const solve_run *run)
@@ -35,7 +42,8 @@ static double budget_left(const solve_run *run)
 /* The finest tolerance that the budget allows in this precision; 0 if there is none, or no need. */
 static double affordable_tolerance(const solve_run *run, int bits)
 {
-    const double whole = budget_left(run) * (precision_is_in_lanes(bits) ? 1 : SHARE_FOR_MPFR);
+    const double whole =
+        budget_left(run) * (bits == POLISH || precision_is_in_lanes(bits) ? 1 : SHARE_FOR_MPFR);
     double budget = whole;
     for (double tolerance = run->task.options->tolerance;;
          tolerance = fmin(COARSER * tolerance, NO_DIGIT)) {
@@ -62,6 +70,26 @@ static solve_step go_on_in(solve_run *run, int bits, gbqd_error *error)
     return STEP_OWN_DIGITS;
 }
 
+/* The rung after `bits`, or the first after 0. Polishing comes before all that cost more. */
+static int next_rung(const solve_run *run, int bits)
+{
+    const double tolerance = run->task.options->tolerance;
+    const int given = (int)index_max(run->task.iteration->bits, DOUBLE_BITS);
+    /* Counts in double precision would mostly find their own noise, and take longer over it. */
+    const int first =
+        given == DOUBLE_BITS && run_has_precise_inertia(run) ? DOUBLE_DOUBLE_BITS : given;
+    const double polishing = seconds_for(run, tolerance, POLISH);
+    const bool after_double =
+        first == DOUBLE_BITS && seconds_for(run, tolerance, first) < polishing;
+    if (bits == (after_double ? DOUBLE_BITS : 0) &&
+        polishing < seconds_for(run, tolerance, DOUBLE_DOUBLE_BITS)) {
+        return POLISH;
+    }
+    return bits > POLISH                    ? precision_above(&run->task, bits)
+           : bits == POLISH && after_double ? DOUBLE_DOUBLE_BITS
+                                            : first;
+}
+
 solve_step step_after_tolerance(solve_run *run, gbqd_error *error)
 {
     const solve_task *task = &run->task;
@@ -77,10 +105,7 @@ solve_step step_after_tolerance(solve_run *run, gbqd_error *error)
         fix_zero_eigenvalues(task, own_goal(run, tolerance), SHARE_FOR_SOME * budget_left(run),
                              error);
     }
-    /* Counts in double precision would mostly find their own noise, and take longer over it. */
-    const int bits = (int)index_max(task->iteration->bits, DOUBLE_BITS);
-    const bool skips_double = bits == DOUBLE_BITS && run_has_precise_inertia(run);
-    return go_on_in(run, skips_double ? DOUBLE_DOUBLE_BITS : bits, error);
+    return go_on_in(run, next_rung(run, 0), error);
 }
 
 /* Each estimate that was open must have kept the tolerance, and together they must have gained. */
@@ -99,7 +124,11 @@ solve_step step_own_digits(solve_run *run, gbqd_error *error)
                                         .own_digits = true,
                                         .work_limit = own->work_limit,
                                         .bits = own->bits};
-    run_improve(run, &request, goal, error);
+    if (own->bits != POLISH) {
+        run_improve(run, &request, goal, error);
+    } else if (task_prepare(&run->task, error) == GBQD_OK) {
+        polish_estimates(&run->task, goal, error);
+    }
     if (error->status != GBQD_OK) {
         return STEP_OWN_DIGITS;
     }
@@ -108,5 +137,5 @@ solve_step step_own_digits(solve_run *run, gbqd_error *error)
     } else {
         estimates_copy(&run->estimates, &run->state->kept, error);
     }
-    return go_on_in(run, precision_above(&run->task, own->bits), error);
+    return go_on_in(run, next_rung(run, own->bits), error);
 }

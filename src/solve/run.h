@@ -81,6 +81,13 @@ bool run_uses_inertia(const solve_run *run, int bits);
 /* Whether they go there in double-double, in which inertia always meets the tolerance. */
 bool run_has_precise_inertia(const solve_run *run);
 
+/* On one thread, to polish the estimates that miss the goal; infinite where that cannot be done. */
+double run_price_of_polish(const solve_run *run, accuracy_goal goal);
+
+/* Polishes the open estimates, if that is cheaper than a refinement in these bits, which has not
+ * yet begun. Returns whether none is left open. */
+bool run_polish_settles(solve_run *run, accuracy_goal goal, int bits, gbqd_error *error);
+
 /* By either, for the open estimates, which are those that miss the goal. Returns whether all have
  * settled. */
 bool run_improve(solve_run *run, const refinement_request *request, accuracy_goal goal,

@@ -113,7 +113,7 @@ static bool has_spoilt_values(const solve_run *run, gbqd_index in_doubt)
     accuracy_goal near = task_goal(&run->task);
     near.tolerance /= NEAR_TOLERANCE;
     const double dense = fmax(UNNOTICED_SECONDS, plan_seconds(&run->routes, &DENSE_METHOD));
-    const bool quick = run->costs.each <= fmin(QUICK_SECONDS, dense);
+    const bool quick = run->costs.settling <= fmin(QUICK_SECONDS, dense);
     return !is_final(run) && (quick ? task_count_above(&run->task, near) > 0
                                     : (double)in_doubt > FEW_IN_DOUBT * (double)run->problem.order);
 }
@@ -152,9 +152,9 @@ static bool can_afford_refinement(const solve_run *run, double share)
     }
     const double so_far = run->way->sweeps_input ? sweeps_seconds_so_far(task)
                                                  : run->routes.offers[run->way->id].cost.seconds;
-    return run->costs.each * share <= (is_final(run)
-                                           ? fmax(AFFORDABLE_SECONDS, AFFORDABLE_RATIO * so_far)
-                                           : fmax(UNNOTICED_SECONDS, task->rival_seconds));
+    return run->costs.settling * share <= (is_final(run)
+                                               ? fmax(AFFORDABLE_SECONDS, AFFORDABLE_RATIO * so_far)
+                                               : fmax(UNNOTICED_SECONDS, task->rival_seconds));
 }
 
 static solve_step probe_determinant(solve_run *run, gbqd_error *error)
@@ -261,7 +261,9 @@ solve_step step_refine(solve_run *run, gbqd_error *error)
                                             way->borrows_starts && way->borrows_starts(task),
                                         .work_limit = work_limit_of(run),
                                         .bits = task->iteration->bits};
-    const bool settled = refine_estimates(task, &request, error);
+    const bool settled = (!request.borrowed_starts &&
+                          run_polish_settles(run, task_goal(task), request.bits, error)) ||
+                         (error->status == GBQD_OK && refine_estimates(task, &request, error));
     if (error->status != GBQD_OK || way->returns_own_values) {
         return error->status == GBQD_OK ? audit_own_values(run, settled, error) : STEP_REFINE;
     }

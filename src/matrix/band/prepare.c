@@ -4,6 +4,7 @@
 #include "matrix/band/balance.h"
 #include "matrix/band/equilibrate.h"
 #include "matrix/band/gather.h"
+#include "matrix/band/milder.h"
 
 #include <stdlib.h>
 
@@ -46,6 +47,18 @@ static bool is_large(const band *part)
     return part->order * band_width(part) >= FEWEST_SHARED_PLACES;
 }
 
+static void balance_together(const team *ranks, const band *part, gbqd_index *scale,
+                             gbqd_error *error)
+{
+    if (band_balance(ranks, part, scale, error) == GBQD_OK && scales_may_harm(part, scale)) {
+        if (ranks->rank == 0) {
+            scale_more_mildly(part, scale, error);
+        }
+        team_broadcast(ranks, scale, (size_t)part->order * sizeof *scale, 0);
+        team_agree(ranks, error);
+    }
+}
+
 /* Each small part is left to one rank, whose result all take. */
 static gbqd_status find_scales(const team *ranks, const prepared *result, gbqd_error *error)
 {
@@ -61,7 +74,7 @@ static gbqd_status find_scales(const team *ranks, const prepared *result, gbqd_e
     for (const band *part = result->parts;
          part < result->parts + result->count && error->status == GBQD_OK; part++) {
         if (is_large(part)) {
-            band_balance(ranks, part, result->scale + part->first, error);
+            balance_together(ranks, part, result->scale + part->first, error);
         }
     }
     return error->status;

@@ -37,7 +37,7 @@ static price cost(const solve_task *task)
     const double seconds = price_of_dense(costs, longest, total);
     const bool each = each_is_affordable(costs, task->options, seconds) ||
                       task->problem->positive || problem_is_pencil(task->problem->input);
-    return (price){seconds + (each ? costs->each : CONDITIONS_SHARE * seconds + costs->probes),
+    return (price){seconds + (each ? costs->settling : CONDITIONS_SHARE * seconds + costs->probes),
                    each, weight_of_lapack(task, seconds), false};
 }
 

@@ -3,6 +3,7 @@
 #include "base/random.h"
 #include "base/timings.h"
 #include "methods/dense/general.h"
+#include "methods/dense/pencil.h"
 #include "methods/dense/symmetric.h"
 #include "methods/memory.h"
 
@@ -85,7 +86,7 @@ static void run_leaf(void *context, gbqd_index leaf, int thread, void *result, g
     const leaf_job *job = context;
     dense_request request = request_for(job, leaf);
     if (!band_is_plain(request.matrix)) {
-        general_eigenvalues(&request, result, error);
+        (request.matrix->to_b ? pencil_eigenvalues : complex_eigenvalues)(&request, result, error);
     } else if (request.rows.count == 1) {
         const solve_task *task = job->task;
         double value = task->problem->positive

@@ -90,7 +90,7 @@ static gbqd_index choose_goal(const solve_task *task, const decay *seen, gbqd_in
         }
     }
     const double check =
-        each_is_affordable(costs, task->options, least) ? costs->each : costs->probes;
+        each_is_affordable(costs, task->options, least) ? costs->settling : costs->probes;
     const double rival = task->rival_seconds;
     const double spent = (double)seen->sweep * seen->seconds;
     const double receded =

@@ -59,17 +59,27 @@ KERNEL expansion tidied(expansion sum)
     return (expansion){{high, sum.term[1] - (high - sum.term[0])}};
 }
 
-/* c + a b. */
+/* c + a b, whose low part may be several roundings of the operands. */
 KERNEL number plus_product(number c, number a, number b, bool real)
 {
     accumulate(&c.re, a.re, b.re);
     if (real) {
-        return (number){tidied(c.re), {{{0}}}};
+        return (number){c.re, {{{0}}}};
     }
     accumulate(&c.im, a.re, b.im);
     accumulate(&c.re, number_negated(a).im, b.im);
     accumulate(&c.im, a.im, b.re);
-    return (number){tidied(c.re), tidied(c.im)};
+    return c;
+}
+
+KERNEL number number_tidied(number a, bool real)
+{
+    return (number){tidied(a.re), real ? a.im : tidied(a.im)};
+}
+
+KERNEL pair pair_tidied(pair both, bool real)
+{
+    return (pair){number_tidied(both.x, real), number_tidied(both.y, real)};
 }
 
 KERNEL pair exchanged(vec_bits exchanges, pair both)
@@ -78,10 +88,12 @@ KERNEL pair exchanged(vec_bits exchanges, pair both)
                   number_select(exchanges, both.x, both.y)};
 }
 
+/* The second shear's result can wait for the next transform to be tidied. The first one's cannot:
+ * where it has cancelled, sparse bands would get pairs of noise that lie at right angles. */
 KERNEL pair on_rows(const transform *t, pair both, bool real)
 {
     both = exchanged(t->exchanges, both);
-    both.x = plus_product(both.x, t->p, both.y, real);
+    both.x = number_tidied(plus_product(both.x, t->p, both.y, real), real);
     both.y = plus_product(both.y, number_negated(t->q), both.x, real);
     return both;
 }
@@ -89,7 +101,7 @@ KERNEL pair on_rows(const transform *t, pair both, bool real)
 KERNEL pair on_columns(const transform *t, pair both, bool real)
 {
     both = exchanged(t->exchanges, both);
-    both.y = plus_product(both.y, number_negated(t->p), both.x, real);
+    both.y = number_tidied(plus_product(both.y, number_negated(t->p), both.x, real), real);
     both.x = plus_product(both.x, t->q, both.y, real);
     return both;
 }
@@ -106,7 +118,8 @@ KERNEL number quotient(number a, number b, bool real)
     const cvec inverse =
         cvec_scaled(cvec_inverse(cvec_scaled(number_rounded(b), scale), real), scale);
     const cvec high = cvec_times(number_rounded(a), inverse, real);
-    const number rest = plus_product(a, number_negated(number_of(high)), b, real);
+    const number rest =
+        number_tidied(plus_product(a, number_negated(number_of(high)), b, real), real);
     const cvec low = cvec_times(number_rounded(rest), inverse, real);
     return (number){{{high.re, low.re}}, {{high.im, low.im}}};
 }
@@ -127,6 +140,8 @@ KERNEL pair pair_conjugate(pair both)
 KERNEL transform eliminate(pair *column, pair *row, double negligible, bool real)
 {
     vec_bits unused = {0};
+    *column = pair_tidied(*column, real);
+    *row = pair_tidied(*row, real);
     const vec down = vec_max(size_of(column->x, real), size_of(column->y, real));
     const vec across = vec_max(size_of(row->x, real), size_of(row->y, real));
     const vec scales[] = {normaliser(down, &unused), normaliser(across, &unused)};
@@ -153,7 +168,7 @@ KERNEL transform eliminate(pair *column, pair *row, double negligible, bool real
     left = exchanged(t.exchanges, left);
     right = exchanged(t.exchanges, right);
     t.p = quotient(right.y, right.x, real);
-    left.x = plus_product(left.x, t.p, left.y, real);
+    left.x = number_tidied(plus_product(left.x, t.p, left.y, real), real);
     t.q = quotient(left.y, left.x, real);
     *column = (pair){number_select(no_column, number_zero(), left.x), number_zero()};
     *row = (pair){number_select(no_row, number_zero(), right.x), number_zero()};

@@ -19,6 +19,7 @@
 enum {
     PLAIN_ATTEMPTS = 3, /* one more would repeat the course of an earlier one */
     MOST_ATTEMPTS = 6,
+    STIRRED_ATTEMPTS = 3, /* that the price of a stirred band allows for */
     /* If one in this many of the eigenvalues in doubt is not even fixed by the tridiagonal's own
      * numbers, it is that form which is ill-conditioned, and no attempt will do better. */
     HOPELESS_SHARE = 4,
@@ -49,12 +50,28 @@ static double attempt_seconds(const solve_task *task, bool stirred)
     return seconds;
 }
 
+/* Then the first attempt is likely to break down, and stirred ones to follow. */
+static bool has_lopsided_pattern(const prices *costs)
+{
+    const band *part = largest_part(costs->parts, costs->part_count);
+    bool differs = false;
+    for (gbqd_index i = 0; part->entries && i < part->order && !differs; i++) {
+        for (gbqd_index j = i + 1; j <= index_min(i + part->upper, part->order - 1); j++) {
+            differs |=
+                (band_a(part, i, j) != 0) != (j - i <= part->lower && band_a(part, j, i) != 0);
+        }
+    }
+    return differs;
+}
+
 static price cost(const solve_task *task)
 {
     const prices *costs = task->costs;
     const bool each = task->options->check == CHECK_EACH;
-    const double seconds = 2 * attempt_seconds(task, false) +
-                           (each ? costs->each : costs->probes * INNER_PROBES / PROBES);
+    const double seconds =
+        (has_lopsided_pattern(costs) ? STIRRED_ATTEMPTS * attempt_seconds(task, true)
+                                     : 2 * attempt_seconds(task, false)) +
+        (each ? costs->settling : costs->probes * INNER_PROBES / PROBES);
     return (price){seconds, each, 1,
                    .reserve = widest_side(costs->parts, costs->part_count) < NARROWEST_CHOSEN};
 }
@@ -212,7 +229,7 @@ static attempt_verdict weigh_roots(const solve_task *task, bool stirred, gbqd_er
     estimates_free(&state->earlier);
     state->earlier = roots;
     const gbqd_index in_doubt = task_count_in_doubt(task);
-    const double refining = task->costs->each * (double)in_doubt / (double)task->problem->order;
+    const double refining = task->costs->settling * (double)in_doubt / (double)task->problem->order;
     if (in_doubt > 0) {
         task_note(task, "reduction: %lld eigenvalues are in doubt after attempt %d",
                   (long long)in_doubt, state->attempt + 1);

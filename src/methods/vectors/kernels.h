@@ -47,6 +47,7 @@ typedef struct {
     span parts;
     span rows; /* theirs */
     bool real;
+    int count;                /* of the lanes that matter */
     vector_lane lanes[BATCH]; /* all that the instruction set has are set */
     void *work;               /* of the size that the kernel names */
 } vector_batch;
@@ -80,6 +81,9 @@ typedef struct {
      * starts from `x` if that is `given`, and leaves there the vector in the user's scaling. Sets
      * the shifts, errors and sensitivities; the error is infinite unless it has converged. */
     void (*iterate)(vector_batch *batch, bool given, double *x);
+    /* The same for one part of a SYSTEM_OF_PARTS, until the shifts have all their digits. The
+     * errors and sensitivities are theirs. */
+    void (*find_values)(vector_batch *batch, double *x);
     gbqd_index (*work_size)(const vector_batch *batch); /* in doubles */
 } newton_kernel;
 

@@ -1,7 +1,9 @@
 /* An eigenvector from one LU in double precision. Two steps of inverse iteration come near it. Each
  * further step subtracts the solution for a residual that is taken in double-double, and so gains
  * as many digits as the LU has to spare; its size is the error. */
+#include "determinant/dither.h"
 #include "determinant/lane_double.h"
+#include "matrix/band/library_lu.h"
 #include "methods/vectors/lane_arrays.h"
 
 typedef cvec component;
@@ -43,6 +45,10 @@ static const double CONVERGED = 8 * DBL_EPSILON; /* a step that is the rounding 
 static const double LEAST_SQUARE =
     0x1p-800; /* of a vector whose user's scaling has not underflowed */
 
+/* The rounding of x biases the eigenvalue, and no further step shows that. So x is moved by this
+ * much of itself, and what the eigenvalue then does is its error. */
+static const double SHAKE = 0x1p-43;
+
 typedef struct {
     vector_batch *batch;
     term_planes numbers;
@@ -53,24 +59,65 @@ typedef struct {
     double *weights; /* to the user's scaling, at most 1 */
 } iteration;
 
-static gbqd_index work_size(const vector_batch *batch)
+static bool is_by_library(const vector_batch *batch)
 {
-    return (factors_size(batch) + batch->rows.count * (batch->real ? 1 : 2)) * LANES +
-           batch->rows.count;
+    return batch->system->kind == SYSTEM_OF_PARTS &&
+           library_lu_pays(batch->system->bands.parts + batch->parts.first);
 }
 
-static void solve(const iteration *work, vec *x)
+/* In vectors. */
+static gbqd_index lu_size(const vector_batch *batch)
 {
-    work->batch->real
-        ? solve_parts(work->batch, work->numbers, work->shift, work->factors, x, true)
-        : solve_parts(work->batch, work->numbers, work->shift, work->factors, x, false);
+    return is_by_library(batch)
+               ? library_lu_size(batch->system->bands.parts + batch->parts.first, batch->real)
+               : factors_size(batch);
+}
+
+static gbqd_index work_size(const vector_batch *batch)
+{
+    return (lu_size(batch) + batch->rows.count * (batch->real ? 1 : 2)) * LANES + batch->rows.count;
+}
+
+static library_lu lu_of_lane(const vector_batch *batch, int lane)
+{
+    return (library_lu){batch->system->bands.parts + batch->parts.first, batch->real,
+                        (double *)batch->work + lane * lu_size(batch)};
+}
+
+static void factor(const iteration *work)
+{
+    const vector_batch *batch = work->batch;
+    if (!is_by_library(batch)) {
+        batch->real ? factor_parts(batch, work->numbers, work->shift, work->factors, true)
+                    : factor_parts(batch, work->numbers, work->shift, work->factors, false);
+    }
+    for (int lane = 0; is_by_library(batch) && lane < batch->count; lane++) {
+        const library_lu lu = lu_of_lane(batch, lane);
+        library_lu_factor(&lu, complex_of(work->shift.re[lane], work->shift.im[lane]));
+    }
+}
+
+/* The lanes that are not `wanted` may get anything. */
+static void solve(const iteration *work, vec_bits wanted, vec *x)
+{
+    const vector_batch *batch = work->batch;
+    if (!is_by_library(batch)) {
+        batch->real ? solve_parts(batch, work->numbers, work->shift, work->factors, x, true)
+                    : solve_parts(batch, work->numbers, work->shift, work->factors, x, false);
+    }
+    for (int lane = 0; is_by_library(batch) && lane < batch->count; lane++) {
+        const library_lu lu = lu_of_lane(batch, lane);
+        if (wanted[lane]) {
+            library_lu_solve(&lu, (double *)x + lane, LANES);
+        }
+    }
 }
 
 KERNEL iteration open_iteration(vector_batch *batch, double *x, bool real)
 {
     const prepared *bands = &batch->system->bands;
     iteration work = {batch, {bands->entries, 0}, shift_of(batch), batch->work, .x = (vec *)x};
-    work.step = work.factors + factors_size(batch);
+    work.step = work.factors + lu_size(batch);
     work.weights = (double *)(work.step + batch->rows.count * (real ? 1 : 2));
     gbqd_index top = NO_EXPONENT;
     for (gbqd_index i = batch->rows.first; i < span_end(batch->rows); i++) {
@@ -83,7 +130,7 @@ KERNEL iteration open_iteration(vector_batch *batch, double *x, bool real)
         const double size = fmax(1, complex_size(batch->lanes[lane].terms[0]));
         work.shift.re[lane] += fmin(OFFSET * size, OFFSET_OF_GAP * batch->lanes[lane].gap);
     }
-    factor_parts(batch, work.numbers, work.shift, work.factors, real);
+    factor(&work);
     return work;
 }
 
@@ -124,21 +171,20 @@ KERNEL cvec come_near(const iteration *work, bool given, bool real)
                   real);
     }
     if (!given) {
-        solve(work, work->x);
+        solve(work, ~(vec_bits){0}, work->x);
     }
     take_scaled(work, work->x, real);
     multiply_negated(batch, work->numbers, false, work->x, work->step, real);
-    solve(work, work->step);
+    solve(work, ~(vec_bits){0}, work->step);
     const cvec own_value = cvec_quotient((cvec){vec_all(-1), {0}}, share_of_x(work, real), real);
     take_scaled(work, work->step, real);
     return own_value;
 }
 
-/* Solves for `step`, and takes that, less its share of x, off the lanes that are `moving`. Returns
- * its size over that of x, in the user's scaling. */
+/* Takes `step`, less its share of x, off the lanes that are `moving`. Returns its size over that of
+ * x, in the user's scaling. */
 KERNEL vec take_step(const iteration *work, vec_bits moving, cvec *share, bool real)
 {
-    solve(work, work->step);
     *share = share_of_x(work, real);
     vec squares[2] = {{0}, {0}};
     for (gbqd_index i = 0; i < work->batch->rows.count; i++) {
@@ -179,22 +225,25 @@ KERNEL void dither_residual(const iteration *work, bool real)
     }
 }
 
-KERNEL void iterate_in(vector_batch *batch, bool given, double *x, bool real)
+/* Sets the errors of the lanes whose vectors converge. With `for_values` a lane goes on while its
+ * shift gains digits. Returns the LU's own eigenvalue, from its shift. */
+KERNEL cvec converge(const iteration *work, bool given, bool for_values, bool real)
 {
-    const iteration work = open_iteration(batch, x, real);
-    const cvec own_value = come_near(&work, given, real);
+    vector_batch *batch = work->batch;
+    const cvec own_value = come_near(work, given, real);
     vec_bits moving = {0};
     for (int lane = 0; lane < LANES; lane++) {
         batch->lanes[lane].error = INFINITY;
-        moving[lane] =
-            cvec_size(own_value, real)[lane] <= FARTHEST_OWN_VALUE * batch->lanes[lane].gap ? -1
-                                                                                            : 0;
+        const double farthest = FARTHEST_OWN_VALUE * batch->lanes[lane].gap;
+        moving[lane] = lane < batch->count && cvec_size(own_value, real)[lane] <= farthest ? -1 : 0;
     }
     vec before = vec_all(INFINITY);
+    vec moved = before;
     for (int count = 0; count < MOST_STEPS && vec_mask(moving) != 0; count++) {
         cvec share;
-        SIMD_NAME(lane_kernels).residual(batch, x, (double *)work.step);
-        const vec length = take_step(&work, moving, &share, real);
+        SIMD_NAME(lane_kernels).residual(batch, (double *)work->x, (double *)work->step);
+        solve(work, moving, work->step);
+        const vec length = take_step(work, moving, &share, real);
         const vec_bits is_short = cvec_size(share, real) > LARGEST_SHARE;
         const vec size = vec_select(is_short, vec_all(INFINITY), length);
         const cvec correction = cvec_times(share, own_value, real);
@@ -205,11 +254,24 @@ KERNEL void iterate_in(vector_batch *batch, bool given, double *x, bool real)
                 batch->lanes[lane].error = size[lane] <= CONVERGED ? size[lane] : INFINITY;
             }
         }
-        moving &= is_short | ((size > CONVERGED) & (size < before));
+        const vec move = cvec_size(correction, real);
+        const vec_bits gains =
+            (move > CONVERGED * cvec_size(work->shift, real)) & (2 * move < moved);
+        moving &= is_short | ((size > CONVERGED) & (size < before)) |
+                  (for_values ? gains : (vec_bits){0});
         before = size;
+        moved = move;
     }
+    return own_value;
+}
+
+KERNEL void iterate_in(vector_batch *batch, bool given, double *x, bool real)
+{
+    const iteration work = open_iteration(batch, x, real);
+    converge(&work, given, false, real);
     cvec share;
     dither_residual(&work, real);
+    solve(&work, ~(vec_bits){0}, work.step);
     const vec sensitivity = take_step(&work, (vec_bits){0}, &share, real);
     for (int lane = 0; lane < LANES; lane++) {
         batch->lanes[lane].sensitivity = sensitivity[lane];
@@ -224,4 +286,40 @@ static void iterate(vector_batch *batch, bool given, double *x)
     BY_FIELD(iterate_in, batch, given, x);
 }
 
-const newton_kernel SIMD_NAME(newton_kernel) = {iterate, work_size};
+/* How far the residual in `step` would move the eigenvalue. */
+KERNEL vec effect_on_value(const iteration *work, vec_bits wanted, cvec own_value, bool real)
+{
+    solve(work, wanted, work->step);
+    return cvec_size(cvec_times(share_of_x(work, real), own_value, real), real);
+}
+
+KERNEL void find_values_in(vector_batch *batch, double *x, bool real)
+{
+    const iteration work = open_iteration(batch, x, real);
+    const cvec own_value = converge(&work, false, true, real);
+    vec_bits found = {0};
+    for (int lane = 0; lane < LANES; lane++) {
+        found[lane] = isfinite(batch->lanes[lane].error) ? -1 : 0;
+    }
+    dither_residual(&work, real);
+    const vec sensitivity = effect_on_value(&work, found, own_value, real);
+    for (gbqd_index i = 0; i < batch->rows.count; i++) {
+        row_store(x, i, cvec_scaled(row_load(x, i, real), vec_all(1 + SHAKE * dither_change(1, i))),
+                  real);
+    }
+    SIMD_NAME(lane_kernels).residual(batch, x, (double *)work.step);
+    const vec error = effect_on_value(&work, found, own_value, real);
+    for (int lane = 0; lane < LANES; lane++) {
+        /* The residual itself is rounded, in double-double. */
+        batch->lanes[lane].error =
+            found[lane] ? 2 * error[lane] + SHAKE * sensitivity[lane] : INFINITY;
+        batch->lanes[lane].sensitivity = sensitivity[lane];
+    }
+}
+
+static void find_values(vector_batch *batch, double *x)
+{
+    BY_FIELD(find_values_in, batch, x);
+}
+
+const newton_kernel SIMD_NAME(newton_kernel) = {iterate, find_values, work_size};

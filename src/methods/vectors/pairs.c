@@ -75,7 +75,7 @@ static void add_pair(survey *work, gbqd_index i, gbqd_index group)
                     {work->places[i], has_conjugate ? work->places[i + 1] : NOT_CHOSEN},
                     work->parts_are_apart ? own : all,
                     rows_of_parts(system, own),
-                    {system->is_adjoint ? conj(value) : value},
+                    {system->kind == SYSTEM_ADJOINT ? conj(value) : value},
                     is_infinite ? creal(value) / 2 : error_of(work, i),
                     is_infinite ? creal(value) : way_to_unknown(work, i),
                     work->real && cimag(value) == 0,

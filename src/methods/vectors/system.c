@@ -42,12 +42,17 @@ static inline placed_entry place_entry(const builder *work, gbqd_index row, gbqd
 {
     const prepared *bands = &work->system->bands;
     const gbqd_index ends[2] = {row, work->source->column[k]};
-    const bool adjoint = work->system->is_adjoint;
+    const bool adjoint = work->system->kind == SYSTEM_ADJOINT;
     placed_entry placed = {bands->place[ends[adjoint]], bands->place[ends[!adjoint]],
                            .exponent = user_exponent(work, row, k)};
     placed.part = part_of_row(bands, placed.i);
     placed.part = placed.j >= placed.part->first ? placed.part : NULL;
     return placed;
+}
+
+static bool is_taken(const builder *work, const placed_entry *placed)
+{
+    return placed->part || work->system->kind != SYSTEM_OF_PARTS;
 }
 
 /* An LU is cheaper with the narrow side below, so a part that has it above is read backwards.
@@ -59,7 +64,7 @@ static gbqd_index arrange_parts(builder *work, int32_t *moved)
     gbqd_index numbers = 0;
     for (gbqd_index k = 0, first = 0; k < old->count; k++) {
         const band *part = &old->parts[system_part(system, k)];
-        const bool turned = part->transposed != system->is_adjoint;
+        const bool turned = part->transposed != (system->kind == SYSTEM_ADJOINT);
         const bool backwards = turned ? part->upper > part->lower : part->lower > part->upper;
         for (gbqd_index i = 0; i < part->order; i++) {
             const gbqd_index from = part->first + i;
@@ -89,8 +94,8 @@ static gbqd_index count_entries(const builder *work)
     for (gbqd_index row = 0; row < source->order; row++) {
         for (gbqd_index k = source->start[row]; k < source->start[row + 1]; k++) {
             const placed_entry placed = place_entry(work, row, k);
-            start[placed.i + 1] += placed.i != placed.j;
-            joins += !placed.part;
+            start[placed.i + 1] += is_taken(work, &placed) && placed.i != placed.j;
+            joins += is_taken(work, &placed) && !placed.part;
         }
     }
     for (gbqd_index i = 0; i < source->order; i++) {
@@ -115,7 +120,7 @@ static void put(const band *layout, double *at, double complex value, gbqd_index
 static inline double complex source_number(const builder *work, bool of_b, gbqd_index k)
 {
     const double complex value = of_b ? sparse_b(work->source, k) : sparse_a(work->source, k);
-    return work->system->is_adjoint ? conj(value) : value;
+    return work->system->kind == SYSTEM_ADJOINT ? conj(value) : value;
 }
 
 static user_scale measure_user(const builder *work, bool of_b)
@@ -169,7 +174,7 @@ static void put_numbers(const builder *work, const placed_entry *placed, gbqd_in
     }
     if (work->product->low) {
         const double complex low = work->product->low[k];
-        put(layout, number + layout->to_low, system->is_adjoint ? conj(low) : low,
+        put(layout, number + layout->to_low, system->kind == SYSTEM_ADJOINT ? conj(low) : low,
             of_a - entry->exponent);
     }
 }
@@ -190,6 +195,9 @@ static void fill_entries(const builder *work, gbqd_index first_join, gbqd_index 
         for (gbqd_index k = source->start[row]; k < source->start[row + 1]; k++) {
             const placed_entry placed = place_entry(work, row, k);
             const band *part = placed.part;
+            if (!is_taken(work, &placed)) {
+                continue;
+            }
             system_entry *entry =
                 &system->entries[placed.i == placed.j ? system->start[placed.i] : next[placed.i]++];
             entry->column = (int32_t)placed.j;
@@ -271,6 +279,10 @@ static void build(builder *work, gbqd_error *error)
         work->row_scale = system->bands.scale + old->order;
         fill_numbers(work, arrange_parts(work, moved), error);
     }
+    if (error->status == GBQD_OK && system->kind == SYSTEM_OF_PARTS) {
+        memset(system->bands.scale, 0, (size_t)old->order * sizeof(gbqd_index));
+        system->bands.has_joins = false;
+    }
     free(moved);
 }
 
@@ -293,12 +305,12 @@ static gbqd_status tell_others(const team *ranks, vector_system *system, gbqd_er
     return node_memory_spread(ranks, arrays, 3, &system->store, error);
 }
 
-gbqd_status system_create(const solve_task *task, bool adjoint, vector_system *system,
+gbqd_status system_create(const solve_task *task, system_kind kind, vector_system *system,
                           gbqd_error *error)
 {
     const problem *input = task->problem->input;
     assembled product = {0};
-    *system = (vector_system){.is_adjoint = adjoint};
+    *system = (vector_system){.kind = kind};
     if (!problem_has_matrix(input)) {
         lattice_assemble(task->ranks, &input->factors, true, &product, error);
     }

@@ -28,12 +28,18 @@ typedef struct {
     double norm; /* Frobenius, after that division */
 } user_scale;
 
+typedef enum {
+    SYSTEM_RIGHT,
+    SYSTEM_ADJOINT,
+    SYSTEM_OF_PARTS /* for eigenvalues alone: without the joins, and without the user's scaling */
+} system_kind;
+
 /* The parts are block lower triangular, and none is wider below its diagonal than above. */
 typedef struct {
     /* Its `entries` are the parts, and then the joins. Row i of the user is at `place[i]`, and a
      * component of the user's vector is that of ours times 2^scale. */
     prepared bands;
-    bool is_adjoint;
+    system_kind kind;
     bool has_wide_joins; /* beyond what plain doubles can be multiplied by */
     gbqd_index *start; /* of each row among the `entries`, which are not zero or on the diagonal */
     system_entry *entries;
@@ -45,14 +51,14 @@ typedef struct {
 
 /* The task's problem must have been prepared with its parts. The eigenvalues keep their unit. Free
  * the system after a failure too. Collective. */
-gbqd_status system_create(const solve_task *task, bool adjoint, vector_system *system,
+gbqd_status system_create(const solve_task *task, system_kind kind, vector_system *system,
                           gbqd_error *error);
 void system_free(vector_system *system);
 
 /* The system's number of a prepared part. */
 static inline gbqd_index system_part(const vector_system *system, gbqd_index part)
 {
-    return system->is_adjoint ? system->bands.count - 1 - part : part;
+    return system->kind == SYSTEM_ADJOINT ? system->bands.count - 1 - part : part;
 }
 
 static inline span rows_of_parts(const vector_system *system, span parts)

@@ -298,7 +298,8 @@ gbqd_status eigenvectors_find(const solve_task *task, const spectrum *found,
     pair_list pairs = {0};
     int32_t *rows = NULL;
     pace_stage(task->runner.pacing, 0, "eigenvectors");
-    if (system_create(task, request->left, &system, error) == GBQD_OK) {
+    if (system_create(task, request->left ? SYSTEM_ADJOINT : SYSTEM_RIGHT, &system, error) ==
+        GBQD_OK) {
         describe_result(task, found, request, result);
         rows = allocate(error, result->length, sizeof *rows);
         pairs = list_pairs(task, &system, found, result, error);

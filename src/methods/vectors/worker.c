@@ -17,9 +17,9 @@ bool batch_open(vector_worker *worker, eigenpair *const *pairs, int count,
                 gbqd_index (*work_size)(const vector_batch *))
 {
     vector_batch *batch = &worker->batch;
-    *batch =
-        (vector_batch){worker->system, pairs[0]->parts,
-                       rows_of_parts(worker->system, pairs[0]->parts), .real = pairs[0]->is_real};
+    *batch = (vector_batch){worker->system, pairs[0]->parts,
+                            rows_of_parts(worker->system, pairs[0]->parts), pairs[0]->is_real,
+                            .count = count};
     for (int lane = 0; lane < worker->lanes->lanes; lane++) {
         const eigenpair *pair = pairs[lane < count ? lane : 0];
         batch->lanes[lane] = (vector_lane){
