@@ -108,3 +108,46 @@ def test_a_band_is_stored_as_for_solve_banded():
     for sides in (1, 1), (-1, 4), 3, (1.5, 1.5):
         with pytest.raises(ValueError):
             gbqd.eigvals_banded(sides, ab)
+
+
+@pytest.mark.parametrize("lower", [False, True])
+@pytest.mark.parametrize("kind", [np.float32, float, complex])
+def test_a_hermitian_band_is_given_as_to_scipy(kind, lower):
+    band = np.random.default_rng(1).normal(size=(2, 7)).astype(kind)
+    band[int(lower)] *= 1j if kind is complex else 1
+    for rest in (), (False, "i", (1, 3)), (False, "v", (0, 9), False):
+        mine, theirs = (module.eigvals_banded(band, lower, *rest)
+                        for module in (gbqd, scipy.linalg))
+        assert_same_form(mine, theirs)
+        assert np.allclose(mine, theirs, 0, 1e-5)
+
+
+def test_both_forms_of_a_band_by_name():
+    assert np.allclose(gbqd.eigvals_banded(a_band=[[2, 2], [1, 0]], lower=True), [1, 3])
+    assert np.allclose(gbqd.eigvals_banded(l_and_u=(1, 0), ab=[[2, 3], [1, 0]]), [3, 2])
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_flags_of_eigvals_in_both_of_scipys_orders(monkeypatch):
+    def is_homogeneous(*flags, **keys):
+        return gbqd.eigvals(SYMMETRIC, None, *flags, **keys).ndim == 2
+
+    monkeypatch.setattr(scipy, "__version__", "1.17.1")
+    assert is_homogeneous(False, True, True)
+    monkeypatch.setattr(scipy, "__version__", "1.18.0")
+    with pytest.warns(UserWarning, match="pass it by name"):
+        assert is_homogeneous(False, True, True)
+    assert is_homogeneous(False, False, False, True) and not is_homogeneous(True, True, True, False)
+    assert not is_homogeneous(True, True, False) and not is_homogeneous(True, overwrite_b=True)
+    assert not is_homogeneous(True, True, True, homogeneous_eigvals=False)
+    with pytest.raises(TypeError):
+        is_homogeneous(True, True, True, True, True)
+
+
+@pytest.mark.parametrize("kind", [bool, np.int8, float])
+def test_repeated_entries_add_up_as_in_scipy(kind):
+    data, places = np.array([100, 100, 1]).astype(kind), [0, 0, 1]
+    for a in (scipy.sparse.coo_matrix((data, (places, places))),
+              scipy.sparse.csr_matrix((data, places, [0, 2, 3]))):
+        exact = sorted(a.toarray().diagonal())
+        assert sorted(gbqd.eigvals(a).real) == list(gbqd.eigvalsh(a)) == exact and a.nnz == 3

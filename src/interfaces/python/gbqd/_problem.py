@@ -83,8 +83,17 @@ def _converted(given: Any, name: str) -> Matrix | Band:
     return Band(upper, doubles_of(values, name))
 
 
+def _summed_in_own_type(matrix: Any) -> Any:
+    """The library adds repeated entries as doubles. To SciPy, True and True make True."""
+    if matrix.dtype.kind not in "biu" or getattr(matrix, "has_canonical_format", True):
+        return matrix
+    summed = matrix.tocsr(copy=True)
+    summed.sum_duplicates()
+    return summed
+
+
 def square_array(given: Any, name: str) -> Any:
-    """A sparse matrix as it is, or an array of the shape (..., N, N)."""
+    """A sparse matrix, or an array of the shape (..., N, N)."""
     if hasattr(given, "matvec") and not scipy.sparse.issparse(given):
         raise TypeError(f"{name} is an operator without entries, but gbqd works on the entries, "
                         "not on products with vectors; give a sparse matrix or an array")
@@ -93,7 +102,7 @@ def square_array(given: Any, name: str) -> Any:
         raise ValueError(f"expected square matrix, but {name} has the shape {array.shape}")
     if array.ndim > 2 and not isinstance(array, np.ndarray):
         raise ValueError(f"a stack must be dense, but {name} is sparse")
-    return array
+    return array if isinstance(array, np.ndarray) else _summed_in_own_type(array)
 
 
 class Lattice:
