@@ -17,9 +17,11 @@ typedef struct {
     bool has_matrix;
     bool has_moments;
     lattice_shape shape;
-} finding;
+    file_description understood;
+} file_content;
 
-static void read_blocks(text_reader *reader, finding *found, lattice *whole, moment_text *moments)
+static void read_blocks(text_reader *reader, file_content *found, lattice *whole,
+                        moment_text *moments)
 {
     block_text text;
     if (block_text_open(&text, reader) == GBQD_OK) {
@@ -36,9 +38,10 @@ static void read_blocks(text_reader *reader, finding *found, lattice *whole, mom
 }
 
 /* Returns false after a failure, and for a file that holds blocks. */
-static bool read_matrix(const file_request *request, file_format format, text_reader *reader,
+static bool read_matrix(const file_request *request, file_content *found, text_reader *reader,
                         sparse *matrix)
 {
+    const file_format format = found->format;
     matrix_builder builder = {request->path, reader->error, .order = 0};
     if (format != FORMAT_HDF5 && format != FORMAT_MATLAB && format != FORMAT_NPZ) {
         variables_refuse_any(request, &builder);
@@ -75,16 +78,17 @@ static bool read_matrix(const file_request *request, file_format format, text_re
                     "of numbers nor any other format that gbqd reads",
                     reader->put_back);
     }
+    found->understood = builder.understood;
     return builder_finish(&builder, matrix) == GBQD_OK;
 }
 
-static finding read_alone(const file_request *request, problem *result, moment_text *moments,
-                          gbqd_error *error)
+static file_content read_alone(const file_request *request, problem *result, moment_text *moments,
+                               gbqd_error *error)
 {
     text_reader reader;
-    finding found = {.format = file_format_open(&reader, request->path, error)};
+    file_content found = {.format = file_format_open(&reader, request->path, error)};
     found.has_matrix =
-        found.format != FORMAT_NONE && read_matrix(request, found.format, &reader, &result->matrix);
+        found.format != FORMAT_NONE && read_matrix(request, &found, &reader, &result->matrix);
     if (found.format == FORMAT_TEXT_LATTICE) {
         read_blocks(&reader, &found, &result->factors, moments);
     }
@@ -104,10 +108,11 @@ static gbqd_status share_rows(const team *ranks, const lattice_shape *shape, lat
     return error->status;
 }
 
-gbqd_status problem_read(const team *ranks, const file_request *request, problem *result,
-                         moment_text *moments, gbqd_error *error)
+static gbqd_status read_together(const team *ranks, const file_request *request, problem *result,
+                                 moment_text *moments, file_description *understood,
+                                 gbqd_error *error)
 {
-    finding found = {0};
+    file_content found = {0};
     if (ranks->rank == 0) {
         found = read_alone(request, result, moments, error);
     }
@@ -115,6 +120,7 @@ gbqd_status problem_read(const team *ranks, const file_request *request, problem
         return error->status;
     }
     team_broadcast(ranks, &found, sizeof found, 0);
+    *understood = found.understood;
     if (found.has_matrix) {
         return sparse_broadcast(ranks, &result->matrix, error);
     }
@@ -128,4 +134,22 @@ gbqd_status problem_read(const team *ranks, const file_request *request, problem
         return GBQD_OK;
     }
     return ranks->size > 1 ? share_rows(ranks, &found.shape, &result->factors, error) : GBQD_OK;
+}
+
+gbqd_status problem_read(const team *ranks, const file_request *request, problem *result,
+                         moment_text *moments, gbqd_error *error)
+{
+    return read_together(ranks, request, result, moments, &(file_description){""}, error);
+}
+
+gbqd_status problem_read_noted(gbqd_solver *solver, const file_request *request, problem *result,
+                               moment_text *moments, gbqd_error *error)
+{
+    file_description understood = {""};
+    if (read_together(&solver->ranks, request, result, moments, &understood, error) == GBQD_OK &&
+        *understood.text) {
+        announce(solver, GBQD_EVENT_NOTE, "input%s: %s", request->is_b ? " of B" : "",
+                 understood.text);
+    }
+    return error->status;
 }

@@ -2,6 +2,7 @@
 #ifndef GBQD_API_PROBLEM_FILE_H
 #define GBQD_API_PROBLEM_FILE_H
 
+#include "interfaces/api/handle.h"
 #include "io/formats/request.h"
 #include "matrix/moments/moment_text.h"
 #include "matrix/problem.h"
@@ -11,5 +12,9 @@
  * failure. Collective. */
 gbqd_status problem_read(const team *ranks, const file_request *request, problem *result,
                          moment_text *moments, gbqd_error *error);
+
+/* The same, and a line of the summary says how a table was understood or which array was taken. */
+gbqd_status problem_read_noted(gbqd_solver *solver, const file_request *request, problem *result,
+                               moment_text *moments, gbqd_error *error);
 
 #endif

@@ -6,6 +6,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 void builder_refuse(const matrix_builder *builder, const char *format, ...)
 {
@@ -16,6 +17,17 @@ void builder_refuse(const matrix_builder *builder, const char *format, ...)
     va_end(arguments);
     error_record(builder->error, GBQD_ERROR_INPUT, "%.1024s: %s", builder->path, cause);
     text_make_printable(builder->error->message);
+}
+
+void builder_describe(matrix_builder *builder, const char *format, ...)
+{
+    char *text = builder->understood.text;
+    const size_t length = strlen(text);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text + length, DESCRIPTION_SIZE - length, format, arguments);
+    va_end(arguments);
+    text_make_printable(text);
 }
 
 bool builder_may_unpack(const matrix_builder *builder, double bytes)
@@ -122,6 +134,23 @@ void builder_add_compressed(matrix_builder *builder, const compressed_form *form
     }
 }
 
+static void keep_sums_in_type(const matrix_builder *builder, sparse *matrix)
+{
+    const double *range = builder->integer_range;
+    for (gbqd_index k = 0; k < matrix->start[matrix->order]; k++) {
+        if (builder->is_boolean) {
+            matrix->value[k] = 1;
+        } else if (range[1] > 0 && (matrix->value[k] < range[0] || matrix->value[k] > range[1])) {
+            builder_refuse(builder,
+                           "repeated entries add up to %.0f, which their type of integer cannot "
+                           "hold; save the matrix as floats",
+                           matrix->value[k]);
+            sparse_free(matrix);
+            return;
+        }
+    }
+}
+
 gbqd_status builder_finish(matrix_builder *builder, sparse *matrix)
 {
     gbqd_error cause = {0};
@@ -129,6 +158,9 @@ gbqd_status builder_finish(matrix_builder *builder, sparse *matrix)
         sparse_from_entries(matrix, builder->order, &builder->entries, &cause) != GBQD_OK) {
         builder_refuse(builder, "%s", cause.message);
         builder->error->status = cause.status;
+    }
+    if (builder_is_sound(builder)) {
+        keep_sums_in_type(builder, matrix);
     }
     free(builder->entries.items);
     builder->entries = (entry_list){0};

@@ -5,15 +5,31 @@
 
 #include "matrix/band/sparse.h"
 
+enum {
+    DESCRIPTION_SIZE = 256
+};
+
+/* How a file that leaves a choice was understood, in words for the summary; else empty. */
+typedef struct {
+    char text[DESCRIPTION_SIZE];
+} file_description;
+
 typedef struct {
     const char *path;
     gbqd_error *error;
     gbqd_index order; /* 0 while it is unknown */
     entry_list entries;
+    bool is_boolean;         /* repeated entries then make 1 */
+    double integer_range[2]; /* that sums of repeated entries must keep to; {0, 0} for none */
+    file_description understood;
 } matrix_builder;
 
 /* Records bad input. */
 void builder_refuse(const matrix_builder *builder, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* Adds to `understood`. */
+void builder_describe(matrix_builder *builder, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
 static inline bool builder_is_sound(const matrix_builder *builder)

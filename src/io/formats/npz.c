@@ -10,7 +10,8 @@
 
 enum {
     NAME_SIZE = 256,
-    FORM_LETTERS = 3 /* as in csr */
+    FORM_LETTERS = 3,    /* as in csr */
+    PICKLE_SAMPLE = 1024 /* an object's class is named within its first 200 bytes */
 };
 
 static const char ENDING[] = ".npy";
@@ -133,6 +134,17 @@ static void read_form(const archive *file, char *form)
     }
 }
 
+/* SciPy adds repeated entries in their own type. */
+static void note_type(const npy_array *data, matrix_builder *builder)
+{
+    builder->is_boolean = data->kind == 'b';
+    if (builder_is_sound(builder) && (data->kind == 'i' || data->kind == 'u')) {
+        const double count = ldexp(1, 8 * data->size);
+        builder->integer_range[0] = data->kind == 'i' ? -count / 2 : 0;
+        builder->integer_range[1] = builder->integer_range[0] + count - 1;
+    }
+}
+
 static void read_sparse(const archive *file)
 {
     char form[FORM_LETTERS + 1] = "";
@@ -143,6 +155,7 @@ static void read_sparse(const archive *file)
     }
     builder_set_shape(file->builder, list_index(&shape.list, 0), list_index(&shape.list, 1));
     const member data = load_member(file, "data");
+    note_type(&data.header, file->builder);
     if (strcmp(form, "coo") == 0) {
         add_coordinates(file, &data.list);
     } else if (strcmp(form, "dia") == 0) {
@@ -158,7 +171,23 @@ static void read_sparse(const archive *file)
     release(&data);
 }
 
-/* Returns the count of arrays. Pickled ones are candidates, so that their refusal is heard. */
+/* A pickle that may be the matrix is a candidate, so that its refusal is heard. Others, such as
+ * None, are passed over. The bytes are only searched, and never loaded. */
+static array_standing standing_of_member(const archive *file, const npy_array *array)
+{
+    static const char module[] = "sparse";
+    if (array->kind == 'O' && array->axes != 2) {
+        char bytes[PICKLE_SAMPLE];
+        const int got = read_member(file->stream.context, bytes, sizeof bytes);
+        return got > 0 && memmem(bytes, (size_t)got, module, strlen(module)) ? SQUARE_MATRIX
+                                                                             : NO_MATRIX;
+    }
+    return array->axes == 2 && (array->kind == 'O' || npy_holds_numbers(array))
+               ? standing_of(array->shape[0], array->shape[1], false)
+               : NO_MATRIX;
+}
+
+/* Returns the count of arrays. */
 static int offer_members(const archive *file, variable_choice *choice)
 {
     int count = 0;
@@ -173,10 +202,7 @@ static int offer_members(const archive *file, variable_choice *choice)
             *ending = '\0';
             count++;
             if (open_current(file, name, &array)) {
-                const bool is_square =
-                    array.axes == 2 && array.shape[0] == array.shape[1] && array.shape[0] > 1;
-                variables_offer(choice, name,
-                                (is_square && npy_holds_numbers(&array)) || array.kind == 'O');
+                variables_offer(choice, name, standing_of_member(file, &array));
             }
         }
     }

@@ -23,16 +23,25 @@ static void add_to_list(text_buffer *list, const char *name, gbqd_error *error)
     }
 }
 
-void variables_offer(variable_choice *choice, const char *name, bool is_square_matrix)
+bool variables_offer(variable_choice *choice, const char *name, array_standing standing)
 {
     const file_request *request = choice->request;
     gbqd_error *error = choice->builder->error;
-    const bool matches = request->variable ? is_named(name, request->variable)
-                                           : is_square_matrix && !is_named(name, request->not_this);
-    if (matches && choice->matches++ == 0) {
-        text_append(&choice->chosen, error, "%s", name);
+    add_to_list(standing > NO_MATRIX ? &choice->candidates : &choice->others, name, error);
+    if (request->variable) {
+        standing = is_named(name, request->variable) ? SQUARE_MATRIX : NO_MATRIX;
+    } else if (is_named(name, request->not_this)) {
+        standing = NO_MATRIX;
     }
-    add_to_list(is_square_matrix ? &choice->candidates : &choice->others, name, error);
+    if (standing <= choice->best) {
+        choice->matches += standing == choice->best && standing > NO_MATRIX;
+        return false;
+    }
+    choice->best = standing;
+    choice->matches = 1;
+    choice->chosen.length = 0;
+    text_append(&choice->chosen, error, "%s", name);
+    return true;
 }
 
 static const char *or_none(const text_buffer *list)
@@ -43,7 +52,7 @@ static const char *or_none(const text_buffer *list)
 char *variables_choose(variable_choice *choice, const char *absence)
 {
     const file_request *request = choice->request;
-    const matrix_builder *builder = choice->builder;
+    matrix_builder *builder = choice->builder;
     if (request->variable && choice->matches == 0) {
         builder_refuse(builder, "%s is %.100s, but no array has that name; square matrices: %s",
                        variable_key(request), request->variable, or_none(&choice->candidates));
@@ -61,6 +70,7 @@ char *variables_choose(variable_choice *choice, const char *absence)
         free(choice->chosen.text);
         return NULL;
     }
+    builder_describe(builder, "the array %.100s", choice->chosen.text);
     return choice->chosen.text;
 }
 

@@ -29,7 +29,7 @@ static hid_t create_type(number_type type, bool in_file)
     }
 }
 
-static hid_t create_space(const array_box *box, int axes)
+hid_t hdf5_space_of(const array_box *box, int axes)
 {
     hsize_t sizes[MAX_AXES];
     for (int k = 0; k < MAX_AXES; k++) {
@@ -105,7 +105,7 @@ void hdf5_put_array(hdf5_file *file, const char *name, number_type type, array_s
     array_box whole = box_whole(&shape);
     hid_t stored = create_type(type, true);
     hid_t held = create_type(type, false);
-    hid_t space = create_space(&whole, shape.axes);
+    hid_t space = hdf5_space_of(&whole, shape.axes);
     hid_t creation = dataset_creation_list();
     gbqd_index bytes = box_size(&whole) * (gbqd_index)H5Tget_size(stored);
     if (safe_file_reserve(&file->output, bytes + OBJECT_BYTES, error) == GBQD_OK) {
@@ -230,18 +230,28 @@ static bool find_complex_members(hdf5_array *array, hid_t type)
     return false;
 }
 
+/* As h5py stores them; and Julia and PyTables. */
+static bool is_boolean(hid_t type)
+{
+    const H5T_class_t kind = H5Tget_class(type);
+    return H5Tget_size(type) == 1 &&
+           (kind == H5T_BITFIELD || (kind == H5T_ENUM && H5Tget_nmembers(type) == 2 &&
+                                     H5Tget_member_index(type, "TRUE") >= 0));
+}
+
 static void read_type(hdf5_array *array, gbqd_error *error)
 {
     hid_t type = H5Dget_type(array->id);
     H5T_class_t kind = H5Tget_class(type);
     array->is_integer = kind == H5T_INTEGER;
-    if (kind != H5T_INTEGER && kind != H5T_FLOAT &&
+    array->is_boolean = is_boolean(type);
+    if (kind != H5T_INTEGER && kind != H5T_FLOAT && !array->is_boolean &&
         !(kind == H5T_COMPOUND && find_complex_members(array, type))) {
         error_record(error, GBQD_ERROR_INPUT,
                      "%s: %s holds %s, not integers, real or complex numbers", array->file->path,
                      array->name,
                      kind == H5T_STRING ? "strings"
-                     : kind == H5T_ENUM ? "booleans or labels"
+                     : kind == H5T_ENUM ? "labels"
                                         : "structured data");
     }
     hdf5_release(type);
@@ -277,8 +287,8 @@ static void read_shape(hdf5_array *array, gbqd_error *error)
     hdf5_release(space);
 }
 
-gbqd_status hdf5_array_open(hdf5_array *array, const hdf5_file *file, const char *name,
-                            gbqd_error *error)
+gbqd_status hdf5_matrix_open(hdf5_array *array, const hdf5_file *file, const char *name,
+                             gbqd_error *error)
 {
     *array = (hdf5_array){file, name, .id = H5I_INVALID_HID};
     if (!hdf5_has(file, name, error)) {
@@ -291,6 +301,16 @@ gbqd_status hdf5_array_open(hdf5_array *array, const hdf5_file *file, const char
     }
     read_type(array, error);
     read_shape(array, error);
+    return error->status;
+}
+
+gbqd_status hdf5_array_open(hdf5_array *array, const hdf5_file *file, const char *name,
+                            gbqd_error *error)
+{
+    if (hdf5_matrix_open(array, file, name, error) == GBQD_OK && array->is_boolean) {
+        error_record(error, GBQD_ERROR_INPUT, "%s: %s holds booleans, not numbers", file->path,
+                     name);
+    }
     return error->status;
 }
 
@@ -326,7 +346,7 @@ static void transfer(const hdf5_array *array, const array_box *box, number_type 
         return;
     }
     hid_t held = create_type(type, false);
-    hid_t memory = create_space(box, array->shape.axes);
+    hid_t memory = hdf5_space_of(box, array->shape.axes);
     hid_t part = hdf5_select(array, box);
     if ((from ? H5Dwrite(array->id, held, memory, part, H5P_DEFAULT, from)
               : H5Dread(array->id, held, memory, part, H5P_DEFAULT, to)) < 0) {

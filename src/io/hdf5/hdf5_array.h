@@ -25,6 +25,7 @@ typedef struct {
     hid_t id; /* negative when not open */
     array_shape shape;
     bool is_integer;
+    bool is_boolean; /* a byte each, which HDF5 cannot always convert */
     char members[2]
                 [MEMBER_NAME_SIZE]; /* of complex numbers: the names of their parts; else empty */
 } hdf5_array;
@@ -62,10 +63,16 @@ uint64_t hdf5_get_bits(const hdf5_file *file, const char *name, gbqd_error *erro
  * hdf5_array_close(). */
 gbqd_status hdf5_array_open(hdf5_array *array, const hdf5_file *file, const char *name,
                             gbqd_error *error);
+/* The same, but booleans pass too. */
+gbqd_status hdf5_matrix_open(hdf5_array *array, const hdf5_file *file, const char *name,
+                             gbqd_error *error);
 void hdf5_array_close(hdf5_array *array);
 
 /* The type that reads the real (0) or imaginary (1) parts as doubles. The caller releases it. */
 hid_t hdf5_component_type(const hdf5_array *array, int component);
+
+/* The dataspace of a buffer that holds the last `axes` of `box` densely. */
+hid_t hdf5_space_of(const array_box *box, int axes);
 
 /* The dataspace of `array` with `box` selected. */
 hid_t hdf5_select(const hdf5_array *array, const array_box *box);

@@ -3,6 +3,7 @@
 #include "io/hdf5/hdf5_file.h"
 
 #include "base/mpi/transport.h"
+#include "io/files/text_words.h"
 #include "io/hdf5/problem_hdf5.h"
 
 #include <errno.h>
@@ -19,6 +20,7 @@ enum {
     EMPTY_IMAGE_BYTES = 4096, /* an empty file takes about 200 */
     FIRST_RESERVE = 16384,    /* HDF5 takes space ahead of need: two 2 KB blocks and a 4 KB heap */
     REASON_SIZE = 256,
+    FILTER_NAME_SIZE = 32,
     MOST_HOST_FILES = 1024 /* that are looked through; a process may rarely open more */
 };
 
@@ -71,12 +73,44 @@ static herr_t keep_reason(unsigned depth, const H5E_error2_t *item, void *reason
     return 0;
 }
 
+/* HDF5's own reason for a missing filter is about a folder of plug-ins. */
+static void name_missing_filter(const hdf5_file *file, const char *object, char *reason)
+{
+    const hid_t dataset = H5Dopen2(file->id, object, H5P_DEFAULT);
+    const hid_t properties = H5Dget_create_plist(dataset);
+    for (int k = 0; k < H5Pget_nfilters(properties); k++) {
+        char name[FILTER_NAME_SIZE] = "";
+        const H5Z_filter_t filter =
+            H5Pget_filter2(properties, (unsigned)k, NULL, NULL, NULL, sizeof name, name, NULL);
+        if (filter >= 0 && H5Zfilter_avail(filter) <= 0) {
+            text_make_printable(name);
+            snprintf(reason, REASON_SIZE,
+                     "it is packed by the filter %d (%s), which this HDF5 lacks; save it with "
+                     "gzip, or set HDF5_PLUGIN_PATH to the filter's folder",
+                     filter, name);
+        }
+    }
+    hdf5_release(properties);
+    hdf5_release(dataset);
+}
+
 gbqd_status hdf5_fail(const hdf5_file *file, const char *object, gbqd_error *error)
 {
     char reason[REASON_SIZE] = "HDF5 gives no reason";
     H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_reason, reason);
-    return fail(error, file->writing ? GBQD_ERROR_SYSTEM : GBQD_ERROR_INPUT, "%s: cannot %s %s: %s",
-                file->path, file->writing ? "write" : "read", object, reason);
+    if (file->writing) {
+        return fail(error, GBQD_ERROR_SYSTEM, "%s: cannot write %s: %s", file->path, object,
+                    reason);
+    }
+    /* Each structure in a file has a version, and HDF5 names that in refusing a later one. */
+    if (strstr(reason, "version")) {
+        return fail(error, GBQD_ERROR_INPUT,
+                    "%s: cannot read %s: %s; it is damaged, or from a newer HDF5 than this %d.%d: "
+                    "save it in an older format, as with libver='earliest' in h5py",
+                    file->path, object, reason, H5_VERS_MAJOR, H5_VERS_MINOR);
+    }
+    name_missing_filter(file, object, reason);
+    return fail(error, GBQD_ERROR_INPUT, "%s: cannot read %s: %s", file->path, object, reason);
 }
 
 /* The format of HDF5 1.8 is the oldest in which all metadata has checksums. */

@@ -10,6 +10,7 @@
 
 enum {
     HEADER_SIZE = 128,
+    NAME_SIZE = 1024, /* DEEPEST_FIELD of MATLAB's longest names */
     CHUNK = 1 << 14,
     COPIES = 2 /* that matio may hold of what it unpacks */
 };
@@ -156,10 +157,11 @@ static void add_entries(const matvar_t *variable, matrix_builder *builder)
     }
 }
 
-static void read_variable(mat_t *file, matvar_t *variable, matrix_builder *builder)
+static void read_variable(mat_t *file, matvar_t *variable, const char *name,
+                          matrix_builder *builder)
 {
     if (!holds_numbers(variable) || variable->rank != 2) {
-        builder_refuse(builder, "%.100s is not a matrix of numbers", variable->name);
+        builder_refuse(builder, "%.100s is not a matrix of numbers", name);
         return;
     }
     const double size =
@@ -171,25 +173,53 @@ static void read_variable(mat_t *file, matvar_t *variable, matrix_builder *build
         return;
     }
     if (Mat_VarReadDataAll(file, variable) != 0 || !variable->data) {
-        builder_refuse(builder, "%.100s cannot be read; the MAT-file is damaged", variable->name);
+        builder_refuse(builder, "%.100s cannot be read; the MAT-file is damaged", name);
     } else if (builder_is_sound(builder)) {
         add_entries(variable, builder);
     }
 }
 
-static char *choose_variable(mat_t *file, const file_request *request,
-                             const matrix_builder *builder)
+/* Returns the variable, or a field within it, if that is the choice so far. */
+static matvar_t *offer(variable_choice *choice, matvar_t *variable, const char *name, int depth)
+{
+    const bool is_flat = variable->rank == 2 && variable->dims;
+    const gbqd_index rows = is_flat ? (gbqd_index)variable->dims[0] : 0;
+    const gbqd_index columns = is_flat ? (gbqd_index)variable->dims[1] : 0;
+    if (variable->class_type != MAT_C_STRUCT || rows != 1 || columns != 1 || !variable->data ||
+        depth == DEEPEST_FIELD) {
+        const array_standing standing =
+            holds_numbers(variable) ? standing_of(rows, columns, depth > 0) : NO_MATRIX;
+        return variables_offer(choice, name, standing) ? variable : NULL;
+    }
+    matvar_t *chosen = NULL;
+    char *const *names = Mat_VarGetStructFieldnames(variable);
+    for (unsigned k = 0; names && k < Mat_VarGetNumberOfFields(variable); k++) {
+        matvar_t *field = Mat_VarGetStructFieldByIndex(variable, k, 0);
+        char inner[NAME_SIZE];
+        snprintf(inner, sizeof inner, "%s.%s", name, names[k] ? names[k] : "");
+        field = field ? offer(choice, field, inner, depth + 1) : NULL;
+        chosen = field ? field : chosen;
+    }
+    return chosen;
+}
+
+static void read_chosen(mat_t *file, const file_request *request, matrix_builder *builder)
 {
     variable_choice choice = {request, builder, .matches = 0};
-    for (matvar_t *next = NULL; builder_is_sound(builder) && (next = Mat_VarReadNextInfo(file));
-         Mat_VarFree(next)) {
-        if (next->name) {
-            variables_offer(&choice, next->name,
-                            holds_numbers(next) && next->rank == 2 &&
-                                next->dims[0] == next->dims[1] && next->dims[0] > 1);
-        }
+    matvar_t *chosen = NULL;
+    matvar_t *owner = NULL;
+    for (matvar_t *next = NULL; builder_is_sound(builder) && (next = Mat_VarReadNextInfo(file));) {
+        matvar_t *found = next->name ? offer(&choice, next, next->name, 0) : NULL;
+        Mat_VarFree(found ? owner : next);
+        owner = found ? next : owner;
+        chosen = found ? found : chosen;
     }
-    return variables_choose(&choice, "the MAT-file holds");
+    char *name = variables_choose(&choice, "the MAT-file holds");
+    if (name && chosen) {
+        read_variable(file, chosen, name, builder);
+    }
+    free(name);
+    Mat_VarFree(owner);
 }
 
 void matrix_read_matlab(const file_request *request, matrix_builder *builder)
@@ -204,16 +234,8 @@ void matrix_read_matlab(const file_request *request, matrix_builder *builder)
     } else {
         check_elements(builder);
     }
-    char *name = file ? choose_variable(file, request, builder) : NULL;
-    matvar_t *variable = name ? Mat_VarReadInfo(file, name) : NULL;
-    if (variable) {
-        read_variable(file, variable, builder);
-        Mat_VarFree(variable);
-    } else {
-        builder_refuse(builder, "the MAT-file is damaged");
-    }
-    free(name);
     if (file) {
+        read_chosen(file, request, builder);
         Mat_Close(file);
     }
     listener = NULL;

@@ -1,20 +1,26 @@
 /* A matrix in an HDF5 file: a dataset anywhere in it, or a variable as Octave or MATLAB saves it.
  */
+#include "io/files/text_words.h"
 #include "io/formats/variables.h"
-#include "io/hdf5/hdf5_array.h"
+#include "io/hdf5/hdf5_numbers.h"
 #include "io/hdf5/problem_hdf5.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct {
-    const hdf5_file *file;
-    variable_choice choice;
-} search;
+enum {
+    CLASS_SIZE = 64 /* more than the name of any class */
+};
 
 typedef struct {
     char text[PATH_MAX];
 } inner_name;
+
+typedef struct {
+    const hdf5_file *file;
+    variable_choice choice;
+    inner_name chosen; /* its path */
+} search;
 
 static inner_name name_within(const char *variable, const char *part)
 {
@@ -28,7 +34,7 @@ static bool has_attribute(const hdf5_file *file, const char *name, const char *a
     return H5Aexists_by_name(file->id, name, attribute, H5P_DEFAULT) > 0;
 }
 
-/* How a program lays out a variable, which is at the top of the file. Both store by columns. */
+/* How a program lays out a variable, or a field of a struct. Both store by columns. */
 typedef struct {
     const char *mark;  /* an attribute of each variable */
     const char *dense; /* these are paths from there */
@@ -36,11 +42,12 @@ typedef struct {
     const char *rows;
     const char *values;
     const char *height; /* NULL where it is the attribute MATLAB_sparse */
+    const char *class;  /* NULL where it is the mark */
 } dialect;
 
-static const dialect DIALECTS[] = {
-    {"OCTAVE_NEW_FORMAT", "/value", "/value/cidx", "/value/ridx", "/value/data", "/value/nr"},
-    {"MATLAB_class", "", "/jc", "/ir", "/data", NULL}};
+static const dialect DIALECTS[] = {{"OCTAVE_NEW_FORMAT", "/value", "/value/cidx", "/value/ridx",
+                                    "/value/data", "/value/nr", "/type"},
+                                   {"MATLAB_class", "", "/jc", "/ir", "/data", NULL, NULL}};
 
 /* NULL for a plain dataset or group. */
 static const dialect *dialect_of(const hdf5_file *file, const char *name)
@@ -55,165 +62,128 @@ static bool has_part(const hdf5_file *file, const char *variable, const char *pa
     return hdf5_has(file, name_within(variable, part).text, &(gbqd_error){0});
 }
 
-static gbqd_index sparse_height(const hdf5_file *file, const char *variable, const dialect *way)
+/* Reads the one item of the dataset `part` or, if that is NULL, of an attribute. A failure leaves
+ * `item` as it was. */
+static void read_item(const hdf5_file *file, const char *variable, const char *part,
+                      const char *attribute, hid_t type, void *item)
 {
-    int64_t height = -1;
-    const hid_t id =
-        way->height
-            ? H5Dopen2(file->id, name_within(variable, way->height).text, H5P_DEFAULT)
-            : H5Aopen_by_name(file->id, variable, "MATLAB_sparse", H5P_DEFAULT, H5P_DEFAULT);
-    const hid_t space = way->height ? H5Dget_space(id) : H5Aget_space(id);
-    if (H5Sget_simple_extent_npoints(space) == 1 &&
-        (way->height ? H5Dread(id, H5T_NATIVE_INT64, H5S_ALL, H5S_ALL, H5P_DEFAULT, &height)
-                     : H5Aread(id, H5T_NATIVE_INT64, &height)) < 0) {
-        height = -1;
+    const hid_t id = part
+                         ? H5Dopen2(file->id, name_within(variable, part).text, H5P_DEFAULT)
+                         : H5Aopen_by_name(file->id, variable, attribute, H5P_DEFAULT, H5P_DEFAULT);
+    const hid_t space = part ? H5Dget_space(id) : H5Aget_space(id);
+    if (H5Sget_simple_extent_npoints(space) == 1) {
+        (void)(part ? H5Dread(id, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, item)
+                    : H5Aread(id, type, item));
     }
     hdf5_release(space);
     hdf5_release(id);
+}
+
+static gbqd_index sparse_height(const hdf5_file *file, const char *variable, const dialect *way)
+{
+    int64_t height = -1;
+    read_item(file, variable, way->height, "MATLAB_sparse", H5T_NATIVE_INT64, &height);
     return height;
 }
 
-static array_shape shape_of(const hdf5_file *file, const char *name)
+/* `classes` ends with NULL. */
+static bool is_of_class(const hdf5_file *file, const char *variable, const dialect *way,
+                        const char *const *classes)
+{
+    char class[CLASS_SIZE] = "";
+    const hid_t type = H5Tcopy(H5T_C_S1);
+    H5Tset_size(type, sizeof class - 1);
+    read_item(file, variable, way->class, way->mark, type, class);
+    hdf5_release(type);
+    return text_find(class, classes) >= 0;
+}
+
+static bool is_struct(const hdf5_file *file, const char *variable, const dialect *way)
+{
+    return is_of_class(file, variable, way,
+                       (const char *const[]){way->class ? "scalar struct" : "struct", NULL});
+}
+
+/* Both programs store characters as integers. */
+static bool is_text(const hdf5_file *file, const char *variable, const dialect *way)
+{
+    return way && is_of_class(file, variable, way,
+                              (const char *const[]){"char", "string", "sq_string", NULL});
+}
+
+/* Closed, and without axes unless it holds numbers. */
+static hdf5_array look_at(const hdf5_file *file, const char *name)
 {
     hdf5_array array;
-    const bool holds_numbers = hdf5_array_open(&array, file, name, &(gbqd_error){0}) == GBQD_OK;
+    const bool holds_numbers = hdf5_matrix_open(&array, file, name, &(gbqd_error){0}) == GBQD_OK;
     hdf5_array_close(&array);
-    return holds_numbers ? array.shape : (array_shape){0};
+    return (hdf5_array){.shape = holds_numbers ? array.shape : (array_shape){0},
+                        .is_boolean = array.is_boolean};
 }
 
-static bool is_square(const hdf5_file *file, const char *name, const dialect *way)
+static array_standing standing_at(const hdf5_file *file, const char *path, const dialect *way,
+                                  bool is_field)
 {
-    array_shape shape = shape_of(file, name_within(name, way ? way->dense : "").text);
-    if (way && has_part(file, name, way->starts)) {
-        const array_shape starts = shape_of(file, name_within(name, way->starts).text);
-        shape = (array_shape){
-            2, {sparse_height(file, name, way), index_max(starts.size[0], starts.size[1]) - 1}};
+    if (way && has_part(file, path, way->starts)) {
+        const array_shape starts = look_at(file, name_within(path, way->starts).text).shape;
+        return standing_of(sparse_height(file, path, way),
+                           index_max(starts.size[0], starts.size[1]) - 1, is_field);
     }
-    return shape.axes == 2 && shape.size[0] == shape.size[1] && shape.size[0] > 1;
+    const hdf5_array array = look_at(file, name_within(path, way ? way->dense : "").text);
+    return array.shape.axes == 2 && !is_text(file, path, way)
+               ? standing_of(array.shape.size[0], array.shape.size[1], is_field || array.is_boolean)
+               : NO_MATRIX;
 }
 
-/* MATLAB keeps what is inside cells and objects under names that begin with #. */
+/* The name that its program gives to what is at `path`, such as Problem.A. Empty for a struct,
+ * whose fields come by themselves, and for the parts of any other variable. */
+static inner_name variable_at(const hdf5_file *file, const char *path, const dialect *way)
+{
+    inner_name name = {""};
+    for (const char *at = path; *at == '/';) {
+        const char *end = strchrnul(at + 1, '/');
+        const inner_name outer = name;
+        inner_name so_far = {""};
+        path_format(name.text, "%s%s%.*s", outer.text, at > path ? "." : "", (int)(end - at - 1),
+                    at + 1);
+        path_format(so_far.text, "%.*s", (int)(end - path), path);
+        if (!is_struct(file, so_far.text, way)) {
+            return *end ? (inner_name){""} : name;
+        }
+        at = strncmp(end, way->dense, strlen(way->dense)) == 0 ? end + strlen(way->dense) : "";
+    }
+    return (inner_name){""};
+}
+
+/* MATLAB keeps what is inside cells and objects under names that begin with #. What cannot be
+ * opened may be the matrix, so it is a candidate. */
 static herr_t offer_object(hid_t root, const char *relative, const H5L_info_t *link, void *context)
 {
     search *found = context;
-    const inner_name name = name_within("/", relative);
-    inner_name top = name;
+    const inner_name path = name_within("/", relative);
+    inner_name top = path;
     *strchrnul(top.text + 1, '/') = '\0';
     const dialect *way = dialect_of(found->file, top.text);
-    const hid_t object =
-        link->type == H5L_TYPE_HARD ? H5Oopen(root, relative, H5P_DEFAULT) : H5I_INVALID_HID;
-    if (way ? !strchr(relative, '/')
-            : *relative != '#' && object >= 0 && H5Iget_type(object) == H5I_DATASET) {
-        variables_offer(&found->choice, name.text, is_square(found->file, name.text, way));
+    const bool is_plain = !way && *relative != '#' && link->type == H5L_TYPE_HARD;
+    const hid_t object = is_plain ? H5Oopen(root, relative, H5P_DEFAULT) : H5I_INVALID_HID;
+    const inner_name name = way ? variable_at(found->file, path.text, way) : path;
+    if (way ? *name.text : is_plain && (object < 0 || H5Iget_type(object) == H5I_DATASET)) {
+        const array_standing standing =
+            is_plain && object < 0
+                ? SQUARE_MATRIX
+                : standing_at(found->file, path.text, way, way && strchr(relative, '/'));
+        if (variables_offer(&found->choice, name.text, standing)) {
+            found->chosen = path;
+        }
     }
     hdf5_release(object);
     return 0;
 }
 
-/* Leaves the imaginary parts of real numbers as they are. */
-static void read_numbers(const hdf5_array *array, const array_box *box, double complex *numbers,
-                         gbqd_error *error)
-{
-    const gbqd_index count = box_size(box);
-    const hsize_t words = 2 * (hsize_t)count;
-    for (hsize_t component = 0; component < (array->members[0][0] ? 2 : 1) && count > 0;
-         component++) {
-        const hid_t type = hdf5_component_type(array, (int)component);
-        const hid_t memory = H5Screate_simple(1, &words, NULL);
-        const hid_t part =
-            array->shape.axes > 0 ? hdf5_select(array, box) : H5Dget_space(array->id);
-        H5Sselect_hyperslab(memory, H5S_SELECT_SET, &component, &(hsize_t){2},
-                            &(hsize_t){words / 2}, NULL);
-        if (error->status == GBQD_OK &&
-            H5Dread(array->id, type, memory, part, H5P_DEFAULT, numbers) < 0) {
-            hdf5_fail(array->file, array->name, error);
-        }
-        hdf5_release(part);
-        hdf5_release(memory);
-        hdf5_release(type);
-    }
-}
-
-/* Whole chunks at a time, or each would be unpacked again and again. */
-static array_box tile_of(const hdf5_array *array)
-{
-    hsize_t chunk[2] = {(hsize_t)index_max(1, PIECE_NUMBERS / array->shape.size[1]),
-                        (hsize_t)array->shape.size[1]};
-    const hid_t properties = H5Dget_create_plist(array->id);
-    if (H5Pget_layout(properties) == H5D_CHUNKED) {
-        H5Pget_chunk(properties, 2, chunk);
-    }
-    hdf5_release(properties);
-    return box_whole(&(array_shape){2,
-                                    {index_min((gbqd_index)chunk[0], array->shape.size[0]),
-                                     index_min((gbqd_index)chunk[1], array->shape.size[1])}});
-}
-
-static void read_tiles(const hdf5_array *array, bool by_columns, matrix_builder *builder)
-{
-    const array_box first = tile_of(array);
-    const span whole = {0, builder->order};
-    const gbqd_index sides[] = {first.axis[MAX_AXES - 2].count, first.axis[MAX_AXES - 1].count};
-    const gbqd_index across = (whole.count + sides[1] - 1) / sides[1];
-    double complex *numbers =
-        builder_may_hold(builder, (double)box_size(&first) * 2 * sizeof *numbers)
-            ? allocate(builder->error, box_size(&first), sizeof *numbers)
-            : NULL;
-    for (gbqd_index t = 0;
-         numbers && t / across * sides[0] < whole.count && builder_is_sound(builder); t++) {
-        array_box box = first;
-        const span rows = box.axis[MAX_AXES - 2] =
-            span_overlap(whole, (span){t / across * sides[0], sides[0]});
-        const span columns = box.axis[MAX_AXES - 1] =
-            span_overlap(whole, (span){t % across * sides[1], sides[1]});
-        read_numbers(array, &box, numbers, builder->error);
-        for (gbqd_index k = 0; columns.count > 0 && k < box_size(&box); k++) {
-            if (numbers[k] != 0) {
-                const gbqd_index at[] = {rows.first + k / columns.count,
-                                         columns.first + k % columns.count};
-                builder_add(builder, at[by_columns], at[!by_columns], numbers[k]);
-            }
-        }
-    }
-    free(numbers);
-}
-
-static void read_dense(const hdf5_file *file, const char *name, bool by_columns,
-                       matrix_builder *builder)
-{
-    hdf5_array array;
-    if (hdf5_array_open(&array, file, name, builder->error) == GBQD_OK && array.shape.axes != 2) {
-        builder_refuse(builder, "%.100s has %d dimensions, but a matrix has 2", name,
-                       array.shape.axes);
-    }
-    const double order = (double)array.shape.size[0];
-    if (builder_set_shape(builder, array.shape.size[0], array.shape.size[1]) &&
-        builder_may_unpack(builder, order * order * sizeof(double))) {
-        read_tiles(&array, by_columns, builder);
-    }
-    hdf5_array_close(&array);
-}
-
-/* Release its context with free(). */
 static number_list read_list(const hdf5_file *file, const char *variable, const char *part,
                              const matrix_builder *builder)
 {
-    hdf5_array array;
-    const inner_name name = name_within(variable, part);
-    double count = 1;
-    hdf5_array_open(&array, file, name.text, builder->error);
-    for (int k = 0; k < array.shape.axes; k++) {
-        count *= (double)array.shape.size[k];
-    }
-    double complex *numbers = builder_may_hold(builder, count * sizeof *numbers)
-                                  ? allocate(builder->error, (gbqd_index)count, sizeof *numbers)
-                                  : NULL;
-    if (numbers) {
-        const array_box whole = box_whole(&array.shape);
-        read_numbers(&array, &whole, numbers, builder->error);
-    }
-    hdf5_array_close(&array);
-    return list_of_numbers(numbers, numbers ? (gbqd_index)count : 0);
+    return hdf5_read_list(file, name_within(variable, part).text, builder);
 }
 
 /* MATLAB leaves out the entries of a matrix that has none. */
@@ -236,10 +206,11 @@ static void read_sparse(const hdf5_file *file, const char *name, const dialect *
 /* Beside a matrix, /q and /omega may well be parameters of the user's. */
 static bool holds_lattice(const hdf5_file *file, gbqd_error *error)
 {
-    const bool has_toda1 = hdf5_has(file, "/omega", error) &&
-                           (hdf5_has(file, "/epsilon", error) || shape_of(file, "/omega").axes > 2);
+    const bool has_toda1 =
+        hdf5_has(file, "/omega", error) &&
+        (hdf5_has(file, "/epsilon", error) || look_at(file, "/omega").shape.axes > 2);
     const bool has_toda2 = hdf5_has(file, "/q", error) &&
-                           (hdf5_has(file, "/e", error) || shape_of(file, "/q").axes > 2);
+                           (hdf5_has(file, "/e", error) || look_at(file, "/q").shape.axes > 2);
     return has_toda1 || has_toda2;
 }
 
@@ -250,7 +221,7 @@ bool matrix_read_hdf5(const file_request *request, matrix_builder *builder)
     hdf5_check_readable(request->path, error);
     const bool is_matrix = hdf5_open(&file, request->path, error) != GBQD_OK || request->variable ||
                            !holds_lattice(&file, error);
-    search found = {&file, {request, builder, .matches = 0}};
+    search found = {&file, {request, builder, .matches = 0}, {""}};
     if (is_matrix && error->status == GBQD_OK &&
         H5Lvisit(file.id, H5_INDEX_NAME, H5_ITER_INC, offer_object, &found) < 0) {
         hdf5_fail(&file, "/", error);
@@ -259,11 +230,14 @@ bool matrix_read_hdf5(const file_request *request, matrix_builder *builder)
                      ? variables_choose(&found.choice,
                                         "this HDF5 file holds no lattice, as /q or /omega, and")
                      : NULL;
-    const dialect *way = name ? dialect_of(&file, name) : NULL;
-    if (way && has_part(&file, name, way->starts)) {
-        read_sparse(&file, name, way, builder);
+    const char *path = found.chosen.text;
+    const dialect *way = name ? dialect_of(&file, path) : NULL;
+    if (is_text(&file, path, way)) {
+        builder_refuse(builder, "%.100s is not a matrix of numbers", name);
+    } else if (way && has_part(&file, path, way->starts)) {
+        read_sparse(&file, path, way, builder);
     } else if (name) {
-        read_dense(&file, name_within(name, way ? way->dense : "").text, way != NULL, builder);
+        hdf5_read_dense(&file, name_within(path, way ? way->dense : "").text, way != NULL, builder);
     }
     free(name);
     hdf5_close(&file, error);

@@ -1,6 +1,7 @@
 """One matrix, as NumPy, SciPy, h5py and Octave save it."""
 import gzip
 import pickle
+import time
 import zipfile
 from pathlib import Path
 
@@ -24,7 +25,7 @@ def save_hdf5(a, **options):
 
 
 def save_matlab_73(a):
-    """Dense as D and sparse as S, laid out as MATLAB does it."""
+    """Dense as D, and sparse as S and Problem.A, laid out as MATLAB does it."""
     def stored(values):
         if np.isrealobj(values):
             return values
@@ -38,6 +39,10 @@ def save_matlab_73(a):
         file["S"].attrs["MATLAB_sparse"] = np.uint64(len(a))
         for name in "DS":
             file[name].attrs["MATLAB_class"] = np.bytes_("double")
+        file.copy("S", "Problem/A")
+        file["text"] = np.full((2, 2), ord("a"), "u2")
+        for name, kind in ("Problem", "struct"), ("text", "char"):
+            file[name].attrs["MATLAB_class"] = np.bytes_(kind)
     with open("saved", "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(116) + bytes(8) + b"\0\2IM")
 
@@ -60,7 +65,8 @@ SAVERS = {
     "npy big-endian": lambda a: save_npy(a.astype(a.dtype.newbyteorder(">")), version=(3, 0)),
     "npy long": lambda a: save_npy(a * np.ones(1, np.longdouble)),
     "npy single, gzip": lambda a: save_npy(a.astype("c8"), gzip.open),
-    "savez": by_name(lambda file, a: np.savez(file, x=np.ones(3), H=a, one=[[1]], name="H")),
+    "savez": by_name(lambda file, a: np.savez(file, x=np.ones(3), H=a, one=[[1]], name="H",
+                                              seed=None, options=dict(n=6))),
     "savez_compressed": by_name(np.savez_compressed),
     **{f"npz {form}": by_name(lambda file, a, form=form: scipy.sparse.save_npz(
         file, sparse_of(a, form), compressed=form != "csc"))
@@ -68,6 +74,9 @@ SAVERS = {
     "mat": by_name(lambda file, a: scipy.io.savemat(file, dict(n=6, A=a, note="text"))),
     "mat sparse": by_name(lambda file, a: scipy.io.savemat(file, dict(A=sparse_of(a, "csc")),
                                                            do_compression=True)),
+    "mat struct": by_name(lambda file, a: scipy.io.savemat(
+        file, dict(Problem=dict(name="HB/a", A=sparse_of(a, "csc"), aux=dict(b=np.ones(6)))),
+        do_compression=True)),
     "hdf5": save_hdf5,
     "hdf5 in chunks": lambda a: save_hdf5(a, chunks=(4, 5), compression="gzip"),
 }
@@ -83,8 +92,9 @@ def test_as_python_saves_it(saver, kind):
 @pytest.mark.parametrize("kind", MATRICES)
 def test_as_matlab_saves_version_73(kind):
     save_matlab_73(MATRICES[kind])
-    for name in "DS":
-        assert_holds("saved", MATRICES[kind], ranks=2, problem__variable=name)
+    for name, ranks in ("D", 2), ("S", 2), ("Problem.A", 1):
+        assert_holds("saved", MATRICES[kind], ranks=ranks, problem__variable=name)
+    assert "matrices: D, Problem.A, S;" in refusal("saved")
 
 
 @pytest.mark.parametrize("kind", MATRICES)
@@ -131,6 +141,69 @@ def test_several_matrices_need_a_name(ending):
         assert error_of(gbqd(*words, problem__b_variable="M", **keys).values, exact) < 1e-12
 
 
+@pytest.mark.parametrize("packed", [False, True])
+def test_a_field_of_a_struct_yields_to_a_variable(packed):
+    large = random_band(80, 79, 1).toarray()  # matio reads only small fields ahead
+    scipy.io.savemat("saved.mat", dict(s=dict(K=large, inner=dict(M=REAL.T)), A=REAL, t=dict(Z=REAL)),
+                     do_compression=packed)
+    assert "# input: the array A\n" in gbqd("saved.mat", ranks=1 + packed).out
+    assert_holds("saved.mat", large, problem__variable="s.K")
+    assert_holds("saved.mat", REAL.T, problem__variable="s.inner.M")
+
+
+def test_repeated_entries_add_up_in_their_own_type():
+    places = [0, 0, 1]
+    data = np.array([100, 100, 1])
+    scipy.sparse.save_npz("a.npz", scipy.sparse.coo_matrix((data > 0, (places, places))))
+    assert_holds("a.npz", np.eye(2))
+    scipy.sparse.save_npz("a.npz", scipy.sparse.csr_matrix((data.astype("u1"), places, [0, 2, 3])))
+    assert_holds("a.npz", np.diag([200, 1]))
+    scipy.sparse.save_npz("a.npz", scipy.sparse.csr_matrix((data.astype("i1"), places, [0, 2, 3])))
+    assert "add up to 200" in refusal("a.npz")
+
+
+def test_booleans_in_hdf5():
+    mask = np.triu(np.ones((3, 3), bool))[::-1] ^ np.eye(3, k=1, dtype=bool)
+    save_hdf5(mask)
+    assert_holds("saved", mask.astype(float))
+    with h5py.File("saved", "r+") as file:
+        bits = h5py.h5d.create(file.id, b"bits", h5py.h5t.STD_B8LE, h5py.h5s.create_simple((3, 3)))
+        bits.write(h5py.h5s.ALL, h5py.h5s.ALL, mask.astype("u1"), h5py.h5t.STD_B8LE)
+        file["A"] = REAL
+    assert_holds("saved", mask.astype(float), problem__variable="bits")
+    assert_holds("saved", REAL)
+
+
+def test_what_this_hdf5_cannot_read_is_named():
+    save_hdf5(np.eye(20), compression="lzf")
+    assert "filter 32000 (lzf)" in refusal("saved")
+    with h5py.File("saved", "w") as file:
+        file["A"] = REAL
+        layout = b"\3\1" + file["A"].id.get_offset().to_bytes(8, "little")
+    Path("saved").write_bytes(Path("saved").read_bytes().replace(layout, b"\x63" + layout[1:]))
+    assert "newer HDF5" in refusal("saved")
+
+
+@pytest.mark.parametrize("fill", [0, 0.5])
+def test_chunks_that_were_never_written(fill):
+    with h5py.File("saved", "w") as file:
+        a = file.create_dataset("A", (7, 7), float, chunks=(1, 2), fillvalue=fill)
+        for k in range(7):
+            a[k, k] = k + 2
+        a[0, 6], a[6, 2], a[2, 0] = 1, 2, 3
+        expected = a[:]
+    assert_holds("saved", expected)
+
+
+def test_a_large_band_in_chunks_is_read_at_once():
+    with h5py.File("saved", "w") as file:
+        a = file.create_dataset("A", (80000, 80000), float, chunks=(10, 10))
+        a[0, 0] = a[79999, 79999] = a[0, 79999] = 1
+    started = time.monotonic()
+    assert "order 80000 with 3 entries" in gbqd("saved", "--dry-run").out
+    assert time.monotonic() - started < 10
+
+
 class Trap:
     def __reduce__(self):
         return Path.touch, (Path("loaded").absolute(),)
@@ -139,6 +212,8 @@ class Trap:
 def test_pickled_data_is_refused_and_not_loaded():
     np.save("object.npy", np.array([Trap()]))
     np.savez("object.npz", A=scipy.sparse.eye(3))
+    np.savez("beside.npz", A=scipy.sparse.eye(3), B=np.eye(3))
+    assert "several square matrices: A, B" in refusal("beside.npz")
     Path("object.pickle").write_bytes(pickle.dumps(Trap()))
     for path in "object.npy", "object.npz", "object.pickle":
         assert "pickled" in refusal(path)
