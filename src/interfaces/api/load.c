@@ -32,11 +32,11 @@ static file_request request_for(const settings *config, bool is_b)
                           is_b, config->layout,  config->base};
 }
 
-static gbqd_status read_problem(const gbqd_solver *solver, loaded *found, gbqd_error *error)
+static gbqd_status read_problem(gbqd_solver *solver, loaded *found, gbqd_error *error)
 {
     const settings *config = &solver->config;
     const file_request request = request_for(config, false);
-    if (problem_read(&solver->ranks, &request, &found->own, &found->moments, error) != GBQD_OK ||
+    if (problem_read_noted(solver, &request, &found->own, &found->moments, error) != GBQD_OK ||
         found->moments.n == 0) {
         return error->status;
     }
@@ -64,7 +64,7 @@ static void add_b(gbqd_solver *solver, loaded *found, gbqd_error *error)
     moment_text moments = {0};
     gbqd_error cause = {0};
     sparse pencil = {0};
-    if (problem_read(&solver->ranks, &request, &b, &moments, error) == GBQD_OK &&
+    if (problem_read_noted(solver, &request, &b, &moments, error) == GBQD_OK &&
         (problem_has_lattice(found->input) || !problem_has_matrix(&b))) {
         error_record(error, GBQD_ERROR_INPUT,
                      "%s: A and B of a pencil must both be matrices, not lattices or moments",
