@@ -4,6 +4,7 @@
 #include "io/formats/npz.h"
 #include "io/text/harwell_boeing.h"
 #include "io/text/matrix_market.h"
+#include "io/text/octave_text.h"
 #include "io/text/table.h"
 
 #include <math.h>
@@ -30,6 +31,8 @@ static bool read_matrix(file_format format, text_reader *reader, const file_requ
         npy_read_file(&builder);
     } else if (format == FORMAT_NPZ) {
         npz_read(request, &builder);
+    } else if (format == FORMAT_OCTAVE_TEXT) {
+        octave_text_read(reader, request, &builder);
     } else if (format == FORMAT_TABLE) {
         table_read(reader, request, &builder);
     } else if (format == FORMAT_HARWELL_BOEING) {

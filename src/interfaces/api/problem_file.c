@@ -1,5 +1,6 @@
 #include "interfaces/api/problem_file.h"
 
+#include "interfaces/api/handle.h"
 #include "io/formats/npy.h"
 #include "io/formats/npz.h"
 #include "io/formats/variables.h"
@@ -9,6 +10,7 @@
 #include "io/text/lattice_text.h"
 #include "io/text/matrix_market.h"
 #include "io/text/moment_file.h"
+#include "io/text/octave_text.h"
 #include "io/text/table.h"
 
 /* What rank 0 found, for the others. */
@@ -43,7 +45,8 @@ static bool read_matrix(const file_request *request, file_content *found, text_r
 {
     const file_format format = found->format;
     matrix_builder builder = {request->path, reader->error, .order = 0};
-    if (format != FORMAT_HDF5 && format != FORMAT_MATLAB && format != FORMAT_NPZ) {
+    if (format != FORMAT_HDF5 && format != FORMAT_MATLAB && format != FORMAT_NPZ &&
+        format != FORMAT_OCTAVE_TEXT) {
         variables_refuse_any(request, &builder);
     }
     switch (format) {
@@ -67,6 +70,9 @@ static bool read_matrix(const file_request *request, file_content *found, text_r
         break;
     case FORMAT_HARWELL_BOEING:
         harwell_boeing_read(reader, &builder);
+        break;
+    case FORMAT_OCTAVE_TEXT:
+        octave_text_read(reader, request, &builder);
         break;
     case FORMAT_TABLE:
         table_read(reader, request, &builder);

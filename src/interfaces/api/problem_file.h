@@ -2,10 +2,11 @@
 #ifndef GBQD_API_PROBLEM_FILE_H
 #define GBQD_API_PROBLEM_FILE_H
 
-#include "interfaces/api/handle.h"
 #include "io/formats/request.h"
 #include "matrix/moments/moment_text.h"
 #include "matrix/problem.h"
+
+#include <gbqd/core.h>
 
 /* Fills `result`; or, for moments and measures, leaves it empty and fills `moments` on rank 0,
  * with moments->n set on every rank. Both start as {0} and are the caller's to free, also after a

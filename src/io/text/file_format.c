@@ -4,7 +4,9 @@
 #include "io/text/block_text.h"
 #include "io/text/harwell_boeing.h"
 #include "io/text/matrix_market.h"
+#include "io/text/octave_text.h"
 #include "io/text/table_cells.h"
+#include "io/text/table_rows.h"
 
 #include <fcntl.h>
 #include <stdio.h>
@@ -69,6 +71,7 @@ static void take_sample(const char *line, char *sample)
 {
     snprintf(sample, SAMPLE_SIZE, "%s", text_skip_space((char *)line));
     text_simplify(sample);
+    text_trim(sample);
 }
 
 /* FORMAT_NONE for a line that decides nothing. */
@@ -78,6 +81,12 @@ static file_format format_of_line(const char *line)
     take_sample(line, sample);
     if (matrix_market_banner(sample)) {
         return FORMAT_MATRIX_MARKET;
+    }
+    if (octave_text_begins(sample)) {
+        return FORMAT_OCTAVE_TEXT;
+    }
+    if (table_is_literal(sample)) {
+        return FORMAT_TABLE;
     }
     const char *start = sample + strspn(sample, " ,");
     if (*start == '\0' || strchr("#%;", *start)) {
@@ -93,7 +102,8 @@ static file_format format_of_line(const char *line)
 static bool begins_a_config(const char *sample)
 {
     return (sample[0] == '[' && is_letter(sample[1 + strspn(sample + 1, " ")])) ||
-           (strchr(sample, '=') && strncmp(sample, "sep=", strlen("sep=")) != 0);
+           (strchr(sample, '=') && strncmp(sample, "sep=", strlen("sep=")) != 0 &&
+            !table_is_named(sample));
 }
 
 /* The formats that may begin with any text show only further down. */
@@ -113,19 +123,24 @@ static file_format format_by_looking_ahead(const char *path)
         const file_format format = format_of_line(line);
         char *sample = samples[reader.line % 2];
         take_sample(line, sample);
+        const char *before = samples[(reader.line + 1) % 2];
         line[strnlen(line, LONGEST_LOOK)] = '\0';
-        const cell_counts cells = table_count_cells(table_line_of(line));
+        const table_line row = table_line_of(line);
+        const cell_counts cells = table_count_cells(row);
         /* The first heading of a table may be a word of a lattice's, such as n. */
-        const bool is_header = format == FORMAT_TEXT_LATTICE && cells.cells > 2 &&
-                               cells.numbers == 0 && !cells.assigns;
-        if (reader.line == 4 && harwell_boeing_begins(samples[1], sample)) {
+        const bool is_header =
+            format == FORMAT_TEXT_LATTICE &&
+            (table_is_named(sample) || (row.indent + cells.cells > 2 && cells.numbers == 0 && !cells.assigns));
+        if (reader.line == 4 && harwell_boeing_begins(before, sample)) {
             first = FORMAT_HARWELL_BOEING;
+        } else if (!has_row[1] && octave_variable_begins(before, sample)) {
+            first = FORMAT_OCTAVE_TEXT;
         } else if (first == FORMAT_NONE) {
             first = is_header ? FORMAT_OTHER_TEXT : format;
             is_config = begins_a_config(sample);
         }
         text_lines += format != FORMAT_NONE;
-        has_row[format != FORMAT_NONE] |= table_is_row(cells);
+        has_row[format != FORMAT_NONE] |= table_is_row(cells) || table_is_literal(sample);
     }
     text_close(&reader);
     const bool is_table =
@@ -145,7 +160,7 @@ file_format file_format_open(text_reader *reader, const char *path, gbqd_error *
     }
     const file_format ahead = is_regular ? format_by_looking_ahead(path) : FORMAT_NONE;
     if (text_open(reader, path, error) == GBQD_OK &&
-        (ahead == FORMAT_TABLE || ahead == FORMAT_HARWELL_BOEING)) {
+        (ahead == FORMAT_TABLE || ahead == FORMAT_HARWELL_BOEING || ahead == FORMAT_OCTAVE_TEXT)) {
         return ahead;
     }
     for (char *line = text_line(reader); line; line = text_line(reader)) {

@@ -12,6 +12,7 @@ typedef enum {
     FORMAT_NPZ,
     FORMAT_MATRIX_MARKET,
     FORMAT_HARWELL_BOEING,
+    FORMAT_OCTAVE_TEXT,
     FORMAT_TABLE,
     FORMAT_TEXT_LATTICE,
     FORMAT_OTHER_TEXT /* a config, if it is anything */

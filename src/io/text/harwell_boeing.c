@@ -1,6 +1,7 @@
 #include "io/text/harwell_boeing.h"
 
 #include "io/files/text_words.h"
+#include "io/text/fortran_format.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,24 +12,14 @@ enum {
     INDICES,
     VALUES,
     SECTIONS,
-    WIDEST_FIELD = 60,
-    MOST_FIELDS = 1000, /* on a line */
     TYPE_LETTERS = 3
 };
-
-/* One of Fortran's, such as (1P,4E20.12). */
-typedef struct {
-    long fields;
-    long width;
-    long decimals; /* of a number that is written without a point */
-    long scale;    /* the power of ten by which one without an exponent was multiplied */
-} line_format;
 
 typedef struct {
     char values;   /* r, c, i; p or q for a pattern */
     char symmetry; /* u or r for none; s, h, z */
     gbqd_index entries;
-    line_format formats[SECTIONS];
+    fortran_format formats[SECTIONS];
 } header;
 
 bool harwell_boeing_begins(const char *third, const char *fourth)
@@ -49,41 +40,6 @@ static char *simple_line(text_reader *reader, const char *what)
     }
     text_simplify(line);
     return line;
-}
-
-static long next_count(char **cursor, long otherwise)
-{
-    *cursor += strspn(*cursor, " ,(");
-    const char *first = *cursor;
-    const long count = is_digit(first[*first == '-']) ? strtol(first, cursor, 10) : otherwise;
-    *cursor += strspn(*cursor, " ");
-    return count;
-}
-
-static line_format read_format(text_reader *reader, char **cursor)
-{
-    line_format format = {next_count(cursor, 1), 0, 0, 0};
-    if (**cursor == 'p') {
-        ++*cursor;
-        format.scale = format.fields;
-        format.fields = next_count(cursor, 1);
-    }
-    const size_t letters = strspn(*cursor, "iedfgsn");
-    const bool is_real = **cursor != 'i';
-    *cursor += letters;
-    format.width = next_count(cursor, 0);
-    if (**cursor == '.') {
-        ++*cursor;
-        format.decimals = next_count(cursor, 0) * is_real;
-    }
-    if (letters == 0 || format.fields < 1 || format.fields > MOST_FIELDS || format.width < 1 ||
-        format.width > WIDEST_FIELD || format.decimals < 0 || format.decimals > WIDEST_FIELD ||
-        format.scale < -WIDEST_FIELD || format.scale > WIDEST_FIELD) {
-        text_record(reader, reader->line,
-                    "the formats must be of the forms (16I5) and (1P,4E20.12)");
-    }
-    *cursor += strcspn(*cursor, "(");
-    return format;
 }
 
 static header read_header(text_reader *reader, matrix_builder *builder)
@@ -120,7 +76,11 @@ static header read_header(text_reader *reader, matrix_builder *builder)
     }
     cursor = simple_line(reader, "header");
     for (int k = 0; k < (strchr("pq", found.values) ? VALUES : SECTIONS); k++) {
-        found.formats[k] = read_format(reader, &cursor);
+        if (!fortran_format_read(&cursor, &found.formats[k])) {
+            text_record(reader, reader->line,
+                        "the formats must be Fortran's for numbers of fixed width, such as (16I5) "
+                        "and (4(1X,1PE20.12))");
+        }
     }
     if (right_hand_lines > 0) {
         simple_line(reader, "header");
@@ -129,7 +89,7 @@ static header read_header(text_reader *reader, matrix_builder *builder)
 }
 
 /* Fortran ignores blanks within a field. */
-static double field_value(text_reader *reader, const line_format *format, const char *field,
+static double field_value(text_reader *reader, const fortran_field *format, const char *field,
                           size_t width)
 {
     char word[2 * WIDEST_FIELD] = "";
@@ -139,9 +99,9 @@ static double field_value(text_reader *reader, const line_format *format, const 
         length += field[k] != ' ';
     }
     word[length] = '\0';
-    const long shift = (strchr(word, '.') ? 0 : format->decimals) + format->scale;
+    const int shift = (strchr(word, '.') ? 0 : format->decimals) + format->scale;
     if (length > 0 && shift != 0 && !strpbrk(word + 1, "edq+-")) {
-        snprintf(word + length, sizeof word - length, "e%ld", -shift);
+        snprintf(word + length, sizeof word - length, "e%d", -shift);
     }
     double value = 0;
     if (length == 0) {
@@ -163,23 +123,30 @@ static gbqd_index count_words(const char *line)
 
 /* Some writers, SciPy among them, do not keep to the width that they state. So a line of another
  * length is cut at its blanks, if that gives the right count. */
-static double complex *read_section(text_reader *reader, const line_format *format,
+static double complex *read_section(text_reader *reader, const fortran_format *format,
                                     gbqd_index count, int parts)
 {
     double complex *numbers =
         reader->error->status == GBQD_OK ? allocate(reader->error, count, sizeof *numbers) : NULL;
+    fortran_place place = {0};
     for (gbqd_index done = 0;
          numbers && done < count * parts && reader->error->status == GBQD_OK;) {
         const char *line = simple_line(reader, "matrix");
-        const gbqd_index fields = index_min(format->fields, count * parts - done);
+        const size_t length = strlen(line);
+        fortran_field fields[MOST_ITEMS];
+        const gbqd_index wanted =
+            index_min(fortran_next_line(format, &place, fields), count * parts - done);
         const bool separated =
-            count_words(line) == fields && (gbqd_index)strlen(line) != fields * format->width;
-        for (gbqd_index k = 0; k < fields; k++, done++) {
-            line += separated ? strspn(line, " ") : 0;
-            const size_t width =
-                separated ? strcspn(line, " ") : strnlen(line, (size_t)format->width);
-            ((double *)numbers)[done * (2 / parts)] = field_value(reader, format, line, width);
-            line += width;
+            wanted > 0 && count_words(line) == wanted &&
+            length != (size_t)fields[wanted - 1].start + (size_t)fields[wanted - 1].width;
+        const char *end = line;
+        for (gbqd_index k = 0; k < wanted; k++, done++) {
+            const char *field = separated ? end + strspn(end, " ")
+                                          : line + index_min(fields[k].start, (gbqd_index)length);
+            end =
+                field + (separated ? strcspn(field, " ") : strnlen(field, (size_t)fields[k].width));
+            ((double *)numbers)[done * (2 / parts)] =
+                field_value(reader, &fields[k], field, (size_t)(end - field));
         }
     }
     return numbers;

@@ -2,12 +2,15 @@
 #ifndef GBQD_TEXT_TABLE_CELLS_H
 #define GBQD_TEXT_TABLE_CELLS_H
 
+#include <complex.h>
 #include <stdbool.h>
 
 typedef struct {
-    char *rest;     /* NULL after the last cell */
-    char separator; /* a blank stands for any run of them */
-    int indent;     /* the empty cells before the first that is not */
+    char *rest;         /* NULL after the last cell */
+    char separator;     /* a blank stands for any run of them */
+    int indent;         /* the empty cells before the first that is not */
+    int trailing;       /* and those after the last */
+    bool opens_bracket; /* and does not close it */
 } table_line;
 
 /* Simplifies the line, and drops its comment and the empty cells at both ends. */
@@ -19,6 +22,10 @@ char *table_cell(table_line *line);
 /* Makes a decimal comma a point. Returns whether there was one, and sets `is_ambiguous` if it may
  * as well separate thousands. */
 bool table_take_decimal_comma(char *cell, bool *is_ambiguous);
+
+/* A cell as a number, which may also be a truth value or Julia's dot for zero. Returns NULL, or a
+ * complaint as number_complex() does. */
+const char *table_number(char *cell, double complex *value);
 
 typedef struct {
     long cells;

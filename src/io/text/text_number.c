@@ -10,9 +10,11 @@
 #include <string.h>
 
 enum {
-    PAIR_MARK = '|',   /* stands for the comma of (x, y), which separates no words */
-    FORTRAN_WIDTH = 64 /* more than a quadruple-precision field takes */
+    LONGEST_RESPELLED = 512 /* a number whose exponent has no letter */
 };
+
+/* Fortran has d and q, and Julia f, for other precisions. */
+static const char EXPONENT_LETTERS[] = "edqf";
 
 /* Where the parts of a decimal lie in a word. */
 typedef struct {
@@ -41,18 +43,22 @@ static bool scan_decimal(const char *word, decimal *parts)
     parts->point = skip_digits(parts->digits);
     bool has_point = *parts->point == '.';
     parts->marker = has_point ? skip_digits(parts->point + 1) : parts->point;
-    char letter = *parts->marker;
-    parts->power = parts->marker + (letter == 'e' || letter == 'd' || letter == 'q');
     if (parts->marker - parts->digits == has_point) {
         return false;
     }
+    /* Mathematica writes 1.5`20.*^-3: after the tick the precision, then the exponent. */
+    const char *mark = parts->marker;
+    mark += *mark == '`' ? strspn(mark, "`0123456789.") : 0;
+    const size_t letters =
+        strncmp(mark, "*^", 2) == 0 ? 2 : *mark && strchr(EXPONENT_LETTERS, *mark);
+    parts->power = mark + letters;
     const char *first = skip_sign(parts->power);
     const char *end = skip_digits(first);
-    if (letter == '\0' || parts->power > parts->marker) {
-        return letter == '\0' || (end > first && *end == '\0');
+    if (*end || (!is_letter(*parts->marker) && *parts->marker && end - word >= LONGEST_RESPELLED)) {
+        return false;
     }
     /* Fortran drops the letter to make room for a third digit: 0.15-100. */
-    return has_point && *end == '\0' && end - first == 3 && end - word < FORTRAN_WIDTH;
+    return letters > 0 ? end > first : *mark == '\0' || (has_point && end - first == 3);
 }
 
 static bool is_fraction(const char *word)
@@ -72,7 +78,7 @@ static const char *complaint_about(const char *word)
                "separator";
     }
     if (is_fraction(word)) {
-        return "is a fraction, which only moments and measures may hold";
+        return "is a fraction, but a decimal must stand here";
     }
     const char *unit = rest + strspn(rest, "0123456789.e+-");
     if (unit > rest && text_find(unit, (const char *const[]){"i", "j", "im", NULL}) >= 0) {
@@ -130,7 +136,7 @@ const char *number_real(char *word, double *value)
         *value = convert(word);
         *marker = letter;
     } else {
-        char lettered[FORTRAN_WIDTH + NUMBER_GROWTH];
+        char lettered[LONGEST_RESPELLED + NUMBER_GROWTH];
         write_decimal(word, &parts, lettered);
         *value = convert(lettered);
     }
@@ -143,13 +149,39 @@ const char *number_real(char *word, double *value)
     return NULL;
 }
 
-/* The length of an imaginary unit at the end of a word, with a * before it. */
+/* The length of an imaginary unit at the end of a word, with a * or a blank before it. */
 static size_t unit_length(const char *word, size_t length)
 {
     const size_t letters = length >= 2 && strncmp(word + length - 2, "im", 2) == 0 ? 2
                            : length >= 1 && strchr("ij", word[length - 1])         ? 1
                                                                                    : 0;
-    return letters + (letters > 0 && length > letters && word[length - letters - 1] == '*');
+    return letters + (letters > 0 && length > letters && strchr("* ", word[length - letters - 1]));
+}
+
+/* A decimal, or a fraction of integers with one bar or, as in Julia, two. */
+static const char *number_or_fraction(char *word, double *value)
+{
+    char *bar = word + (skip_digits(skip_sign(word)) - word);
+    char *below = bar + (*bar == '/' ? 1 + (bar[1] == '/') : 0);
+    if (below == bar || !is_digit(*below) || *skip_digits(below)) {
+        return number_real(word, value);
+    }
+    double denominator = 0;
+    *bar = '\0';
+    const char *complaint = number_real(word, value);
+    *bar = '/';
+    complaint = complaint ? complaint : number_real(below, &denominator);
+    if (complaint || denominator == 0) {
+        return complaint ? complaint : "divides by zero";
+    }
+    *value /= denominator;
+    return NULL;
+}
+
+/* Whether the character at `at`, which is not a word's first, is a sign between two parts. */
+static bool joins_parts(const char *at)
+{
+    return (*at == '+' || *at == '-') && !strchr(EXPONENT_LETTERS, at[-1]) && at[-1] != '^';
 }
 
 /* The part of a word from `first` up to `end`. A bare sign before the unit stands for 1. */
@@ -162,7 +194,7 @@ static const char *number_between(char *first, char *end, bool imaginary, double
     }
     const char kept = *end;
     *end = '\0';
-    const char *complaint = number_real(first, value);
+    const char *complaint = number_or_fraction(first, value);
     *end = kept;
     return complaint;
 }
@@ -177,7 +209,7 @@ const char *number_complex(char *word, double complex *value)
     char *pair = bracketed ? strchr(word, PAIR_MARK) : NULL;
     char *second = pair ? pair + 1 : unit > 0 ? word : end;
     for (char *sign = word + 1; !pair && unit > 0 && sign < end; sign++) {
-        second = strchr("+-", *sign) && !strchr("edq+", sign[-1]) ? sign : second;
+        second = joins_parts(sign) && sign[-1] != '+' ? sign : second;
     }
     double parts[2] = {0, 0};
     const char *complaint = NULL;
@@ -194,17 +226,20 @@ const char *number_complex(char *word, double complex *value)
     return complaint;
 }
 
-/* Whether the number that begins here ends in an imaginary unit, and has no real part. */
+/* Whether the number that begins here ends in an imaginary unit, and has no real part. Mathematica
+ * sets its unit apart. */
 static bool is_imaginary(const char *text)
 {
     size_t length = 0;
-    while (text[length] && !strchr(" ,)", text[length])) {
-        if (strchr("+-", text[length]) && (length == 0 || !strchr("edq", text[length - 1]))) {
+    while (text[length] && !strchr(" ,;)", text[length])) {
+        if (length == 0 ? *text == '+' || *text == '-' : joins_parts(text + length)) {
             return false;
         }
         length++;
     }
-    return unit_length(text, length) > 0;
+    return unit_length(text, length) > 0 ||
+           (strncmp(text + length, " i", 2) == 0 &&
+            strchr(",;", text[length + 2 + strspn(text + length + 2, " ")]));
 }
 
 void number_close_up_complex(char *row)
@@ -213,8 +248,8 @@ void number_close_up_complex(char *row)
     bool inside = false;
     for (const char *in = row, *next = row; *in; in++) {
         next = next > in ? next : in + strspn(in, " ");
-        /* A sign with a space on each side, as MATLAB and Julia show it. */
-        const bool spaced = *in == ' ' && (*next == '+' || *next == '-') && next[1] == ' ' &&
+        /* A sign with blanks after it, as MATLAB, Julia and R show it. */
+        const bool spaced = (*next == '+' || *next == '-') && next[1] == ' ' &&
                             is_imaginary(next + 1 + strspn(next + 1, " "));
         inside = *in == '(' || (inside && *in != ')');
         if (spaced) {

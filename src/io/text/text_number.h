@@ -8,6 +8,7 @@
 #include "base/scaled.h"
 
 enum {
+    PAIR_MARK = '|',        /* stands for the comma of (x, y), which separates no words */
     NUMBER_GROWTH = 3,      /* a leading zero, an exponent's letter, the terminator */
     NUMBER_TEXT_SIZE = 32,  /* holds any double at 17 digits */
     MAX_EXPONENT = 1000000, /* of an exact number; far inside MPFR's range */
@@ -16,7 +17,7 @@ enum {
 /* A finite double, correctly rounded. */
 const char *number_real(char *word, double *value);
 
-/* The same, or x+yi, x+yj, x+yim or (x,y), from a row that has been closed up. */
+/* The same or a fraction; or x+yi, x+yj, x+yim or (x,y), from a row that has been closed up. */
 const char *number_complex(char *word, double complex *value);
 
 /* Makes each complex number in a simplified row one word without a comma. */

@@ -66,6 +66,7 @@ static gbqd_status refuse_other_formats(const text_source *source, gbqd_error *e
                    {0, "\x89HDF", "HDF5, which cannot be read through gzip or a pipe"},
                    {0, "\x93NUMPY", "a NumPy array, which cannot be read through a pipe"},
                    {0, "MATLAB 5.0 MAT", "a MAT-file, which cannot be read through gzip or a pipe"},
+                   {0, "Octave-1-", "in Octave's own binary format; use save -v7"},
                    {0, "\x80\x04\x95", PICKLE},
                    {0, "\x80\x05\x95", PICKLE},
                    {0,

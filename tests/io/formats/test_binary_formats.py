@@ -114,7 +114,28 @@ T = [i j real(v) imag(v)]; save -ascii -double triplets.out T
     assert len(files := sorted(Path().glob("*.out"))) == 10
     for path in files:
         assert_holds(path, MATRICES[kind])
-    assert "several variables" in refusal("two.txt")
+    assert "several square matrices: S, A" in refusal("two.txt")
+
+
+def test_each_type_of_octaves():
+    Path("script.m").write_text("""
+tol = Inf; text = ["ab"; "cd"]; trap = "a\\n# name: X\\n"; A = [1 2; 0 3]; f = @(x) A * x; r = 1:3;
+c = {A, {A}}; cube = ones(2, 2, 2); many = struct('A', {A, A}); P.bad = NaN(2); P.in.A = A';
+save all.txt; save -hdf5 all.h5 tol text A c cube many P; save -binary own.bin A
+D = diag([1i 2]); I = int8(A); L = A > 0; F = single(A / 10); Q = eye(3)(:, [2 3 1]); S = sparse(L);
+save kinds.txt D I L F Q S; S = sparse([1 2 3], [1 2 3], 1, 4, 3); save tall.txt S
+""")
+    shell("octave-cli --norc --no-history script.m")
+    a = np.array([[1, 2], [0, 3]])
+    for path in "all.txt", "all.h5":
+        assert_holds(path, a)
+        assert_holds(path, a.T, problem__variable="P.in.A")
+        assert "not a matrix of numbers" in refusal(path, problem__variable="text")
+    kinds = dict(D=np.diag([1j, 2]), I=a, L=np.sign(a), F=(a / 10).astype("f4").astype(float),
+                 Q=np.eye(3)[:, [1, 2, 0]], S=np.sign(a))
+    for name, matrix in kinds.items():
+        assert_holds("kinds.txt", matrix, problem__variable=name)
+    assert "rectangular, 4 by 3" in refusal("tall.txt") and "save -v7" in refusal("own.bin")
 
 
 @pytest.mark.parametrize("kind", ["?", "i1", "u1", "i2", ">i4", "u8", "i8", "f2", "f4"])

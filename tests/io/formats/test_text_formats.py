@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import scipy.io
 
+from program import gbqd
 from saved import MATRICES, assert_holds, refusal, sparse_of
 
 REAL = MATRICES[float]
@@ -80,6 +81,14 @@ def test_triplets(kind, base):
     assert_holds(save("i,j,value\n" + table(",", "{:g}".format, rows=triplets(a, base))), a)
 
 
+def test_the_summary_says_how_each_table_was_understood():
+    Path("b").write_text("1.0e+03 *\n0.002 0\n0 0.002\n")
+    run = gbqd(save(",row,col,val\n0,0,1,2.0\n1,1,0,8.0\n"), "b", ranks=2)
+    assert np.allclose(sorted(run.values), [-2, 2])
+    assert ("# input: a table of triplets, counted from 0, with a header and an index column\n"
+            "# input of B: a table of 2 by 2 entries, times the factor 1000\n") in run.out
+
+
 def test_what_is_ambiguous_names_its_key():
     assert "problem.layout" in refusal(save("1 1 5\n2 1 3\n2 2 7\n"))
     assert_holds("saved", np.array([[5, 0], [3, 7]]), problem__layout="triplets")
@@ -96,7 +105,7 @@ def test_what_is_ambiguous_names_its_key():
     ("1\t\t2\n3\t4\t\n", "saved:1: a cell is empty"),
     ("1 2\n3 x\n", "saved:2: 'x' is not a number"),
     ("1 1 n/a\n2 2 7.5\n", "saved:1: 'n/a' is not a number"),
-    ("a b c\nnan 2 3\n4 5 6\n7 8 9\n", "saved:2: the first cell is not a number"),
+    ("a b c\nnan 2 3\n4 5 6\n7 8 9\n", "saved:2: 'nan' is not a finite"),
     ("1,2\n(3),4\n", "saved:2: '(3)' is in brackets"),
     ("#N/A,1,5\n2,2,7.5\n", "saved:1: a cell holds the error #N/A"),
     ("[solver]\n; 1 2\n3 4\n", "saved:3: expected 'key = value'"),
