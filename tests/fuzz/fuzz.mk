@@ -10,9 +10,9 @@ FUZZ_FLAGS := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-s
 FUZZ_SEEDS_lattice := $(patsubst %,tests/cases/%.lattice,example2 toda1 moments)
 FUZZ_SEEDS_matrix := tests/cases/skew4.mtx
 
-FUZZ_SOURCES := tests/fuzz/fuzz_input.c src/base/team/team.c src/io/files/text_words.c \
+FUZZ_SOURCES := tests/fuzz/fuzz_input.c src/io/files/text_words.c src/base/keyed.c \
     $(patsubst %,src/matrix/%.c,band/sparse lattice/lattice moments/moment_text) \
-    $(patsubst %,src/base/%.c,error text_buffer) \
+    $(patsubst %,src/base/%.c,error text_buffer team/team team/node_memory) \
     $(filter-out %/result_csv.c,$(wildcard src/io/text/*.c src/io/formats/*.c)) \
     $(wildcard src/io/settings/setting_*.c) \
     $(patsubst %,src/io/settings/%.c,config_file selection_text settings)
