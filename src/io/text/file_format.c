@@ -128,9 +128,9 @@ static file_format format_by_looking_ahead(const char *path)
         const table_line row = table_line_of(line);
         const cell_counts cells = table_count_cells(row);
         /* The first heading of a table may be a word of a lattice's, such as n. */
-        const bool is_header =
-            format == FORMAT_TEXT_LATTICE &&
-            (table_is_named(sample) || (row.indent + cells.cells > 2 && cells.numbers == 0 && !cells.assigns));
+        const bool is_header = format == FORMAT_TEXT_LATTICE &&
+                               (table_is_named(sample) || (row.indent + cells.cells > 2 &&
+                                                           cells.numbers == 0 && !cells.assigns));
         if (reader.line == 4 && harwell_boeing_begins(before, sample)) {
             first = FORMAT_HARWELL_BOEING;
         } else if (!has_row[1] && octave_variable_begins(before, sample)) {

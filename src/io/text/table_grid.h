@@ -33,6 +33,7 @@ typedef struct {
     table_line form; /* without its cells */
     cell_counts counts;
     heading headings[WIDEST_TRIPLETS]; /* an empty corner counts, as HEADING_LABEL */
+    bool is_generic;                   /* they differ only in a number, as V1 and V2 do */
     word_digest words;
     uint64_t first_word;
 } table_header;

@@ -17,6 +17,7 @@ typedef struct {
     bool comma_is_certain;
 } decimal_marks;
 
+/* Leaves only the letters of the name. */
 static heading heading_of(char *name)
 {
     static const char *const words[][20] = {
@@ -53,6 +54,21 @@ static void digest_add(word_digest *digest, const char *word)
     digest->weighted += hash * ++digest->count;
 }
 
+/* Such as "10^3 *" and "× 1000", which would be lost as a title. */
+static bool is_like_factor(const char *text)
+{
+    static const char *const signs[] = {"*", "\u00d7"};
+    const char *end = text + strlen(text);
+    bool found = false;
+    for (size_t k = 0; k < sizeof signs / sizeof *signs; k++) {
+        const char *sign = strstr(text, signs[k]);
+        const char *after = sign ? sign + strlen(signs[k]) : text;
+        found |= sign == text ? is_digit(after[strspn(after, " ")]) && is_digit(end[-1])
+                              : sign && after == end && is_digit(*text);
+    }
+    return found;
+}
+
 /* Returns false for a row of numbers. */
 static bool take_header(table_grid *grid, table_line line)
 {
@@ -64,18 +80,24 @@ static bool take_header(table_grid *grid, table_line line)
     if (table_is_row(counts)) {
         return false;
     }
-    if (line.opens_bracket && counts.numbers > 0) {
+    if (is_like_factor(line.rest)) {
+        text_record(grid->reader, grid->reader->line,
+                    "the line may be a common factor; write it as in 1.0e+03 *, or remove it");
+    } else if (line.opens_bracket && counts.numbers > 0) {
         text_record(grid->reader, grid->reader->line,
                     "a bracket opens after other text, but only numbers are read, not expressions");
     }
     table_header *header = &grid->header;
-    *header = (table_header){grid->reader->line, line, counts, .first_word = 0};
+    *header = (table_header){grid->reader->line, line, counts, .is_generic = true};
+    const char *first = line.rest;
     for (int k = 0; line.rest; k++) {
         char *cell = table_cell(&line);
         digest_add(&header->words, cell);
         header->first_word = k == 0 ? header->words.sum : header->first_word;
         if (k < WIDEST_TRIPLETS) {
             header->headings[k] = heading_of(cell);
+            first = k == 0 ? cell : first;
+            header->is_generic &= strcmp(cell, first) == 0;
         }
     }
     return true;

@@ -140,7 +140,7 @@ static const char *doubt_about(const table_grid *grid, const triplet_form *form,
         return "the header does not say what the first column holds; call it index or value";
     }
     if (form->parts[1] >= 0 && (spans_table || form->parts[0] < form->indices[0]) &&
-        (form->is_named || header->form.separator != ' ') &&
+        (form->is_named || (header->form.separator != ' ' && !header->is_generic)) &&
         heading_at(grid, margin, form->parts[1]) != HEADING_IMAGINARY) {
         return "the header does not say that the two columns of values are the real and the "
                "imaginary part; call them real and imag";

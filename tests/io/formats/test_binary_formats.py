@@ -165,8 +165,8 @@ def test_several_matrices_need_a_name(ending):
 @pytest.mark.parametrize("packed", [False, True])
 def test_a_field_of_a_struct_yields_to_a_variable(packed):
     large = random_band(80, 79, 1).toarray()  # matio reads only small fields ahead
-    scipy.io.savemat("saved.mat", dict(s=dict(K=large, inner=dict(M=REAL.T)), A=REAL, t=dict(Z=REAL)),
-                     do_compression=packed)
+    variables = dict(s=dict(K=large, inner=dict(M=REAL.T)), A=REAL, t=dict(Z=REAL))
+    scipy.io.savemat("saved.mat", variables, do_compression=packed)
     assert "# input: the array A\n" in gbqd("saved.mat", ranks=1 + packed).out
     assert_holds("saved.mat", large, problem__variable="s.K")
     assert_holds("saved.mat", REAL.T, problem__variable="s.inner.M")

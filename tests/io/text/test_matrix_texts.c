@@ -62,6 +62,7 @@ static void complex_numbers_in_each_spelling(void)
         "\"\";\"V1\";\"V2\"\n\"1\";1+2i;0-0,5i\n\"2\";0+1i;3+0i\n",
         " ( 1.0 , 2.0 ) (0.,-5.0D-1)\n (0.,1.) (3.,0.)\n",
         ",i,j,re,im\n0,0,0,1,2\n1,0,1,0,-0.5\n2,1,0,0,1\n3,1,1,3,0\n",
+        "V1,V2,V3,V4\n1,1,1,2\n1,2,0,-0.5\n2,1,0,1\n2,2,1,0\n2,2,2,0\n",
         "row,col,imag,real\n1,1,2,1\n1,2,-0.5,0\n2,1,1,0\n2,2,0,3\n",
         NULL};
     assert_each_holds(texts, 2, (double complex[]){1 + 2 * I, -0.5 * I, I, 3});
@@ -111,6 +112,8 @@ static void what_may_be_meant_otherwise_is_refused(void)
                     {"(1,1) 2\n(2,2) 3\n", "display of a sparse matrix"},
                     {"Columns 1 through 2\n1 2\n3 4\nColumn 3\n5\n6\n", "blocks of columns"},
                     {"1 2\n1e3 *\n3 4\n", "input:2: a factor must stand once"},
+                    {"10^3 *\n1 2\n3 4\n", "may be a common factor"},
+                    {"× 1000\n1 2\n3 4\n", "may be a common factor"},
                     {"[1 2; 3 4]'", "not expressions"},
                     {"[1 2; 3 4] / 3", "not expressions"},
                     {"Run\nA = k * [1 2 3\n1 1 5\n2 2 7]", "not expressions"},
