@@ -52,6 +52,14 @@ INSTRUCTION_SETS := portable $(if $(filter x86_64-%,$(TARGET_MACHINE)),avx2 avx5
 FLAGS_avx2 := -mavx2 -mfma
 FLAGS_avx512 := -mavx512f -mavx512dq -mavx512vl -mfma
 
+# Kernels are most of a build's time. A sanitized build takes from the plain one those that it has
+# only to link: by default, those that this processor cannot run.
+RUNNABLE_SETS = portable $(shell grep -qw avx2 /proc/cpuinfo && echo avx2) \
+    $(shell grep -qw avx512f /proc/cpuinfo && echo avx512)
+SANITIZED_SETS := $(if $(SANITIZE),$(RUNNABLE_SETS))
+PLAIN_BUILD := $(if $(filter file,$(origin BUILD)),build,$(BUILD))
+kernel_folder = $(if $(filter $(1),$(SANITIZED_SETS)),$(BUILD),$(PLAIN_BUILD))
+
 # The core is all that needs neither MPI nor HDF5. In it, one file refuses what needs them.
 SOURCES := $(sort $(shell find src -name '*.c' -not -path 'src/tools/*'))
 SIMD_SOURCES := $(filter %.simd.c,$(SOURCES))
@@ -59,9 +67,10 @@ APP_SOURCES := $(filter src/interfaces/app/%,$(SOURCES))
 CLUSTER_SOURCES := $(filter src/base/mpi/% src/io/hdf5/% %/on_communicator.c,$(SOURCES)) \
     $(patsubst %,src/io/checkpoint/%.c,inspect read sum write)
 REFUSALS := src/io/without_hdf5.c
+KERNEL_OBJECTS := $(foreach set,$(INSTRUCTION_SETS),\
+    $(SIMD_SOURCES:%.simd.c=$(call kernel_folder,$(set))/%.$(set).o))
 COMMON_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(APP_SOURCES) $(SIMD_SOURCES) \
-    $(CLUSTER_SOURCES) $(REFUSALS) src/interfaces/matlab/%,$(SOURCES))) \
-    $(foreach set,$(INSTRUCTION_SETS),$(SIMD_SOURCES:%.simd.c=$(BUILD)/%.$(set).o))
+    $(CLUSTER_SOURCES) $(REFUSALS) src/interfaces/matlab/%,$(SOURCES))) $(KERNEL_OBJECTS)
 CORE_OBJECTS := $(COMMON_OBJECTS) $(REFUSALS:%.c=$(BUILD)/%.o)
 LIB_OBJECTS := $(COMMON_OBJECTS) $(CLUSTER_SOURCES:%.c=$(BUILD)/%.o)
 
@@ -85,21 +94,20 @@ $(BUILD)/%.o: %.c | $(AFTER_SETUP)
 	@$(COMPILE) $(if $(filter tests/%,$<),-Itests) -c $< -o $@
 
 # A kernel inlines thousands of small functions, so what is added to each of them decides how long
-# the compiler takes. Under a sanitizer, kernels go without the tracking of locals, and without the
-# checks of pointers that the address sanitizer repeats. Those that this processor cannot run are
-# only there to be linked.
-KERNEL_CFLAGS ?= $(if $(SANITIZE),-g1 -fno-sanitize-address-use-after-scope \
-    $(addprefix -fno-sanitize=,null object-size pointer-overflow),-O3)
-ifneq ($(SANITIZE),)
-FLAGS_avx512 += $(shell grep -qw avx512f /proc/cpuinfo || echo -O0 -fno-sanitize=all)
-endif
+# the compiler takes. Kernels go without the tracking of locals, and under a sanitizer without the
+# checks of pointers that the address sanitizer repeats.
+KERNEL_CFLAGS ?= -O3 $(if $(filter -g,$(CFLAGS)),-g1)
+SANITIZED_KERNEL_CFLAGS := -g1 -fno-sanitize-address-use-after-scope \
+    $(addprefix -fno-sanitize=,null object-size pointer-overflow)
+kernel_flags = $(if $(filter $(1),$(SANITIZED_SETS)),$(SANITIZED_KERNEL_CFLAGS),\
+    $(KERNEL_CFLAGS) $(if $(SANITIZE),-fno-sanitize=all))
 
 define simd_rule
-$$(BUILD)/%.$(1).o: %.simd.c | $$(AFTER_SETUP)
+$(call kernel_folder,$(1))/%.$(1).o: %.simd.c | $$(AFTER_SETUP)
 	@mkdir -p $$(@D)
 	@echo "CC $$< ($(1))"
-	@$$(COMPILE) $$(KERNEL_CFLAGS) -ffp-contract=$$(if $$(filter %_terms.simd.c,$$<),off,fast) \
-	    -DSIMD_$(1) $$(FLAGS_$(1)) -c $$< -o $$@
+	@$$(COMPILE) $$(call kernel_flags,$(1)) -DSIMD_$(1) $$(FLAGS_$(1)) \
+	    -ffp-contract=$$(if $$(filter %_terms.simd.c,$$<),off,fast) -c $$< -o $$@
 endef
 $(foreach set,$(INSTRUCTION_SETS),$(eval $(call simd_rule,$(set))))
 
@@ -153,6 +161,9 @@ TESTS := test-unit test-cli slow-drawn slow-cli
 $(TESTS): export ASAN_OPTIONS := detect_leaks=0:allocator_may_return_null=1:verify_asan_link_order=0
 $(TESTS): export OPENBLAS_NUM_THREADS := 1
 $(TESTS): export OMPI_MCA_mpi_yield_when_idle := 1
+# The tests start thousands of ranks, and none needs to look for networks or graphics cards.
+$(TESTS): export OMPI_MCA_btl := self,vader
+$(TESTS): export HWLOC_PLUGINS_PATH :=
 
 PYTEST = GBQD_BUILD=$(abspath $(BUILD)) $(PYTHON) -B -m pytest -q -p no:cacheprovider
 
@@ -215,4 +226,5 @@ clean:
 	rm -rf build
 
 -include $(wildcard src/tools/*.mk tests/*/*.mk)
--include $(shell find $(BUILD)/src $(BUILD)/tests -name '*.d' 2>/dev/null)
+-include $(sort $(wildcard $(KERNEL_OBJECTS:.o=.d)) \
+    $(shell find $(BUILD)/src $(BUILD)/tests -name '*.d' 2>/dev/null))

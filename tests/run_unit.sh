@@ -23,7 +23,11 @@ run() {
 export -f run
 export build work
 
-for source in "$@"; do
+# The drawn problems take longest. Begun last, they would leave the other cores idle.
+{
+    printf '%s\n' "$@" | grep test_property
+    printf '%s\n' "$@" | grep -v test_property
+} | while read -r source; do
     ranks=$(sed -n 's|^// ranks: ||p' "$source")
     for count in ${ranks:-1}; do
         echo "$source $count"

@@ -1,5 +1,5 @@
 # The core's test links libgbqd-core and nothing else of ours. `make test-threads` runs it under
-# ThreadSanitizer.
+# ThreadSanitizer; it uses only the widest kernels that the processor has.
 CORE_TEST := $(BUILD)/tests/core/test_core
 
 $(CORE_TEST) $(CORE_TEST).o: COMPILER = $(CC)
@@ -9,5 +9,5 @@ $(CORE_TEST): $(CORE_TEST).o $(BUILD)/libgbqd-core.so
 
 .PHONY: test-threads
 test-threads:
-	@$(MAKE) --no-print-directory test-unit SANITIZE=thread CFLAGS="-O1 -g" \
-	    UNIT_SOURCES=tests/core/test_core.c
+	@$(MAKE) --no-print-directory test-unit SANITIZE=thread CFLAGS="-O1 -g1" \
+	    SANITIZED_SETS=$(lastword $(RUNNABLE_SETS)) UNIT_SOURCES=tests/core/test_core.c

@@ -2,18 +2,17 @@
 import os
 import re
 import shutil
-import tempfile
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from manual import check_library_examples, commands, shell
-from program import CASES, ENVIRONMENT, ROOT, error_of, reference
+from program import BUILD, CASES, ENVIRONMENT, ROOT, error_of, reference
 
 # Every build starts from its own copy of the source, but only the first compiles a given text.
-OBJECTS = tempfile.TemporaryDirectory(prefix="gbqd-ccache-")
-NEW_USER = {"CFLAGS": "-O0", "KERNEL_CFLAGS": "-O0", "CC": "ccache cc", "CCACHE_DIR": OBJECTS.name,
+# .ci/run fills the same cache with its own build.
+NEW_USER = {"CC": "ccache cc", "CCACHE_DIR": str(BUILD / "ccache"), "CCACHE_NOHASHDIR": "1",
             "CCACHE_SLOPPINESS": "locale",  # which Python sets for the builds of pip
             **{name: value for name, value in ENVIRONMENT.items()
                if name in ("PATH", "HOME", "TMPDIR", "CI")

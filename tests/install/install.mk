@@ -2,4 +2,4 @@
 # The tests run one after another, so that each build finds the objects of the first in ccache.
 .PHONY: test-install
 test-install: | $(AFTER_SETUP)
-	$(PYTHON) -B -m pytest -q -p no:cacheprovider tests/install/check_*.py $(PYTEST_FLAGS)
+	$(PYTEST) tests/install/check_*.py $(PYTEST_FLAGS)

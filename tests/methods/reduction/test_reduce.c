@@ -133,6 +133,9 @@ static void ranks_and_threads_change_no_bit(void)
 /* With two blocks for each lane, one rank begins by lanes and three begin by diagonals. */
 static void the_two_kernels_give_the_same_bits(void)
 {
+    if (test_world().size > 1) {
+        return; /* each rank would repeat the run on one rank */
+    }
     team threads = team_alone();
     gbqd_error error = {0};
     REQUIRE_OK(team_add_threads(&threads, 3, &error), &error);
