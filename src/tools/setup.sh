@@ -5,7 +5,7 @@ set -euo pipefail
 
 declare -A sets=(
     [build]="build-essential pkg-config openmpi-bin libopenmpi-dev libscalapack-openmpi-dev
-        libhdf5-openmpi-dev libopenblas-dev liblapacke-dev libinih-dev zlib1g-dev libmpfr-dev
+        libhdf5-openmpi-dev libopenblas-dev liblapacke-dev zlib1g-dev libmpfr-dev
         libminizip-dev libmatio-dev python3-pip python3-venv python3-scipy"
     [test]="libcunit1-dev git procps groff-base python3-pytest python3-h5py python3-scipy
         python3-mpmath python3-matplotlib clang libclang-rt-dev clang-format clang-tidy shellcheck

@@ -11,7 +11,7 @@ apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o Dir::
     -o APT::Sandbox::User="$(id -un)")
 "${apt[@]}" update
 (cd "$work" && "${apt[@]}" download libopenblas0-pthread libopenblas-pthread-dev liblapacke \
-    liblapacke-dev libtmglib3 libgfortran5 libinih1 libinih-dev zlib1g zlib1g-dev libminizip1 \
+    liblapacke-dev libtmglib3 libgfortran5 zlib1g zlib1g-dev libminizip1 \
     libminizip-dev libmpfr6 libmpfr-dev libgmp10 libgmp-dev libcunit1 libcunit1-dev)
 for package in "$work"/*.deb; do
     dpkg-deb --extract "$package" "$work/root"

@@ -23,7 +23,7 @@ test-aarch64: $(ARM_ROOT)
 	    LAPACK_CFLAGS="-I$(ARM_ROOT)/usr/include -I$(ARM_ROOT)/usr/include/aarch64-linux-gnu \
 	        -I$(ARM_ROOT)/usr/include/aarch64-linux-gnu/openblas-pthread" \
 	    LDFLAGS="-L$(subst :, -L,$(ARM_PATH)) -Wl,-rpath-link,$(ARM_PATH)" \
-	    LAPACK_LIBS="-llapacke -lopenblas" OTHER_LIBS="-linih -lz -lminizip -lmpfr -lgmp"
+	    LAPACK_LIBS="-llapacke -lopenblas" OTHER_LIBS="-lminizip -lz -lmpfr -lgmp"
 	qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$(ARM_PATH) -E OPENBLAS_NUM_THREADS=1 \
 	    $(BUILD)/aarch64/tests/core/test_core
 

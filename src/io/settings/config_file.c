@@ -1,14 +1,9 @@
-/* inih finds the sections and keys. Its line length, continuation lines and comment marks can be
- * changed only for the whole process, so it is shown lines without indentation and without their
- * values, and the values are read here. */
 #include "io/settings/config_file.h"
 
 #include "io/files/text_words.h"
 #include "io/settings/setting_value.h"
 
-#include <ini.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -16,10 +11,9 @@
 typedef struct {
     text_reader *reader;
     settings *config;
-    char *value;                    /* on the current line, or NULL */
+    text_buffer section;            /* the last that was named */
     gbqd_index lines[SETTING_KEYS]; /* where each key was given */
     gbqd_index problem_line;        /* where a file or a generator was named */
-    bool awaits_key;                /* inih was shown a line that should hold one */
 } config_parser;
 
 static bool is_comment_or_end(const char *text)
@@ -93,9 +87,9 @@ static gbqd_status note_key(config_parser *parser, const setting_key *key, bool 
     return GBQD_OK;
 }
 
-static void apply(config_parser *parser, const setting_key *key, gbqd_error *cause)
+static void apply(config_parser *parser, const setting_key *key, char *text, gbqd_error *cause)
 {
-    const char *value = bare_value(parser->reader, parser->value, key->kind == VALUE_PATH);
+    const char *value = bare_value(parser->reader, text, key->kind == VALUE_PATH);
     if (!value) {
         return;
     }
@@ -124,33 +118,31 @@ static void apply(config_parser *parser, const setting_key *key, gbqd_error *cau
     free(resolved.text);
 }
 
-static int take_key(void *context, const char *section, const char *name, const char *no_value)
+static void take_key(config_parser *parser, const char *name, char *value)
 {
-    (void)no_value;
-    config_parser *parser = context;
-    if (!parser->value) {
-        return 0;
-    }
-    parser->awaits_key = false;
     gbqd_error cause = {0};
     text_buffer full = {0};
-    bool whole = *section == '\0' || strchr(name, '.');
+    const char *section = parser->section.text;
+    bool whole = !section || *section == '\0' || strchr(name, '.');
     text_append(&full, &cause, "%s%s%s", whole ? "" : section, whole ? "" : ".", name);
     const setting_key *key = full.text ? setting_find(full.text, &cause) : NULL;
     if (key) {
-        apply(parser, key, &cause);
+        apply(parser, key, value, &cause);
     }
     free(full.text);
     text_pass_failure(parser->reader, parser->reader->line, &cause);
-    return 1;
 }
 
-/* Writes what inih is to see of a line. */
-static void show_line(config_parser *parser, char *line, char *out, size_t size)
+static void take_section(config_parser *parser, const char *name)
 {
-    text_reader *reader = parser->reader;
-    *out = '\0';
-    parser->value = NULL;
+    free(parser->section.text);
+    parser->section = (text_buffer){0};
+    text_append(&parser->section, parser->reader->error, "%s", name);
+}
+
+static void take_line(config_parser *parser, char *line)
+{
+    const text_reader *reader = parser->reader;
     if (is_comment_or_end(line) || *line == '%') {
         return;
     }
@@ -158,48 +150,25 @@ static void show_line(config_parser *parser, char *line, char *out, size_t size)
     char mark = *end;
     *end = '\0';
     text_simplify(line);
-    if (*line == '[') {
-        /* inih would drop whatever follows the bracket. */
-        if (mark != ']' || !is_comment_or_end(text_skip_space(end + 1))) {
-            text_record(reader, reader->line, "expected [section] alone on this line");
-        }
-        snprintf(out, size, "[%.*s]", (int)size - 3, text_trim(line + 1));
+    if (*line == '[' && mark == ']' && is_comment_or_end(text_skip_space(end + 1))) {
+        take_section(parser, text_trim(line + 1));
+    } else if (*line == '[') {
+        text_record(reader, reader->line, "expected [section] alone on this line");
     } else if (mark == '=' || mark == ':') {
-        parser->value = end + 1;
-        parser->awaits_key = true;
-        snprintf(out, size, "%.*s=", (int)size - 2, text_trim(line));
+        take_key(parser, text_trim(line), end + 1);
     } else {
         text_record(reader, reader->line, "expected 'key = value' or '[section]', not '%.60s'",
                     text_trim(line));
     }
 }
 
-static char *next_line(char *out, int size, void *context)
-{
-    config_parser *parser = context;
-    /* inih would go on after a line that it cannot read. */
-    if (parser->awaits_key) {
-        text_record(parser->reader, parser->reader->line, "expected 'key = value'");
-    }
-    char *line = text_line(parser->reader);
-    if (line) {
-        show_line(parser, text_skip_space(line), out, (size_t)size);
-    }
-    return line && parser->reader->error->status == GBQD_OK ? out : NULL;
-}
-
 gbqd_status config_file_read(text_reader *reader, settings *config)
 {
     config_parser parser = {.reader = reader, .config = config};
-    gbqd_index skipped = reader->line;
-    int bad_line = ini_parse_stream(next_line, &parser, take_key, &parser);
-    if (bad_line < 0) {
-        error_record(reader->error, GBQD_ERROR_SYSTEM, "%s: out of memory", reader->source.path);
-        error_set_cause(reader->error, GBQD_CAUSE_MEMORY);
-        return GBQD_ERROR_SYSTEM;
+    char *line = NULL;
+    while (reader->error->status == GBQD_OK && (line = text_line(reader))) {
+        take_line(&parser, text_skip_space(line));
     }
-    if (bad_line > 0) {
-        text_record(reader, skipped + bad_line, "expected 'key = value' or '[section]'");
-    }
+    free(parser.section.text);
     return reader->error->status;
 }
