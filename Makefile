@@ -11,23 +11,10 @@ PKG_CONFIG ?= pkg-config
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 CFLAGS ?= -O3 -g
 
-# The flags of the first of some packages that pkg-config knows. They are looked up when first
-# used, so that `make setup run` sees what `setup` installed.
-package = $(shell for name in $(2); do $(PKG_CONFIG) $(1) $$name 2>/dev/null && break; done)
-HDF5_CFLAGS ?= $(call package,--cflags,hdf5-$(MPI_PACKAGE) hdf5)
-HDF5_LIBS ?= $(call package,--libs,hdf5-$(MPI_PACKAGE) hdf5)
-MATIO_LIBS ?= -lmatio
-SCALAPACK_LIBS ?= $(call package,--libs,scalapack-$(MPI_PACKAGE) scalapack)
-LAPACK_CFLAGS ?= $(call package,--cflags,openblas)
-LAPACK_LIBS ?= $(call package,--libs,lapacke) $(call package,--libs,openblas)
-OTHER_CFLAGS ?= $(call package,--cflags,'inih zlib minizip mpfr')
-OTHER_LIBS ?= $(call package,--libs,'inih zlib minizip mpfr')
-once = $(eval $(1) := $(2))$($(1))
-includes = -Iinclude -Isrc $(patsubst -I%,-isystem %,$(1) $(LAPACK_CFLAGS) $(OTHER_CFLAGS))
-INCLUDES = $(call once,INCLUDES,$(call includes,$(HDF5_CFLAGS)))
-CORE_INCLUDES = $(call once,CORE_INCLUDES,$(call includes,))
-CORE_LIBS = $(call once,CORE_LIBS,$(LAPACK_LIBS) $(OTHER_LIBS) -lm -pthread)
-LIBS = $(call once,LIBS,$(HDF5_LIBS) $(MATIO_LIBS) $(SCALAPACK_LIBS) $(CORE_LIBS))
+# The compilers of conda set BUILD to the name of the platform.
+ifneq ($(filter %-linux-gnu,$(BUILD)),)
+undefine BUILD
+endif
 
 # SANITIZE=1 builds with the address and undefined-behaviour sanitizers, SANITIZE=thread with TSan.
 THREAD_SANITIZER := $(filter thread,$(SANITIZE))
@@ -76,6 +63,11 @@ LIB_OBJECTS := $(COMMON_OBJECTS) $(CLUSTER_SOURCES:%.c=$(BUILD)/%.o)
 
 $(CORE_OBJECTS) $(BUILD)/libgbqd-core.so: COMPILER = $(CC)
 $(CORE_OBJECTS): INCLUDES = $(CORE_INCLUDES)
+$(CORE_OBJECTS): | $(BUILD)/core.found
+$(patsubst %.c,$(BUILD)/%.o,$(CLUSTER_SOURCES) $(APP_SOURCES)): | $(BUILD)/cluster.found
+
+# Newer versions of matio add a const to their callback's type, and GCC 14 makes that an error.
+$(BUILD)/src/io/hdf5/%.o: LANGUAGE += $(if $(CI),,-Wno-error=incompatible-pointer-types)
 
 .PHONY: all setup run test test-unit test-cli test-slow lint format clean
 .DELETE_ON_ERROR:
@@ -118,18 +110,20 @@ $(BUILD)/libgbqd.a: $(LIB_OBJECTS)
 	$(AR) rcs $@ $(BUILD)/gbqd.o
 
 # The two libraries have the same names, so each binds its own calls: a process may load both.
-define shared_library
-	@echo "LINK $@"
-	@$(LINK) -shared -Wl,-soname,$(@F).$(MAJOR) -Wl,-Bsymbolic-functions $^ $(1) -o $@.$(VERSION)
-	@ln -sf $(@F).$(VERSION) $@.$(MAJOR)
-	@ln -sf $(@F).$(MAJOR) $@
-endef
+# No symbol may stay undefined, but those of a sanitizer, which Clang leaves to the program.
+LINK_SHARED = $(LINK) -shared -Wl,-soname,$(@F).$(MAJOR) -Wl,-Bsymbolic-functions \
+    $(if $(SANITIZE),,-z defs) -o $@.$(VERSION) $^
+NAME_SHARED = ln -sf $(@F).$(VERSION) $@.$(MAJOR) && ln -sf $(@F).$(MAJOR) $@
 
 $(BUILD)/libgbqd.so: $(LIB_OBJECTS)
-	$(call shared_library,$(LIBS))
+	@echo "LINK $@"
+	@$(LINK_SHARED) $(LIBS)
+	@$(NAME_SHARED)
 
 $(BUILD)/libgbqd-core.so: $(CORE_OBJECTS)
-	$(call shared_library,$(CORE_LIBS))
+	@echo "LINK $@"
+	@$(call link_core,$(LINK_SHARED))
+	@$(NAME_SHARED)
 
 $(BUILD)/gbqd_mpi: $(APP_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/libgbqd.a
 	@echo "LINK $@"
@@ -144,7 +138,7 @@ run: $(BUILD)/gbqd_mpi
 	mpirun --oversubscribe -n 2 $< configs/example1.ini
 
 # Tests. They link the library with its internal names visible.
-UNIT_SOURCES ?= $(sort $(shell find tests -name 'test_*.c'))
+UNIT_SOURCES ?= $(sort $(shell find tests -name 'test_*.c' 2>/dev/null))
 
 $(BUILD)/internal.a: $(LIB_OBJECTS) $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 	@rm -f $@

@@ -30,13 +30,11 @@ $(BUILD)/keys.roff: $(BUILD)/list_keys
 $(MAN_PAGES): $(BUILD)/%: src/tools/man/%.in $(BUILD)/keys.roff
 	@sed -e 's/@VERSION@/$(VERSION)/' -e '/^@KEYS@$$/{r $(BUILD)/keys.roff' -e 'd}' $< >$@
 
-quoted = '$(subst ','\'',$(1))'
-INSTALLER = $(foreach name,BUILD VERSION MAJOR DESTDIR PREFIX LIBDIR,\
-    $(name)=$(call quoted,$($(name)))) src/tools/install.sh
+INSTALLER = $(call passed,BUILD VERSION MAJOR DESTDIR PREFIX LIBDIR) src/tools/install.sh
 
 install: all
-	@MPI_CFLAGS=$(call quoted,$(MPI_CFLAGS)) MPI_LIBS=$(call quoted,$(MPI_LIBS)) \
-	    LIBS=$(call quoted,$(strip $(LDFLAGS) $(LIBS))) $(INSTALLER) install
+	@$(call passed,MPI_CFLAGS MPI_LIBS) LIBS=$(call quoted,$(strip $(LDFLAGS) $(LIBS))) \
+	    $(INSTALLER) install
 
 uninstall:
 	@$(INSTALLER) uninstall

@@ -5,10 +5,11 @@ PACKAGE_FILES := $(patsubst src/interfaces/python/gbqd/%,$(PACKAGE)/%,\
     $(wildcard $(addprefix src/interfaces/python/gbqd/,*.py plot/*.py py.typed)))
 MKOCTFILE ?= mkoctfile
 
-.PHONY: python python-mpi mex
+.PHONY: python python-files python-mpi mex
 all: python python-mpi
 
-python: $(PACKAGE_FILES) $(PACKAGE)/libgbqd-core.so
+python: python-files $(PACKAGE)/libgbqd-core.so
+python-files: $(PACKAGE_FILES)
 python-mpi: $(PACKAGE)/libgbqd.so
 
 $(PACKAGE_FILES): $(PACKAGE)/%: src/interfaces/python/gbqd/%
@@ -30,7 +31,7 @@ $(MEX_OBJECTS): override CPPFLAGS += $(OCTAVE_INCLUDES)
 
 $(BUILD)/gbqd_eig.mex: $(MEX_OBJECTS) $(CORE_OBJECTS)
 	@echo "LINK $@"
-	@$(MKOCTFILE) --mex --output $@ $^ $(CORE_LIBS)
+	@$(call link_core,$(MKOCTFILE) --mex --output $@ $^)
 
 $(BUILD)/gbqd_eig.m: src/interfaces/matlab/gbqd_eig.m
 	@install -D -m 644 $< $@

@@ -1,10 +1,11 @@
 """Builds that would give wrong answers, or none, are refused at once."""
+import re
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from program import ROOT
+from program import BUILD, ROOT
 
 
 def make(*words):
@@ -27,6 +28,38 @@ def test_serial_hdf5():
     Path("hdf5.h").touch()
     done = compiled("io/hdf5/hdf5_file", f"HDF5_CFLAGS=-I{Path.cwd()}")
     assert done.returncode != 0 and "needs parallel HDF5" in done.stderr
+
+
+@pytest.mark.parametrize("setting, missing", [
+    ("OTHER_LIBS=-lminizip -lz", "MPFR"), ("OTHER_LIBS=-lz -lmpfr", "minizip"),
+    ("LAPACK_LIBS=-lopenblas", "LAPACKE"), ("CC=absent", "a C compiler"), ("MPICC=absent", "MPI"),
+    ("HDF5_CFLAGS=", "parallel HDF5"), ("MATIO_LIBS=-labsent", "matio"),
+    ("SCALAPACK_LIBS=", "ScaLAPACK")])
+def test_a_missing_library_is_named_before_its_users_are_compiled(setting, missing):
+    done = compiled("io/hdf5/hdf5_file", f"{Path.cwd()}/src/base/error.o", setting)
+    assert done.returncode != 0
+    assert re.findall("gbqd needs (.*), which is missing", done.stderr) == [missing]
+
+
+@pytest.mark.parametrize("pkg_config", ["PKG_CONFIG=absent", "PKG_CONFIG_LIBDIR=/nowhere"])
+def test_the_cores_libraries_are_found_without_the_files_of_pkg_config(pkg_config):
+    done = make(f"{Path.cwd()}/core.found", pkg_config)
+    assert done.returncode == 0, done.stderr
+
+
+def test_an_undefined_symbol_stops_the_link():
+    Path("call.c").write_text("void mpfr_sub(void);\nvoid call(void) { mpfr_sub(); }\n")
+    subprocess.run(["cc", "-fPIC", "-c", "call.c"], check=True)
+    Path("core.found").touch()
+    done = make(f"{Path.cwd()}/libgbqd-core.so", f"CORE_OBJECTS={Path.cwd()}/call.o", "OTHER_LIBS=")
+    assert done.returncode != 0 and "mpfr_sub" in done.stderr
+
+
+@pytest.mark.parametrize("name", ["libgbqd-core.so", "gbqd_eig.mex"])
+def test_the_core_needs_three_libraries_beside_those_of_c(name):
+    listed = subprocess.check_output(["readelf", "-d", BUILD / name], text=True)
+    needed = set(re.findall(r"NEEDED.*\[lib(.*)\.so", listed))
+    assert needed - {"c", "m", "gcc_s", "gomp"} == {"openblas", "mpfr", "z"}
 
 
 def test_wide_lapack_integers():
