@@ -14,6 +14,7 @@ import tarfile
 import tempfile
 import zipfile
 from pathlib import Path
+from typing import Any
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -21,6 +22,8 @@ else:
     import tomli as tomllib
 
 SOURCES = ["pyproject.toml", "README.md", "Makefile", "include", "src"]
+# The target of make for each value of pip's `--config-settings libraries=...`.
+TARGETS = {"all": "python", "core": "python", "none": "python-files"}
 
 
 def _name() -> str:
@@ -29,8 +32,17 @@ def _name() -> str:
     return f"gbqd-{version}"
 
 
+def _project() -> Any:
+    return tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+def _entry_points() -> bytes:
+    lines = [f"{name} = {function}" for name, function in _project()["scripts"].items()]
+    return "\n".join(["[console_scripts]", *lines, ""]).encode()
+
+
 def _metadata() -> bytes:
-    project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
+    project = _project()
     lines = ["Metadata-Version: 2.1", f"Name: {project['name']}",
              f"Version: {_name().split('-')[1]}", f"Summary: {project['description']}",
              f"Requires-Python: {project['requires-python']}",
@@ -42,14 +54,22 @@ def _metadata() -> bytes:
     return "\n".join([*lines, "", ""]).encode() + Path(project["readme"]).read_bytes()
 
 
-def _build_package(build: Path) -> dict[str, bytes]:
+def _make(build: Path, target: str) -> bool:
+    if not shutil.which("make"):
+        raise SystemExit("gbqd needs GNU make, which is missing")
+    jobs = f"-j{len(os.sched_getaffinity(0))}"
+    return subprocess.run(["make", jobs, f"BUILD={build}", target]).returncode == 0
+
+
+def _build_package(build: Path, libraries: str) -> dict[str, bytes]:
     """The library for `comm=` comes along where it can be built; it is loaded only on demand."""
-    make = ["make", f"-j{os.cpu_count() or 1}", f"BUILD={build}"]
-    if subprocess.run([*make, "python"]).returncode != 0:
-        raise SystemExit("gbqd needs a C compiler, GNU make, pkg-config, OpenBLAS, LAPACKE, MPFR, "
-                         "inih, zlib and minizip; on Debian, `make setup` installs them")
-    if shutil.which(os.environ.get("MPICC", "mpicc")):
-        subprocess.run([*make, "python-mpi"])
+    if libraries not in TARGETS:
+        raise SystemExit(f"libraries must be one of {', '.join(TARGETS)}, not {libraries!r}")
+    if not _make(build, TARGETS[libraries]):
+        raise SystemExit("gbqd was not built; the cause is above")
+    wants_mpi = libraries == "all" and shutil.which(os.environ.get("MPICC", "mpicc"))
+    if wants_mpi and not _make(build, "python-mpi"):
+        print("gbqd goes without its MPI library, which only comm= needs", file=sys.stderr)
     return {path.relative_to(build / "python").as_posix(): path.read_bytes()
             for path in sorted((build / "python").rglob("*")) if path.is_file()}
 
@@ -59,13 +79,14 @@ def _record_line(name: str, content: bytes) -> str:
     return f"{name},sha256={digest},{len(content)}\n"
 
 
-def build_wheel(wheel_directory: str, config_settings: object = None,
+def build_wheel(wheel_directory: str, config_settings: dict[str, str] | None = None,
                 metadata_directory: str | None = None) -> str:
     with tempfile.TemporaryDirectory() as build:
-        files = _build_package(Path(build))
+        files = _build_package(Path(build), (config_settings or {}).get("libraries", "all"))
     tag = "py3-none-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
     info = f"{_name()}.dist-info"
     files[f"{info}/METADATA"] = _metadata()
+    files[f"{info}/entry_points.txt"] = _entry_points()
     files[f"{info}/WHEEL"] = (f"Wheel-Version: 1.0\nGenerator: gbqd\nRoot-Is-Purelib: false\n"
                               f"Tag: {tag}\n").encode()
     record = "".join(_record_line(*file) for file in files.items()) + f"{info}/RECORD,,\n"

@@ -31,12 +31,17 @@ def create_environment(name):
     shell(f"'{sys.executable}' -m venv --system-site-packages {name}", NEW_USER)
 
 
-def assert_works(environment, has_mpi):
+def assert_solves(environment):
     for ending in "lattice", "eig":
         shutil.copy(CASES / f"example1.{ending}", ".")
     Path("use.py").write_text(USE)
     shell(f"{environment}/bin/python use.py", NEW_USER)
+
+
+def assert_works(environment, has_mpi):
+    assert_solves(environment)
     package, = Path(environment).glob("lib/*/site-packages/gbqd")
+    assert "--log" in shell(f"{environment}/bin/gbqd-plot --help", NEW_USER)
     assert (package / "py.typed").exists() and (package / "libgbqd.so").exists() == has_mpi
 
 

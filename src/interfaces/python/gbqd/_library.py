@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import ctypes
 import functools
+import sys
 from ctypes import POINTER, c_char_p, c_double, c_int, c_int64, c_void_p
 from pathlib import Path
 from typing import Any
@@ -71,9 +72,9 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
 
 
 def _load(name: str) -> ctypes.CDLL:
-    """The copy in the package, or else one that is installed."""
-    own = Path(__file__).with_name(name)
-    library = ctypes.CDLL(str(own) if own.exists() else f"{name}.1")
+    """The copy in the package, or else the conda environment's, or else the system's."""
+    places = Path(__file__).with_name(name), Path(sys.base_prefix, "lib", f"{name}.1")
+    library = ctypes.CDLL(next((str(path) for path in places if path.exists()), f"{name}.1"))
     library.gbqd_version.restype = c_char_p
     for call, (result, *arguments) in _SIGNATURES.items():
         function = getattr(library, f"gbqd_solver_{call}")
