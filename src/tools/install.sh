@@ -65,6 +65,7 @@ place 644 "$prefix/share/doc/gbqd" README* LICENSE*
 place_tree "$prefix/share/doc/gbqd" docs
 place_tree "$prefix/share/gbqd" configs
 place_tree "$prefix/share/gbqd" jobs
+(cd src/interfaces && place_tree "$prefix/share/gbqd" julia)
 
 if [ "$action" = uninstall ]; then
     for folder in "$stage$prefix"/{include,share,share/doc}/gbqd; do

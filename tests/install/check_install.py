@@ -113,7 +113,8 @@ def test_man_pages_have_every_option_and_key(prefix, user):
 def test_destdir_stages_the_same_files_without_a_trace_of_itself(prefix):
     staged = prefix.parent / STAGED / "usr"
     assert {name.replace("lib64/", "lib/") for name in files_in(staged)} == files_in(prefix)
-    assert {"share/doc/gbqd/docs/library.md", "include/gbqd/solver.h"} <= files_in(prefix)
+    assert {"share/doc/gbqd/docs/library.md", "include/gbqd/solver.h",
+            "share/gbqd/julia/src/GBQD.jl"} <= files_in(prefix)
     text = (staged / "lib64/pkgconfig/gbqd.pc").read_text()
     assert "libdir=/usr/lib64\n" in text and "rpath,${libdir}" not in text and "stage" not in text
     assert (staged / "lib64/libgbqd.so").resolve(strict=True).parent == staged / "lib64"
