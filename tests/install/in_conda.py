@@ -64,15 +64,23 @@ def pip_install_from_git():
     return f"pip install --no-index --no-build-isolation 'git+{ROOT.as_uri()}'"
 
 
-def test_wheel_solves_and_draws_with_the_libraries_that_it_carries(create):
-    run = create("pip numpy scipy matplotlib-base h5py")
+def pip_install_wheel(extras=""):
     wheel, = PACKAGES.glob("gbqd-*manylinux*.whl")
-    run(f"pip install --no-index '{wheel}[plot]'")
+    return f"pip install --no-index '{wheel}{extras}'"
+
+
+def test_wheel_solves_with_the_libraries_that_it_carries(create):
+    create("pip numpy scipy")(pip_install_wheel())  # any further package might hold these back
     assert_solves("env")
     libraries = loaded_libraries()
     assert_none_is_the_systems(libraries)
     carried = {path.name.split("-")[0] for path in libraries if path.parent.name == "gbqd.libs"}
     assert {"libopenblasp", "libmpfr"} <= carried
+
+
+def test_wheel_draws(create):
+    run = create("pip numpy scipy matplotlib-base h5py")
+    run(pip_install_wheel("[plot]"))
     shutil.copy(ROOT / "tests/fixtures/result_v1.h5", "result.h5")
     assert run("gbqd-plot result.h5") == "result.png\n" and Path("result.png").stat().st_size > 0
 
