@@ -2,18 +2,17 @@
 import os
 import re
 import shutil
-import tempfile
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from manual import check_library_examples, commands, shell
-from program import CASES, ENVIRONMENT, ROOT, error_of, reference
+from program import BUILD, CASES, ENVIRONMENT, ROOT, error_of, reference
 
 # Every build starts from its own copy of the source, but only the first compiles a given text.
-OBJECTS = tempfile.TemporaryDirectory(prefix="gbqd-ccache-")
-NEW_USER = {"CFLAGS": "-O0", "KERNEL_CFLAGS": "-O0", "CC": "ccache cc", "CCACHE_DIR": OBJECTS.name,
+# .ci/run fills the same cache with its own build.
+NEW_USER = {"CC": "ccache cc", "CCACHE_DIR": str(BUILD / "ccache"), "CCACHE_NOHASHDIR": "1",
             "CCACHE_SLOPPINESS": "locale",  # which Python sets for the builds of pip
             **{name: value for name, value in ENVIRONMENT.items()
                if name in ("PATH", "HOME", "TMPDIR", "CI")
@@ -114,7 +113,8 @@ def test_man_pages_have_every_option_and_key(prefix, user):
 def test_destdir_stages_the_same_files_without_a_trace_of_itself(prefix):
     staged = prefix.parent / STAGED / "usr"
     assert {name.replace("lib64/", "lib/") for name in files_in(staged)} == files_in(prefix)
-    assert {"share/doc/gbqd/docs/library.md", "include/gbqd/solver.h"} <= files_in(prefix)
+    assert {"share/doc/gbqd/docs/library.md", "include/gbqd/solver.h",
+            "share/gbqd/julia/src/GBQD.jl"} <= files_in(prefix)
     text = (staged / "lib64/pkgconfig/gbqd.pc").read_text()
     assert "libdir=/usr/lib64\n" in text and "rpath,${libdir}" not in text and "stage" not in text
     assert (staged / "lib64/libgbqd.so").resolve(strict=True).parent == staged / "lib64"
