@@ -76,6 +76,19 @@ GBQD_API gbqd_status gbqd_solver_set_b_band(gbqd_solver *solver, const gbqd_band
 GBQD_API gbqd_status gbqd_solver_set_b_entries(gbqd_solver *solver, const gbqd_entries *b,
                                                gbqd_field field, gbqd_error *error);
 
+/* A matrix as a band; or, if that is NULL, by its entries. */
+typedef struct {
+    const gbqd_band *band;
+    const gbqd_entries *entries;
+    gbqd_field field;
+} gbqd_coefficient;
+
+/* Gives the polynomial (A0 + lambda A1 + lambda^2 A2 + ...) x = 0, which has `count` coefficients.
+ * Rank 0's are taken; the other ranks may pass NULL. Collective. */
+GBQD_API gbqd_status gbqd_solver_set_coefficients(gbqd_solver *solver,
+                                                  const gbqd_coefficient *coefficients,
+                                                  gbqd_index count, gbqd_error *error);
+
 /* Later versions may add kinds, and fields at the end. */
 typedef enum {
     GBQD_EVENT_PROGRESS, /* `text` names the stage; on every rank, at its own times */

@@ -38,6 +38,12 @@ static inline gbqd_index problem_order(const problem *input)
                                      : input->factors.shape.n * input->factors.shape.p;
 }
 
+/* Of an eigenvector. */
+static inline gbqd_index problem_length(const problem *input)
+{
+    return problem_order(input) / index_max(1, input->matrix.degree);
+}
+
 /* Whether another machine's generator may have made `other`. Collective. */
 bool problems_agree_to_rounding(const team *ranks, const problem *generated, const problem *other);
 

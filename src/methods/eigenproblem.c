@@ -3,6 +3,7 @@
 #include "base/team/slice.h"
 #include "matrix/lattice/assemble.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 static bool is_positive(const team *ranks, const lattice *factors)
@@ -79,12 +80,19 @@ static void examine(eigenproblem *given, const solve_options *options, const ass
         given->low = place_low_parts(&given->matrix, product, error);
     }
     if (error->status == GBQD_OK && !problem_has_lattice(given->input) &&
-        !keeps_order(given, options)) {
+        given->input->matrix.degree <= 1 && !keeps_order(given, options)) {
         given->structure = prepared_symmetry(&given->matrix, error);
     }
     if (error->status == GBQD_OK && problem_is_pencil(given->input)) {
         given->pencil = pencil_measure(&given->matrix, given->structure.kind == SYMMETRY_EXACT,
                                        options->instructions, error);
+        if (given->input->matrix.degree > 0 && gbqd_error_cause(error) == GBQD_CAUSE_REFUSED) {
+            snprintf(
+                error->message, sizeof error->message,
+                "the polynomial is singular: its determinant is zero for every z, so it has no "
+                "eigenvalues to find. Look for a row or a column that is empty or repeated in all "
+                "coefficients");
+        }
     }
 }
 

@@ -14,7 +14,7 @@ typedef struct {
 } pencil_piece;
 
 /* One for each part, in as high a precision as its leading coefficient needs; release them with
- * free(). A singular pencil is bad input. */
+ * free(). A singular pencil is bad input, with the cause GBQD_CAUSE_REFUSED. */
 pencil_piece *pencil_measure(const prepared *pencil, bool has_definite_b,
                              instruction_set instructions, gbqd_error *error);
 

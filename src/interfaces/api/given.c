@@ -1,6 +1,7 @@
 /* Problems given in memory. */
 #include "base/limits.h"
 #include "interfaces/api/handle.h"
+#include "matrix/band/linearise.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -92,7 +93,7 @@ static gbqd_status take_matrix(gbqd_solver *solver, const given_matrix *given, b
     sparse b = {0};
     solver->given.matrix = (sparse){0};
     forget_problem(solver);
-    if (is_b && a.order == 0) {
+    if (is_b && (a.order == 0 || a.degree > 0)) {
         error_record(&own, GBQD_ERROR_INPUT,
                      "B needs an A; give that first, as a band or by entries");
     } else if (solver->ranks.rank == 0 &&
@@ -140,6 +141,42 @@ gbqd_status gbqd_solver_set_b_entries(gbqd_solver *solver, const gbqd_entries *b
                                       gbqd_error *error)
 {
     return take_matrix(solver, &(given_matrix){false, NULL, b, field}, true, error);
+}
+
+static void convert_polynomial(const gbqd_coefficient *given, gbqd_index count, sparse *pencil,
+                               gbqd_error *error)
+{
+    if (!given || count < 2) {
+        error_record(error, GBQD_ERROR_INPUT, "a polynomial needs at least two coefficients");
+        return;
+    }
+    sparse *coefficients = allocate(error, count, sizeof *coefficients);
+    for (gbqd_index k = 0; k < count && error->status == GBQD_OK; k++) {
+        convert(
+            &(given_matrix){given[k].band != NULL, given[k].band, given[k].entries, given[k].field},
+            &coefficients[k], error);
+    }
+    if (error->status == GBQD_OK) {
+        linearise(coefficients, count, pencil, error);
+    }
+    for (gbqd_index k = 0; coefficients && k < count; k++) {
+        sparse_free(&coefficients[k]);
+    }
+    free(coefficients);
+}
+
+gbqd_status gbqd_solver_set_coefficients(gbqd_solver *solver, const gbqd_coefficient *coefficients,
+                                         gbqd_index count, gbqd_error *error)
+{
+    gbqd_error own = {0};
+    forget_problem(solver);
+    if (solver->ranks.rank == 0) {
+        convert_polynomial(coefficients, count, &solver->given.matrix, &own);
+    }
+    if (sparse_broadcast(&solver->ranks, &solver->given.matrix, &own) != GBQD_OK) {
+        problem_free(&solver->given);
+    }
+    return hand_over(&own, error);
 }
 
 /* Checks that the ranks give one lattice, with every row once. */

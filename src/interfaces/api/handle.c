@@ -92,6 +92,7 @@ void forget_problem(gbqd_solver *solver)
 {
     problem_free(&solver->given);
     settings_set(&solver->config, "problem.file", "none", &(gbqd_error){0});
+    settings_set(&solver->config, "problem.coefficient_files", "none", &(gbqd_error){0});
     settings_set(&solver->config, "problem.b_file", "none", &(gbqd_error){0});
     settings_set(&solver->config, "problem.b_variable", "auto", &(gbqd_error){0});
     settings_set(&solver->config, "problem.generator", "none", &(gbqd_error){0});
@@ -100,7 +101,8 @@ void forget_problem(gbqd_solver *solver)
 /* The problem that was given last is the one to solve, from memory or not. */
 static void yield_to_named_problem(gbqd_solver *solver)
 {
-    if (solver->config.problem_file || solver->config.generator.name) {
+    if (solver->config.problem_file || solver->config.coefficient_files ||
+        solver->config.generator.name) {
         problem_free(&solver->given);
     }
 }

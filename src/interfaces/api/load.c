@@ -3,7 +3,9 @@
 #include "interfaces/api/problem_file.h"
 #include "io/files/file_path.h"
 #include "io/hdf5/problem_hdf5.h"
+#include "io/settings/name_list.h"
 #include "io/settings/output_paths.h"
+#include "matrix/band/linearise.h"
 #include "matrix/moments/moment_problem.h"
 
 #include <errno.h>
@@ -65,7 +67,8 @@ static void add_b(gbqd_solver *solver, loaded *found, gbqd_error *error)
     gbqd_error cause = {0};
     sparse pencil = {0};
     if (problem_read_noted(solver, &request, &b, &moments, error) == GBQD_OK &&
-        (problem_has_lattice(found->input) || !problem_has_matrix(&b))) {
+        (problem_has_lattice(found->input) || found->input->matrix.degree > 0 ||
+         !problem_has_matrix(&b))) {
         error_record(error, GBQD_ERROR_INPUT,
                      "%s: A and B of a pencil must both be matrices, not lattices or moments",
                      path);
@@ -81,6 +84,57 @@ static void add_b(gbqd_solver *solver, loaded *found, gbqd_error *error)
     sparse_broadcast(&solver->ranks, &found->own.matrix, error);
 }
 
+static void read_coefficient(gbqd_solver *solver, const file_request *request, sparse *coefficient,
+                             gbqd_error *error)
+{
+    problem read = {0};
+    moment_text moments = {0};
+    if (problem_read_noted(solver, request, &read, &moments, error) == GBQD_OK &&
+        !problem_has_matrix(&read)) {
+        error_record(
+            error, GBQD_ERROR_INPUT,
+            "%s: the coefficients of a polynomial must be matrices, not lattices or moments",
+            request->path);
+    }
+    *coefficient = read.matrix;
+    lattice_free(&read.factors);
+    moment_text_free(&moments);
+}
+
+/* problem.variable is the name in all files, or lists one for each. A part of a polynomial is no
+ * problem to compare a checkpoint's with. */
+static void read_polynomial(gbqd_solver *solver, bool resuming, loaded *found, gbqd_error *error)
+{
+    const settings *config = &solver->config;
+    name_list files = name_list_of(config->coefficient_files, error);
+    name_list variables = name_list_of(config->variable, error);
+    sparse *coefficients = allocate(error, files.count, sizeof *coefficients);
+    found->input = team_agree(&solver->ranks, error) == GBQD_OK ? &found->own : NULL;
+    for (gbqd_index k = 0; found->input && resuming && k < files.count; k++) {
+        found->input = is_missing(&solver->ranks, files.names[k]) ? NULL : found->input;
+    }
+    for (gbqd_index k = 0; found->input && k < files.count && error->status == GBQD_OK; k++) {
+        const char *variable =
+            variables.count == files.count ? variables.names[k] : config->variable;
+        read_coefficient(
+            solver,
+            &(file_request){files.names[k], variable, NULL, false, config->layout, config->base},
+            &coefficients[k], error);
+    }
+    if (found->input && error->status == GBQD_OK) {
+        if (solver->ranks.rank == 0) {
+            linearise(coefficients, files.count, &found->own.matrix, error);
+        }
+        sparse_broadcast(&solver->ranks, &found->own.matrix, error);
+    }
+    for (gbqd_index k = 0; coefficients && k < files.count; k++) {
+        sparse_free(&coefficients[k]);
+    }
+    free(coefficients);
+    name_list_free(&files);
+    name_list_free(&variables);
+}
+
 static gbqd_status find_problem(gbqd_solver *solver, bool resuming, loaded *found,
                                 gbqd_error *error)
 {
@@ -90,6 +144,8 @@ static gbqd_status find_problem(gbqd_solver *solver, bool resuming, loaded *foun
     } else if (config->generator.name) {
         found->input = &found->own;
         problem_generate(&solver->ranks, &config->generator, &found->own, error);
+    } else if (config->coefficient_files) {
+        read_polynomial(solver, resuming, found, error);
     } else if (config->problem_file &&
                !(resuming && is_missing(&solver->ranks, config->problem_file))) {
         found->input = &found->own;
@@ -120,6 +176,11 @@ static void note_problem(gbqd_solver *solver, const problem *input)
                  "problem: %s%s lattice with theta = %d, n = %lld, p = %d; %lld eigenvalues", field,
                  shape->kind == TODA_I ? "Toda-I" : "Toda-II", shape->theta, (long long)shape->n,
                  shape->p, (long long)problem_order(input));
+    } else if (input->matrix.degree > 0) {
+        announce(solver, GBQD_EVENT_NOTE,
+                 "problem: %spolynomial of degree %lld and order %lld; %lld eigenvalues", field,
+                 (long long)input->matrix.degree, (long long)problem_length(input),
+                 (long long)problem_order(input));
     } else if (input->matrix.start) {
         announce(solver, GBQD_EVENT_NOTE, "problem: %s%s of order %lld with %lld entries", field,
                  problem_is_pencil(input) ? "pencil" : "matrix", (long long)input->matrix.order,

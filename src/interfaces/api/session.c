@@ -107,7 +107,7 @@ static gbqd_status open_session(gbqd_solver *solver, session *run, gbqd_error *e
             record_free(&saved->state);
         }
         solver->vector_rows =
-            vector_rows_of(config, problem_order(run->found.input), &row_count, error);
+            vector_rows_of(config, problem_length(run->found.input), &row_count, error);
         team_add_threads(&run->ranks, config->solve.threads, error);
     }
     run->log.recording = config->checkpoint_file != NULL;

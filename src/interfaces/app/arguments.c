@@ -2,6 +2,7 @@
 
 #include <getopt.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const struct option OPTIONS[] = {
@@ -18,10 +19,12 @@ void print_help(gbqd_solver *solver)
 {
     const char *keys = gbqd_solver_text(solver, "keys");
     printf("Usage: [mpirun -n RANKS] gbqd_mpi FILE [B_FILE] [OPTION]...\n"
+           "       [mpirun -n RANKS] gbqd_mpi A0_FILE A1_FILE A2_FILE... [OPTION]...\n"
            "Computes all or some eigenvalues of a band matrix or pencil, with error estimates.\n"
            "FILE is a config, a lattice, or a matrix: Matrix Market, NumPy, SciPy, MATLAB, HDF5,\n"
            "Harwell-Boeing, or a table of numbers.\n"
-           "With B_FILE, the matrices in the two files are the pencil A x = lambda B x.\n\n"
+           "With B_FILE, the matrices in the two files are the pencil A x = lambda B x.\n"
+           "Three files or more are the polynomial (A0 + lambda A1 + lambda^2 A2 + ...) x = 0.\n\n"
            "  --set SECTION.KEY=VALUE  override a key; may be repeated\n"
            "  --restart FILE           continue from a checkpoint\n"
            "  --dry-run                show the settings and the plan, and do not solve\n"
@@ -57,11 +60,37 @@ static gbqd_status read_flags(int argc, char **argv, arguments *flags, gbqd_erro
         flags->dry_run |= option == 'n';
         flags->quiet |= option == 'q';
     }
-    if (optind + 2 < argc) {
-        return refuse(error, "only the files of A and B can be given, but there is also ",
-                      argv[optind + 2]);
-    }
     return argc > 1 ? GBQD_OK : refuse(error, "no config or problem file is given", "");
+}
+
+static gbqd_status set_coefficients(int count, char **files, gbqd_solver *solver, gbqd_error *error)
+{
+    char *list = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&list, &size);
+    for (int k = 0; out && k < count; k++) {
+        fputc('"', out);
+        for (const char *c = files[k]; *c; c++) {
+            fprintf(out, *c == '"' ? "\"%c" : "%c", *c);
+        }
+        fputs("\", ", out);
+    }
+    const bool is_whole = out && fclose(out) == 0;
+    const gbqd_status status =
+        gbqd_solver_set(solver, "problem.coefficient_files", is_whole ? list : NULL, error);
+    free(list);
+    return status;
+}
+
+static gbqd_status take_files(int count, char **files, gbqd_solver *solver, gbqd_error *error)
+{
+    if (count > 2) {
+        return set_coefficients(count, files, solver, error);
+    }
+    const gbqd_status status = count > 0 ? gbqd_solver_read(solver, files[0], error) : GBQD_OK;
+    return status == GBQD_OK && count > 1
+               ? gbqd_solver_set(solver, "problem.b_file", files[1], error)
+               : status;
 }
 
 gbqd_status arguments_apply(int argc, char **argv, gbqd_solver *solver, arguments *flags,
@@ -71,12 +100,7 @@ gbqd_status arguments_apply(int argc, char **argv, gbqd_solver *solver, argument
     if (status != GBQD_OK || flags->help || flags->version) {
         return status;
     }
-    if (optind < argc) {
-        status = gbqd_solver_read(solver, argv[optind], error);
-    }
-    if (status == GBQD_OK && optind + 1 < argc) {
-        status = gbqd_solver_set(solver, "problem.b_file", argv[optind + 1], error);
-    }
+    status = take_files(argc - optind, argv + optind, solver, error);
     optind = 0; /* makes getopt start again */
     for (int option; status == GBQD_OK && (option = next_option(argc, argv)) != -1;) {
         if (option == 'r') {

@@ -17,9 +17,9 @@ static void refuse(const char *message)
 static const mxArray *as_doubles(const mxArray *given)
 {
     mxArray *converted = (mxArray *)given;
-    if (!(mxIsNumeric(given) || mxIsLogical(given)) || mxGetNumberOfDimensions(given) != 2 ||
-        mxGetM(given) != mxGetN(given)) {
-        refuse("A and B must be square matrices of numbers");
+    if (!given || !(mxIsNumeric(given) || mxIsLogical(given)) ||
+        mxGetNumberOfDimensions(given) != 2 || mxGetM(given) != mxGetN(given)) {
+        refuse("A and B, or the coefficients, must be square matrices of numbers");
     }
     if (!mxIsDouble(given)) {
         mexCallMATLAB(1, &converted, 1, (mxArray *[]){converted}, "double");
@@ -109,17 +109,32 @@ static void add_option(call *request, const char *name, const mxArray *value)
     }
 }
 
-static void read_arguments(call *request, int count, const mxArray *arguments[])
+/* Returns how many arguments they are. */
+static int read_operands(call *request, int count, const mxArray *arguments[])
 {
-    int next = 0;
-    for (; next < count && next < 2 && !mxIsChar(arguments[next]); next++) {
-        if (next == 0 || !mxIsEmpty(arguments[next])) {
-            request->operands[request->operand_count++] = list_entries(as_doubles(arguments[next]));
+    const bool in_cell = count > 0 && mxIsCell(arguments[0]);
+    int taken = in_cell;
+    while (!in_cell && taken < count && !mxIsChar(arguments[taken])) {
+        taken++;
+    }
+    const int given = in_cell ? (int)mxGetNumberOfElements(arguments[0]) : taken;
+    request->is_polynomial = in_cell || given > 2;
+    request->operands = mxCalloc((size_t)given + 2, sizeof(matrix));
+    for (int k = 0; k < given; k++) {
+        const mxArray *operand = in_cell ? mxGetCell(arguments[0], k) : arguments[k];
+        if (k == 0 || request->is_polynomial || !mxIsEmpty(operand)) {
+            request->operands[request->operand_count++] = list_entries(as_doubles(operand));
         }
     }
     if (request->operand_count == 0) {
         refuse("the first argument must be a square matrix");
     }
+    return taken;
+}
+
+static void read_arguments(call *request, int count, const mxArray *arguments[])
+{
+    int next = read_operands(request, count, arguments);
     request->vector_length = request->operands[0].entries.order;
     for (; next < count; next++) {
         char name[TEXT_SIZE] = "";
@@ -174,6 +189,9 @@ call call_read(int count, const mxArray *arguments[], int output_count)
     call request = {.output_count = output_count};
     read_arguments(&request, count, arguments);
     request.sides = count_sides(&request, output_count);
+    if (request.hermitian && request.is_polynomial) {
+        refuse("'hermitian' is not for a polynomial");
+    }
     for (int k = 0; request.hermitian && k < request.operand_count; k++) {
         require_hermitian(arguments[k]);
     }

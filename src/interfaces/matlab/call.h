@@ -19,8 +19,9 @@ typedef struct {
 
 /* Its arrays and texts are MATLAB's, which frees them at the end of the call. */
 typedef struct {
-    matrix operands[2];
+    matrix *operands; /* A and B, or the coefficients; two at least have room */
     int operand_count;
+    bool is_polynomial;
     const char *keys[MOST_OPTIONS];
     const char *values[MOST_OPTIONS];
     int option_count;

@@ -40,19 +40,33 @@ static gbqd_status configure(gbqd_solver *solver, const call *request, gbqd_erro
     return status;
 }
 
-static gbqd_status solve(gbqd_solver *solver, const call *request, gbqd_error *error)
+static gbqd_status give_problem(gbqd_solver *solver, const call *request, gbqd_error *error)
 {
     const matrix *a = &request->operands[0];
     const matrix *b = &request->operands[1];
+    if (request->is_polynomial) {
+        gbqd_coefficient *all = mxCalloc((size_t)request->operand_count, sizeof *all);
+        for (int k = 0; k < request->operand_count; k++) {
+            all[k] = (gbqd_coefficient){NULL, &a[k].entries, a[k].field};
+        }
+        return gbqd_solver_set_coefficients(solver, all, request->operand_count, error);
+    }
+    const gbqd_status status =
+        (a->field == GBQD_COMPLEX ? gbqd_solver_set_complex_entries
+                                  : gbqd_solver_set_entries)(solver, &a->entries, error);
+    return status == GBQD_OK && request->operand_count == 2
+               ? gbqd_solver_set_b_entries(solver, &b->entries, b->field, error)
+               : status;
+}
+
+static gbqd_status solve(gbqd_solver *solver, const call *request, gbqd_error *error)
+{
     gbqd_status status = configure(solver, request, error);
-    if (status != GBQD_OK || (a->entries.order == 0 && request->operand_count == 1)) {
+    if (status != GBQD_OK ||
+        (request->operands->entries.order == 0 && request->operand_count == 1)) {
         return status;
     }
-    status = (a->field == GBQD_COMPLEX ? gbqd_solver_set_complex_entries
-                                       : gbqd_solver_set_entries)(solver, &a->entries, error);
-    if (status == GBQD_OK && request->operand_count == 2) {
-        status = gbqd_solver_set_b_entries(solver, &b->entries, b->field, error);
-    }
+    status = give_problem(solver, request, error);
     const int threads = openblas_get_num_threads ? openblas_get_num_threads() : 1;
     if (threads > 1) {
         openblas_set_num_threads(1);

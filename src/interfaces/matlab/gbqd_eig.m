@@ -2,6 +2,9 @@
 %   E = GBQD_EIG(A) and E = GBQD_EIG(A, B) return a column in descending modulus.
 %   A and B are square, full or sparse, real or complex.
 %
+%   E = GBQD_EIG(A0, A1, A2, ...) and E = GBQD_EIG({A0, A1, ...}) solve
+%   (A0 + E*A1 + E^2*A2 + ...)*X = 0, as POLYEIG does.
+%
 %   [V, D] = GBQD_EIG(...) and [V, D, W] = GBQD_EIG(...) are as for EIG:
 %   A*V = B*V*D and W'*A = D*W'*B. The vectors have length 1.
 %

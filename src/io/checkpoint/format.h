@@ -11,6 +11,7 @@
 #define STATE_GROUP "/state"
 #define BAND_GROUP "/band"
 #define MATRIX_START INPUT_GROUP "/row_start"
+#define MATRIX_DEGREE INPUT_GROUP "/degree"
 #define MATRIX_COLUMN INPUT_GROUP "/column"
 
 /* The imaginary parts of the input lattice. */

@@ -53,6 +53,13 @@ static void read_matrix(const hdf5_file *file, sparse *matrix, gbqd_error *error
     }
     alike &= (matrix->b_imag != NULL) == (matrix->imag && matrix->b);
     matrix->order = starts - 1;
+    if (hdf5_has(file, MATRIX_DEGREE, error)) {
+        gbqd_index count = 0;
+        gbqd_index *degree = read_vector(file, MATRIX_DEGREE, NUMBER_INT64, &count, error);
+        matrix->degree = degree && count == 1 ? *degree : 0;
+        alike &= matrix->b && matrix->degree > 0 && matrix->order % matrix->degree == 0;
+        free(degree);
+    }
     if (error->status == GBQD_OK && !(alike && is_well_formed(matrix, columns, values))) {
         error_record(error, GBQD_ERROR_INPUT, "%s: the matrix in " INPUT_GROUP " is malformed",
                      file->path);

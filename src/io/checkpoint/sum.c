@@ -110,6 +110,7 @@ static uint64_t matrix_sum(const sparse *matrix)
         const double *numbers = sparse_numbers(matrix, plane);
         sum += numbers ? vector_sum(matrix_plane_name(plane), numbers, count) : 0;
     }
+    sum += matrix->degree > 0 ? vector_sum(MATRIX_DEGREE, &matrix->degree, 1) : 0;
     return sum + vector_sum(MATRIX_START, matrix->start, matrix->order + 1);
 }
 

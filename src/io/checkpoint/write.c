@@ -25,6 +25,10 @@ static void put_matrix(hdf5_file *file, const sparse *matrix, gbqd_error *error)
     hdf5_put_array(file, MATRIX_START, NUMBER_INT64, (array_shape){1, {matrix->order + 1}},
                    matrix->start, error);
     hdf5_put_array(file, MATRIX_COLUMN, NUMBER_INT32, each_entry, matrix->column, error);
+    if (matrix->degree > 0) {
+        hdf5_put_array(file, MATRIX_DEGREE, NUMBER_INT64, (array_shape){1, {1}}, &matrix->degree,
+                       error);
+    }
     for (int plane = 0; plane < PLANES; plane++) {
         if (sparse_numbers(matrix, plane)) {
             hdf5_put_array(file, matrix_plane_name(plane), NUMBER_DOUBLE, each_entry,

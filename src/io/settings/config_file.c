@@ -1,6 +1,7 @@
 #include "io/settings/config_file.h"
 
 #include "io/files/text_words.h"
+#include "io/settings/name_list.h"
 #include "io/settings/setting_value.h"
 
 #include <inttypes.h>
@@ -13,7 +14,7 @@ typedef struct {
     settings *config;
     text_buffer section;            /* the last that was named */
     gbqd_index lines[SETTING_KEYS]; /* where each key was given */
-    gbqd_index problem_line;        /* where a file or a generator was named */
+    const setting_key *problem;     /* that has named one */
 } config_parser;
 
 static bool is_comment_or_end(const char *text)
@@ -76,15 +77,40 @@ static gbqd_status note_key(config_parser *parser, const setting_key *key, bool 
     if (*line > 0) {
         return text_fail(reader, "%s is given twice, first on line %" PRId64, key->name, *line);
     }
-    if (names_problem && parser->problem_line > 0) {
+    if (names_problem && parser->problem) {
         return text_fail(reader,
-                         "both problem.file and problem.generator are given, the other on line "
-                         "%" PRId64 "; keep one",
-                         parser->problem_line);
+                         "both %s and %s are given, the other on line %" PRId64 "; keep one",
+                         (key < parser->problem ? key : parser->problem)->name,
+                         (key < parser->problem ? parser->problem : key)->name,
+                         parser->lines[parser->problem - SETTING_TABLE]);
     }
     *line = reader->line;
-    parser->problem_line = names_problem ? reader->line : parser->problem_line;
+    parser->problem = names_problem ? key : parser->problem;
     return GBQD_OK;
+}
+
+/* Input files are beside the config. A pipe lies in no folder. */
+static int folder_length(const text_reader *reader)
+{
+    const char *slash = strrchr(reader->source.path, '/');
+    return slash && reader->source.size >= 0 ? (int)(slash + 1 - reader->source.path) : 0;
+}
+
+static void apply_list(config_parser *parser, const setting_key *key, const char *text,
+                       gbqd_error *cause)
+{
+    name_list list = name_list_of(text, cause);
+    text_buffer folder = {0};
+    text_buffer resolved = {0};
+    text_append(&folder, cause, "%.*s", folder_length(parser->reader), parser->reader->source.path);
+    if (cause->status == GBQD_OK && note_key(parser, key, list.count > 1) == GBQD_OK) {
+        name_list_print(&list, folder.text, &resolved, cause);
+        settings_set(parser->config, key->name,
+                     list.count > 1 && resolved.text ? resolved.text : text, cause);
+    }
+    name_list_free(&list);
+    free(folder.text);
+    free(resolved.text);
 }
 
 static void apply(config_parser *parser, const setting_key *key, char *text, gbqd_error *cause)
@@ -99,15 +125,11 @@ static void apply(config_parser *parser, const setting_key *key, char *text, gbq
     if (note_key(parser, key, names_problem) != GBQD_OK) {
         return;
     }
-    const char *path = parser->reader->source.path;
-    const char *slash = strrchr(path, '/');
-    /* A pipe lies in no folder. */
     const bool is_input = is_file || key->offset == offsetof(settings, b_file);
-    bool beside =
-        is_input && !setting_is_none(value) && *value != '/' && parser->reader->source.size >= 0;
+    const bool beside = is_input && !setting_is_none(value) && *value != '/';
     text_buffer resolved = {0};
-    text_append(&resolved, cause, "%.*s%s", beside && slash ? (int)(slash + 1 - path) : 0, path,
-                value);
+    text_append(&resolved, cause, "%.*s%s", beside ? folder_length(parser->reader) : 0,
+                parser->reader->source.path, value);
     /* Which letters the bytes of a code page mean cannot be told, unless a file has that name. */
     if (resolved.text && !text_is_utf8(value) && access(resolved.text, F_OK) != 0) {
         text_record(parser->reader, parser->reader->line,
@@ -126,7 +148,9 @@ static void take_key(config_parser *parser, const char *name, char *value)
     bool whole = !section || *section == '\0' || strchr(name, '.');
     text_append(&full, &cause, "%s%s%s", whole ? "" : section, whole ? "" : ".", name);
     const setting_key *key = full.text ? setting_find(full.text, &cause) : NULL;
-    if (key) {
+    if (key && key->kind == VALUE_PATHS) {
+        apply_list(parser, key, value, &cause);
+    } else if (key) {
         apply(parser, key, value, &cause);
     }
     free(full.text);

@@ -1,6 +1,7 @@
 #include "io/settings/output_paths.h"
 
 #include "io/files/safe_file.h"
+#include "io/settings/name_list.h"
 
 typedef struct {
     const char *role;
@@ -55,6 +56,7 @@ gbqd_status output_paths_check(const settings *config, gbqd_error *error)
         {"output.history", config->history_file, false},
         {"output.polynomials", config->polynomials_file, false},
     };
+    name_list coefficients = name_list_of(config->coefficient_files, error);
     for (size_t k = 0; k < sizeof outputs / sizeof *outputs && error->status == GBQD_OK; k++) {
         if (!outputs[k].path) {
             continue;
@@ -63,8 +65,15 @@ gbqd_status output_paths_check(const settings *config, gbqd_error *error)
         if (!path_is_stream(outputs[k].path)) {
             check_distinct(&outputs[k], outputs, k, error);
             check_distinct(&outputs[k], inputs, sizeof inputs / sizeof *inputs, error);
+            for (gbqd_index j = 0; j < coefficients.count; j++) {
+                check_distinct(&outputs[k],
+                               &(used_file){"an input of problem.coefficient_files",
+                                            coefficients.names[j], false},
+                               1, error);
+            }
         }
         check_writable(&outputs[k], error);
     }
+    name_list_free(&coefficients);
     return error->status;
 }

@@ -36,6 +36,8 @@ const setting_key SETTING_TABLE[] = {
          "a matrix in any of the formats, a lattice, or moments"),
     PATH("problem.b_file", b_file,
          "the B of a pencil, A x = lambda B x"),
+    KEY("problem.coefficient_files", coefficient_files, VALUE_PATHS, "none",
+        "A0, A1, A2, ... of a polynomial, (A0 + lambda A1 + lambda^2 A2 + ...) x = 0"),
     KEY("problem.variable", variable, VALUE_VARIABLE, "auto",
         "the name of A in a file of several arrays"),
     KEY("problem.b_variable", b_variable, VALUE_VARIABLE, "auto",

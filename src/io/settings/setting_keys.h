@@ -6,7 +6,8 @@
 
 typedef enum {
     VALUE_PATH,      /* char *, or NULL for none */
-    VALUE_NAME,      /* the same, in small letters */
+    VALUE_PATHS,     /* the same for a name_list */
+    VALUE_NAME,      /* as a path, in small letters */
     VALUE_VARIABLE,  /* char *, or NULL for auto */
     VALUE_CHOICE,    /* an enumeration */
     VALUE_SWITCH,    /* bool */
@@ -29,7 +30,7 @@ typedef struct {
 } setting_key;
 
 enum {
-    SETTING_KEYS = 42
+    SETTING_KEYS = 43
 };
 
 extern const setting_key SETTING_TABLE[];
@@ -39,8 +40,8 @@ const setting_key *setting_find(const char *name, gbqd_error *error);
 
 static inline bool setting_is_string(const setting_key *key)
 {
-    return key->kind == VALUE_PATH || key->kind == VALUE_NAME || key->kind == VALUE_VARIABLE ||
-           key->kind == VALUE_ROWS;
+    return key->kind == VALUE_PATH || key->kind == VALUE_PATHS || key->kind == VALUE_NAME ||
+           key->kind == VALUE_VARIABLE || key->kind == VALUE_ROWS;
 }
 
 static inline void *setting_field(settings *config, const setting_key *key)

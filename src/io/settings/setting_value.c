@@ -1,6 +1,7 @@
 #include "io/settings/setting_value.h"
 
 #include "io/files/text_words.h"
+#include "io/settings/name_list.h"
 #include "io/settings/selection_text.h"
 #include "io/text/text_number.h"
 
@@ -47,7 +48,7 @@ bool setting_is_none(const char *text)
 static gbqd_status parse_string(const assignment *value, const char *text)
 {
     size_t length = strlen(text);
-    if (length >= PATH_MAX) {
+    if (length >= PATH_MAX && value->key->kind != VALUE_PATHS) {
         return refuse(value, "begins a path that is longer than the system allows", "");
     }
     if (strpbrk(text, "\r\n")) {
@@ -64,6 +65,22 @@ static gbqd_status parse_string(const assignment *value, const char *text)
     free(*field);
     *field = copy;
     return GBQD_OK;
+}
+
+static gbqd_status parse_paths(const assignment *value)
+{
+    name_list list = name_list_of(value->given, value->error);
+    text_buffer text = {0};
+    const bool is_none = list.count == 0 || (list.count == 1 && setting_is_none(list.names[0]));
+    name_list_print(&list, "", &text, value->error);
+    if (!is_none && list.count < 2) {
+        refuse(value, "is one file, but a polynomial has at least two coefficients", "");
+    } else if (value->error->status == GBQD_OK) {
+        parse_string(value, is_none ? "" : text.text);
+    }
+    name_list_free(&list);
+    free(text.text);
+    return value->error->status;
 }
 
 static gbqd_status parse_choice(const assignment *value)
@@ -205,7 +222,8 @@ gbqd_status setting_parse(settings *config, const setting_key *key, const char *
     snprintf(copy, sizeof copy, "%s", text);
     text_simplify(copy);
     assignment value = {key, text, text_trim(copy), setting_field(config, key), error};
-    if (key->kind != VALUE_PATH && key->kind != VALUE_ROWS && strlen(text) >= sizeof copy) {
+    if (key->kind != VALUE_PATH && key->kind != VALUE_PATHS && key->kind != VALUE_ROWS &&
+        strlen(text) >= sizeof copy) {
         return refuse(&value, "begins a value that is too long", "");
     }
     if (!setting_is_string(key) && *value.plain == '\0') {
@@ -215,6 +233,8 @@ gbqd_status setting_parse(settings *config, const setting_key *key, const char *
     switch (key->kind) {
     case VALUE_PATH:
         return parse_string(&value, text);
+    case VALUE_PATHS:
+        return parse_paths(&value);
     case VALUE_NAME:
         return parse_string(&value, value.plain);
     case VALUE_VARIABLE:
@@ -262,7 +282,9 @@ void setting_print(const settings *config, const setting_key *key, text_buffer *
                    gbqd_error *error)
 {
     const void *field = (const char *)config + key->offset;
-    if (setting_is_string(key)) {
+    if (key->kind == VALUE_PATHS && *(char *const *)field) {
+        text_append(out, error, "%s", *(char *const *)field);
+    } else if (setting_is_string(key)) {
         const char *text = *(char *const *)field;
         print_string(text ? text : key->initial, out, error);
     } else if (key->kind == VALUE_CHOICE) {

@@ -1,5 +1,6 @@
 #include "io/settings/settings.h"
 
+#include "io/settings/name_list.h"
 #include "io/settings/setting_value.h"
 
 #include <limits.h>
@@ -41,13 +42,17 @@ gbqd_status settings_set(settings *config, const char *key, const char *value, g
     if (!found || setting_parse(config, found, value, error) != GBQD_OK) {
         return error->status;
     }
-    if (config->problem_file && config->generator.name) {
-        if (setting_field(config, found) == &config->problem_file) {
-            free((char *)config->generator.name);
-            config->generator = no_generator();
-        } else {
-            free(config->problem_file);
-            config->problem_file = NULL;
+    /* The problem that is named last replaces any other. */
+    char **names[] = {&config->problem_file, &config->coefficient_files,
+                      (char **)&config->generator.name};
+    char **field = setting_field(config, found);
+    const bool names_problem =
+        (field == names[0] || field == names[1] || field == names[2]) && *field;
+    for (int k = 0; names_problem && k < 3; k++) {
+        if (names[k] != field && *names[k]) {
+            free(*names[k]);
+            *names[k] = NULL;
+            config->generator = k == 2 ? no_generator() : config->generator;
         }
     }
     return GBQD_OK;
@@ -57,13 +62,17 @@ static const char *problem_contradiction(const settings *config)
 {
     const generator_request *request = &config->generator;
     generator_request unset = no_generator();
-    if (!config->problem_file && !request->name && !config->restart_file) {
+    const bool has_files = config->problem_file || config->coefficient_files;
+    if (!has_files && !request->name && !config->restart_file) {
         return "no problem is named; set problem.file or problem.generator";
     }
     if (request->name && request->n == unset.n) {
         return "problem.generator needs problem.n, the number of block rows";
     }
-    if (config->problem_file &&
+    if (config->coefficient_files && (config->b_file || config->b_variable)) {
+        return "a polynomial has no B; list all its matrices in problem.coefficient_files";
+    }
+    if (has_files &&
         (request->n != unset.n || request->p != unset.p || request->theta != unset.theta)) {
         return "problem.n, problem.p and problem.theta are for a generator, but problem.file has "
                "its own sizes; problem.block_size says how the sweeps cut a matrix";
@@ -121,14 +130,21 @@ void settings_echo(const settings *config, text_buffer *out, gbqd_error *error)
     /* Wherever the echo is saved, it must name the same problem. */
     settings shown = *config;
     char **inputs[] = {&shown.problem_file, &shown.b_file};
-    text_buffer absolute[2] = {{0}};
-    char folder[PATH_MAX];
+    text_buffer absolute[3] = {{0}};
+    char folder[PATH_MAX + 1] = "";
+    if (getcwd(folder, PATH_MAX) && folder[1]) {
+        folder[strlen(folder)] = '/';
+    }
     for (int k = 0; k < 2; k++) {
-        if (*inputs[k] && **inputs[k] != '/' && getcwd(folder, sizeof folder)) {
-            text_append(&absolute[k], error, "%s/%s", folder[1] ? folder : "", *inputs[k]);
+        if (*inputs[k] && **inputs[k] != '/') {
+            text_append(&absolute[k], error, "%s%s", folder, *inputs[k]);
             *inputs[k] = absolute[k].text;
         }
     }
+    name_list coefficients = name_list_of(config->coefficient_files, error);
+    name_list_print(&coefficients, folder, &absolute[2], error);
+    name_list_free(&coefficients);
+    shown.coefficient_files = absolute[2].text;
     for (int k = 0; k < SETTING_KEYS; k++) {
         const char *name = SETTING_TABLE[k].name;
         int length = (int)strcspn(name, ".");
@@ -141,6 +157,7 @@ void settings_echo(const settings *config, text_buffer *out, gbqd_error *error)
     }
     free(absolute[0].text);
     free(absolute[1].text);
+    free(absolute[2].text);
 }
 
 void settings_help(text_buffer *out, gbqd_error *error)

@@ -12,6 +12,7 @@
 typedef struct {
     char *problem_file;
     char *b_file;
+    char *coefficient_files; /* as name_list_print() writes them */
     char *variable;
     char *b_variable;
     table_layout layout;

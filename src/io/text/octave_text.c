@@ -251,7 +251,9 @@ static bool read_variable(octave_file *file, const char *outer, int depth)
     if (!own) {
         return false;
     }
-    snprintf(name, sizeof name, "%s%s%s", outer, depth > 0 ? "." : "", text_trim(own));
+    if (snprintf(name, sizeof name, "%s%s%s", outer, depth > 0 ? "." : "", text_trim(own)) < 0) {
+        return false;
+    }
     variable found = read_description(file);
     const bool is_struct = ends_with(found.type, "scalar struct") && depth < DEEPEST_FIELD;
     if (!is_struct) {

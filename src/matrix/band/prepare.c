@@ -4,6 +4,7 @@
 #include "matrix/band/balance.h"
 #include "matrix/band/equilibrate.h"
 #include "matrix/band/gather.h"
+#include "matrix/band/linearise.h"
 #include "matrix/band/milder.h"
 
 #include <stdlib.h>
@@ -102,9 +103,10 @@ static gbqd_status balance_parts(const team *ranks, prepared *result, gbqd_error
     return team_agree(ranks, error);
 }
 
-static gbqd_status equilibrate_parts(prepared *result, gbqd_error *error)
+static gbqd_status equilibrate_parts(const sparse *matrix, prepared *result, gbqd_error *error)
 {
-    result->exponent = pencil_exponent(result, error);
+    result->exponent =
+        matrix->degree > 1 ? polynomial_exponent(matrix, error) : pencil_exponent(result, error);
     for (band *part = result->parts;
          part < result->parts + result->count && error->status == GBQD_OK; part++) {
         gbqd_index *rows = result->scale + result->order + part->first;
@@ -146,7 +148,7 @@ static void arrange(const sparse *matrix, bool keep_order, double node_share, pr
     partition_free(&groups);
     result->scale = allocate(error, (matrix->b ? 2 : 1) * matrix->order, sizeof *result->scale);
     if (error->status == GBQD_OK && matrix->b) {
-        equilibrate_parts(result, error);
+        equilibrate_parts(matrix, result, error);
     }
 }
 

@@ -49,13 +49,15 @@ static void put_entry(sparse *matrix, gbqd_index k, int32_t column, double compl
 /* A stable counting sort. It leaves in `start` where each row ends. */
 static void deal_to_rows(sparse *matrix, const entry_list *list)
 {
-    for (const sparse_entry *entry = list->items; entry < list->items + list->count; entry++) {
+    for (gbqd_index k = 0; k < list->count; k++) {
+        const sparse_entry *entry = &list->items[k];
         matrix->start[entry->row + 1]++;
     }
     for (gbqd_index i = 0; i < matrix->order; i++) {
         matrix->start[i + 1] += matrix->start[i];
     }
-    for (const sparse_entry *entry = list->items; entry < list->items + list->count; entry++) {
+    for (gbqd_index k = 0; k < list->count; k++) {
+        const sparse_entry *entry = &list->items[k];
         put_entry(matrix, matrix->start[entry->row]++, entry->column, entry->value);
     }
 }
@@ -310,6 +312,7 @@ gbqd_status sparse_broadcast(const team *ranks, sparse *matrix, gbqd_error *erro
         arrays[2 + plane] = (node_array){sparse_plane(matrix, plane), count, sizeof(double)};
     }
     team_broadcast(ranks, &matrix->order, sizeof matrix->order, 0);
+    team_broadcast(ranks, &matrix->degree, sizeof matrix->degree, 0);
     return node_memory_spread(ranks, arrays, 2 + PLANES, &matrix->store, error);
 }
 

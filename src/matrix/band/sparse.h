@@ -14,7 +14,8 @@ typedef struct {
     double *imag;      /* NULL unless A or B has an imaginary part that is not zero */
     double *b;         /* NULL for the identity */
     double *b_imag;    /* NULL unless both of those are set */
-    node_memory store; /* of all these, after sparse_broadcast() */
+    gbqd_index degree; /* of the polynomial that it stands for, see linearise.h; otherwise 0 */
+    node_memory store; /* of the arrays, after sparse_broadcast() */
 } sparse;
 
 enum {

@@ -1,6 +1,7 @@
 #include "methods/checks/zeros.h"
 
 #include "methods/zero_counts.h"
+#include "roots/tuning.h"
 
 #include <stdlib.h>
 
@@ -37,7 +38,8 @@ static void replace_smallest(estimate *items, gbqd_index count, gbqd_index zeros
     items[estimates_compact(items, count)] = zero;
 }
 
-/* The roots that may be 0, if one of them misses the aim and none has been fixed there. */
+/* The roots that may be 0, if none has been fixed there, and one misses the aim or has been chased
+ * to the end of the range. */
 static gbqd_index count_candidates(const estimate *items, gbqd_index slots, accuracy_goal aim)
 {
     gbqd_index candidates = 0;
@@ -45,7 +47,8 @@ static gbqd_index count_candidates(const estimate *items, gbqd_index slots, accu
     bool done = false;
     for (const estimate *item = items; item < items + slots; item++) {
         candidates += may_be_zero(item) ? estimate_roots(item) : 0;
-        needed |= may_be_zero(item) && item->error > goal_limit(aim, item->value);
+        needed |= may_be_zero(item) &&
+                  (item->error > goal_limit(aim, item->value) || item->error < SMALLEST_RESOLVED);
         done |= may_be_zero(item) && item->error == 0;
     }
     return needed && !done ? candidates : 0;

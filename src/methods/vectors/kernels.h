@@ -24,9 +24,11 @@ typedef struct {
     /* What a kernel finds. */
     double complex correction; /* Newton's, of the shift */
     gbqd_index peak;           /* the seeded row with the largest component */
+    double growth;             /* the binary logarithm of that component */
     double exponent;           /* the vector in lanes is the solution over this power of two */
     double error;
     double sensitivity;
+    double bias; /* Newton's method leaves this share of the sensitivity unseen in the vector */
 } vector_lane;
 
 static inline void shift_add(double complex *terms, double complex step)

@@ -128,6 +128,7 @@ static void find_corrections(vector_batch *batch, term_planes numbers)
         const cvec ratio = cvec_scaled(
             cvec_quotient(number_rounded(once.mantissa), number_rounded(twice.mantissa), real),
             -power_of_two(once.exponent - twice.exponent));
+        own->growth = once.exponent[lane];
         own->peak = batch->rows.first + peak;
         own->correction = complex_of(ratio.re[lane], ratio.im[lane]);
     }

@@ -51,7 +51,8 @@ memory_peak eigenvectors_peak(const solve_task *task, const vector_request *requ
         &request->choice, selection_is_region(task->options->select.rule)
                               ? 1
                               : selection_most(&task->options->select, order));
-    const double vectors = sides * count * (double)(request->rows ? request->row_count : order) *
+    const double vectors = sides * count *
+                           (double)(request->rows ? request->row_count : problem_length(input)) *
                            (is_real ? 1 : 2) * sizeof(double);
     const double bytes = band_bytes(task);
     const double entries =

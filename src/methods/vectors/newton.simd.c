@@ -268,13 +268,14 @@ KERNEL cvec converge(const iteration *work, bool given, bool for_values, bool re
 KERNEL void iterate_in(vector_batch *batch, bool given, double *x, bool real)
 {
     const iteration work = open_iteration(batch, x, real);
-    converge(&work, given, false, real);
+    const cvec own_value = converge(&work, given, false, real);
     cvec share;
     dither_residual(&work, real);
     solve(&work, ~(vec_bits){0}, work.step);
     const vec sensitivity = take_step(&work, (vec_bits){0}, &share, real);
     for (int lane = 0; lane < LANES; lane++) {
         batch->lanes[lane].sensitivity = sensitivity[lane];
+        batch->lanes[lane].bias = cvec_size(own_value, real)[lane] / batch->lanes[lane].gap;
     }
     for (gbqd_index i = 0; i < batch->rows.count; i++) {
         row_store(x, i, cvec_scaled(row_load(x, i, real), vec_all(work.weights[i])), real);

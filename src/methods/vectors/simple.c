@@ -13,11 +13,12 @@ enum {
 static const double GOOD_ERROR = 5e-14;
 static const double POOR_ERROR = 1e-10;
 
-/* The most that a residual can exceed a true error by. */
-static const double RESIDUAL_MARGIN = 100;
-
 /* Beyond this, the error of a solution whose shift could not be corrected says nothing. */
 static const double VAGUE_ERROR = 1e-6;
+
+/* Binary digits. A solution that has grown less is no eigenvector, whatever its residual in the
+ * user's scaling: its start has missed the left one. */
+static const double LEAST_GROWTH = 20;
 
 /* An angle under coarse dither that needs no second look under fine. */
 static const double STILL_ANGLE = 64 * DBL_EPSILON;
@@ -36,7 +37,8 @@ typedef struct {
 typedef struct {
     bool is_still;
     bool is_pinned; /* Newton's method would have left the eigenvalue's error */
-    double last;    /* correction */
+    bool has_grown;
+    double last; /* correction */
 } course;
 
 static bool wants_better(const vector_worker *worker, const eigenpair *pair, double good)
@@ -71,8 +73,9 @@ static void try_in_double(vector_worker *worker, eigenpair *const *pairs, int co
             complex_modulus(shift_difference(found->terms, pair->shift)) <= pair_reach(pair)) {
             takers[lane] = pair;
             pair->measures[VECTOR_SENSITIVITY] = are_copies ? 0 : found->sensitivity;
-            pair->measures[VECTOR_ERROR] = found->error + ROUNDED_VECTOR +
-                                           RESIDUAL_ROUNDING * pair->measures[VECTOR_SENSITIVITY];
+            pair->measures[VECTOR_ERROR] =
+                found->error + ROUNDED_VECTOR +
+                (RESIDUAL_ROUNDING + found->bias) * pair->measures[VECTOR_SENSITIVITY];
             memcpy(pair->found, found->terms, sizeof pair->found);
         }
     }
@@ -143,6 +146,8 @@ static void converge(vector_worker *worker, eigenpair *const *pairs, int count,
                                                 size <= enough * fmin(own->gap, 1) ||
                                                 (pass > fewest && size > path->last / 2));
             path->last = size;
+            path->has_grown = pairs[lane]->is_infinite ||
+                              own->growth + log2(1 + complex_size(own->terms[0])) >= LEAST_GROWTH;
             if (!path->is_still && !path->is_pinned) {
                 shift_add(own->terms, own->correction);
             }
@@ -196,7 +201,8 @@ static void measure(vector_worker *worker, eigenpair *const *pairs, int count,
         const double refused = courses[lane].is_pinned ? courses[lane].last : 0;
         own->error +=
             refused > 0 && !pair->is_infinite && !pair->is_bracketed ? refused / own->gap : 0;
-        own->error += pair_is_confirmed(pair, worker->batch.rows.count, refused) &&
+        own->error += courses[lane].has_grown &&
+                              pair_is_confirmed(pair, worker->batch.rows.count, refused) &&
                               !(refused > 0 && own->error > VAGUE_ERROR)
                           ? ROUNDED_VECTOR
                           : UNKNOWN_VECTOR;
@@ -238,15 +244,11 @@ static void try_precisely(vector_worker *worker, eigenpair *const *pairs, int co
     batch_deliver(worker, open, open_count, layout);
 }
 
-/* A vector is no better than its residual. Two solves can agree on a wrong one, where a unit start
- * misses the left eigenvector exactly. */
+/* A unit start may miss the left eigenvector exactly. */
 static void doubt_by_residuals(eigenpair *const *pairs, int count)
 {
     for (int lane = 0; lane < count; lane++) {
-        double *measures = pairs[lane]->measures;
-        if (measures[VECTOR_RESIDUAL] > POOR_ERROR + RESIDUAL_MARGIN * measures[VECTOR_ERROR]) {
-            measures[VECTOR_ERROR] = fmax(measures[VECTOR_ERROR], UNKNOWN_VECTOR);
-        }
+        doubt_by_residual(pairs[lane]);
     }
 }
 

@@ -2,13 +2,15 @@
 
 #include "base/team/threads.h"
 #include "determinant/dither.h"
+#include "matrix/band/linearise.h"
 #include "matrix/lattice/assemble.h"
 
 #include <stdlib.h>
 
 enum {
     WIDEST_PLAIN_JOIN = 400, /* exponent */
-    SHARES = 8               /* of the numbers, for the threads */
+    OUTWEIGHING = 32, /* binary digits, by which a polynomial's left vector exceeds the rest */
+    SHARES = 8        /* of the numbers, for the threads */
 };
 
 static const double SECONDS_A_NUMBER = 4e-9;
@@ -261,6 +263,37 @@ static void fill_numbers(builder *work, gbqd_index in_parts, gbqd_error *error)
     free(next);
 }
 
+/* The other components are sums of the coefficients times that vector. */
+static void favour_left_vector(vector_system *system)
+{
+    const sparse *pencil = system->polynomial;
+    for (gbqd_index row = 0; row < pencil->order; row++) {
+        system->bands.scale[system->bands.place[row]] -=
+            row % pencil->degree == 0
+                ? 0
+                : OUTWEIGHING + index_max(system->of_a.exponent, system->of_b.exponent);
+    }
+}
+
+static user_scale *measure_coefficients(const sparse *pencil, gbqd_error *error)
+{
+    user_scale *all = allocate(error, pencil->degree + 1, sizeof *all);
+    for (gbqd_index power = 0; all && power <= pencil->degree; power++) {
+        all[power].exponent = NO_EXPONENT;
+    }
+    for (gbqd_index row = 0; all && row < pencil->order; row += pencil->degree) {
+        for (gbqd_index k = 2 * pencil->start[row]; k < 2 * pencil->start[row + 1]; k++) {
+            const polynomial_term term = term_of(pencil, k / 2, k % 2);
+            user_scale *own = &all[term.power];
+            const gbqd_index top = index_max(own->exponent, exponent_of(complex_peak(term.value)));
+            own->norm = ieee_hypot(times_power_of_two(own->norm, own->exponent - top),
+                                   complex_modulus(complex_shifted(term.value, -top)));
+            own->exponent = top;
+        }
+    }
+    return all;
+}
+
 /* Rank 0's part. */
 static void build(builder *work, gbqd_error *error)
 {
@@ -282,6 +315,9 @@ static void build(builder *work, gbqd_error *error)
     if (error->status == GBQD_OK && system->kind == SYSTEM_OF_PARTS) {
         memset(system->bands.scale, 0, (size_t)old->order * sizeof(gbqd_index));
         system->bands.has_joins = false;
+    }
+    if (error->status == GBQD_OK && system->kind == SYSTEM_ADJOINT && system->polynomial) {
+        favour_left_vector(system);
     }
     free(moved);
 }
@@ -311,6 +347,10 @@ gbqd_status system_create(const solve_task *task, system_kind kind, vector_syste
     const problem *input = task->problem->input;
     assembled product = {0};
     *system = (vector_system){.kind = kind};
+    if (input->matrix.degree > 0) {
+        system->polynomial = &input->matrix;
+        system->of_coefficients = measure_coefficients(&input->matrix, error);
+    }
     if (!problem_has_matrix(input)) {
         lattice_assemble(task->ranks, &input->factors, true, &product, error);
     }
@@ -327,6 +367,7 @@ gbqd_status system_create(const solve_task *task, system_kind kind, vector_syste
 void system_free(vector_system *system)
 {
     prepared_free(&system->bands);
+    free(system->of_coefficients);
     node_array_free(system->start, &system->store);
     node_array_free(system->entries, &system->store);
     node_array_free(system->user.entries, &system->store);

@@ -46,7 +46,9 @@ typedef struct {
     band user; /* its `entries` are one for each of those, in planes */
     user_scale of_a;
     user_scale of_b;
-    node_memory store; /* of those three arrays */
+    const sparse *polynomial;    /* the input, if it stands for one; then also */
+    user_scale *of_coefficients; /* for each power */
+    node_memory store;           /* of `start`, `entries` and `user` */
 } vector_system;
 
 /* The task's problem must have been prepared with its parts. The eigenvalues keep their unit. Free

@@ -169,13 +169,16 @@ static void find_in_company(const vector_jobs *jobs, vector_worker *worker, eige
     free(raw);
 }
 
-/* The matrix of moments has been rounded, so its sensitivities are errors. */
+/* The matrix of moments has been rounded, so its sensitivities are errors. The vector of a
+ * polynomial is a part of the pencil's, and may have all of its error. */
 static void record_pair(const vector_jobs *jobs, const eigenpair *pair)
 {
     const eigenvectors *all = jobs->result;
     const double sensitivity = pair->is_one_of_many ? 1 : pair->measures[VECTOR_SENSITIVITY];
-    const double error = fmax(pair->measures[VECTOR_ERROR],
-                              precision_may_rise(jobs->task->problem->input) ? 0 : sensitivity);
+    const problem *input = jobs->task->problem->input;
+    const double error =
+        sqrt((double)index_max(1, input->matrix.degree)) *
+        fmax(pair->measures[VECTOR_ERROR], precision_may_rise(input) ? 0 : sensitivity);
     for (int side = 0; side < 2; side++) {
         const gbqd_index place = pair->places[side];
         double *to = side && place != NOT_CHOSEN ? eigenvector_at(all, place) : NULL;
@@ -210,6 +213,7 @@ static void run_pack(void *context, gbqd_index item, int thread, gbqd_error *err
         find_simple(worker, listed, (int)pack.count, &jobs->kept);
     }
     for (gbqd_index k = 0; error->status == GBQD_OK && k < pack.count; k++) {
+        doubt_by_residual(&pairs[k]);
         record_pair(jobs, &pairs[k]);
     }
 }
@@ -283,7 +287,7 @@ static void find_pairs(vector_jobs *jobs, const vector_system *system, gbqd_inde
 static void describe_result(const solve_task *task, const spectrum *found,
                             const vector_request *request, eigenvectors *result)
 {
-    result->length = request->rows ? request->row_count : found->order;
+    result->length = request->rows ? request->row_count : problem_length(task->problem->input);
     result->real = problem_is_real(task->problem->input);
     for (gbqd_index k = 0; k < result->count; k++) {
         result->real &= cimag(found->values[result->index[k]]) == 0;
@@ -306,7 +310,8 @@ gbqd_status eigenvectors_find(const solve_task *task, const spectrum *found,
     }
     if (error->status == GBQD_OK && rows) {
         for (gbqd_index k = 0; k < result->length; k++) {
-            rows[k] = system.bands.place[request->rows ? request->rows[k] : k];
+            rows[k] = system.bands.place[(request->rows ? request->rows[k] : k) *
+                                         index_max(1, task->problem->input->matrix.degree)];
         }
         const span mine =
             make_room(task->ranks, &pairs, key_of(found, request, result), result, error);

@@ -1,6 +1,11 @@
 #include "methods/vectors/worker.h"
 
 #include "base/random.h"
+#include "methods/vectors/of_polynomial.h"
+
+/* The most that a residual can exceed a true error by, and one that needs no look. */
+static const double RESIDUAL_MARGIN = 100;
+static const double HARMLESS_RESIDUAL = 1e-10;
 
 double *scratch_reserve(vector_worker *worker, scratch *room, gbqd_index size)
 {
@@ -47,6 +52,9 @@ void batch_deliver(vector_worker *worker, eigenpair *const *pairs, int count,
     worker->lanes->normalise(&worker->batch, worker->arrays[0].numbers, layout->in_b, residuals);
     for (int lane = 0; lane < BATCH; lane++) {
         eigenpair *pair = lane < count ? pairs[lane] : NULL;
+        if (pair && worker->system->polynomial && !isnan(residuals[lane])) {
+            residuals[lane] = take_polynomial_vector(worker, lane, layout->rows != NULL);
+        }
         const bool is_sound = pair && !isnan(residuals[lane]);
         outlet.to[lane] = is_sound ? pair->vector : NULL;
         if (pair) {
@@ -57,10 +65,19 @@ void batch_deliver(vector_worker *worker, eigenpair *const *pairs, int count,
     worker->lanes->store(&worker->batch, worker->arrays[0].numbers, &outlet);
 }
 
+void doubt_by_residual(eigenpair *pair)
+{
+    double *measures = pair->measures;
+    if (measures[VECTOR_RESIDUAL] > HARMLESS_RESIDUAL + RESIDUAL_MARGIN * measures[VECTOR_ERROR]) {
+        measures[VECTOR_ERROR] = fmax(measures[VECTOR_ERROR], UNKNOWN_VECTOR);
+    }
+}
+
 void worker_free(vector_worker *worker)
 {
     free(worker->work.numbers);
     free(worker->arrays[0].numbers);
     free(worker->arrays[1].numbers);
     free(worker->four_terms.numbers);
+    free(worker->of_polynomial.numbers);
 }

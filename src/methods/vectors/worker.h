@@ -20,6 +20,7 @@ typedef struct {
     scratch work;
     scratch arrays[2];  /* in lanes */
     scratch four_terms; /* the system's numbers */
+    scratch of_polynomial;
     gbqd_error *error;
 } vector_worker;
 
@@ -76,5 +77,8 @@ void finish_copies(vector_worker *worker, eigenpair *pairs, gbqd_index count);
 /* The error of a vector that is right but for its rounding, and of one that says nothing. */
 #define ROUNDED_VECTOR (2 * DBL_EPSILON)
 #define UNKNOWN_VECTOR 1.0
+
+/* A vector is no better than its residual: two solves can agree on a wrong one. */
+void doubt_by_residual(eigenpair *pair);
 
 #endif

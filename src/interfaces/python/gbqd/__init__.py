@@ -11,12 +11,12 @@ from ._few import eigs
 from ._few_hermitian import eigsh
 from ._hermitian import eig_banded, eigh, eigh_tridiagonal, eigvalsh, eigvalsh_tridiagonal
 from ._library import CORE
-from ._like_scipy import eig, eigvals, eigvals_banded
-from ._problem import Lattice
+from ._like_scipy import eig, eigvals, eigvals_banded, polyeig
+from ._problem import Lattice, Polynomial
 from ._result import IllConditionedWarning, Result
 from ._solve import count, solve
 
-__all__ = ["IllConditionedWarning", "Lattice", "Result", "count", "eig", "eig_banded", "eigh",
-           "eigh_tridiagonal", "eigs", "eigsh", "eigvals", "eigvals_banded", "eigvalsh",
-           "eigvalsh_tridiagonal", "solve"]
+__all__ = ["IllConditionedWarning", "Lattice", "Polynomial", "Result", "count", "eig", "eig_banded",
+           "eigh", "eigh_tridiagonal", "eigs", "eigsh", "eigvals", "eigvals_banded", "eigvalsh",
+           "eigvalsh_tridiagonal", "polyeig", "solve"]
 __version__: str = CORE.gbqd_version().decode()

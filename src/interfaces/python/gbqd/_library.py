@@ -33,6 +33,10 @@ class Band(ctypes.Structure):
                 ("stride", c_int64)]
 
 
+class Coefficient(ctypes.Structure):
+    _fields_ = [("band", POINTER(Band)), ("entries", POINTER(Entries)), ("field", c_int)]
+
+
 class Factors(ctypes.Structure):
     _fields_ = [("theta", c_int64), ("n", c_int64), ("p", c_int64), ("q", c_void_p),
                 ("e", c_void_p), ("b", c_void_p)]
@@ -59,6 +63,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "set_band": (c_int, POINTER(Band), POINTER(Error)),
     "set_complex_band": (c_int, POINTER(Band), POINTER(Error)),
     "set_b_band": (c_int, POINTER(Band), c_int, POINTER(Error)),
+    "set_coefficients": (c_int, POINTER(Coefficient), c_int64, POINTER(Error)),
     "set_lattice": (c_int, POINTER(Factors), c_int64, c_int64, POINTER(Error)),
     "set_complex_lattice": (c_int, POINTER(Factors), c_int64, c_int64, POINTER(Error)),
     "set_monitor": (None, Monitor, c_void_p),

@@ -10,7 +10,7 @@ import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from ._hermitian import eig_banded
-from ._problem import Matrix, numbers_of
+from ._problem import Matrix, Polynomial, numbers_of
 from ._solve import solve_stack
 
 
@@ -78,6 +78,20 @@ def eig(a: Any, b: Any = None, left: bool = False, right: bool = True, overwrite
         else found.astype(kind, copy=False) for found in wanted if found is not None]
     values = _as_asked(result.values, kind, homogeneous_eigvals)
     return (values, *vectors) if vectors else values
+
+
+def polyeig(*coefficients: Any, **options: Any) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The eigenvalues w and the vectors x of (a0 + w a1 + w^2 a2 + ...) x = 0, as `eig` gives them.
+
+    The options are those of `solve`. A mass on a spring, with a damper:
+
+    >>> import gbqd
+    >>> w, v = gbqd.polyeig([[5]], [[2]], [[1]])
+    >>> w.round(12)
+    array([-1.+2.j, -1.-2.j])
+    """
+    values, vectors = eig(Polynomial(coefficients), **options)
+    return values, vectors
 
 
 def _of_general_band(l_and_u: tuple[int, int], ab: ArrayLike, **options: Any) -> NDArray[Any]:

@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Union
+from typing import Any, Iterable, Union
 
 import numpy as np
 import scipy.sparse
@@ -152,7 +152,44 @@ class Lattice:
         return f"<Lattice with theta = {len(self.e)}, n = {len(self.q)}, p = {len(self.q[0])}>"
 
 
-Operand = Union[Matrix, Band, Lattice]
+class Polynomial:
+    """The problem (A0 + w A1 + w^2 A2 + ...) x = 0.
+
+    The coefficients are square matrices of one size, sparse or dense, from A0 on. For the degree
+    d and the order N there are d N eigenvalues, infinite ones included.
+
+    >>> import gbqd
+    >>> gbqd.solve(gbqd.Polynomial([[[6]], [[-5]], [[1]]])).values.real.round(12)
+    array([3., 2.])
+    """
+
+    def __init__(self, coefficients: Iterable[Any]) -> None:
+        self.coefficients = [square_array(given, f"a{power}")
+                             for power, given in enumerate(coefficients)]
+        shapes = [array.shape for array in self.coefficients]
+        if len(shapes) < 2:
+            raise ValueError("a polynomial needs at least two coefficients")
+        if len(set(shapes)) > 1 or len(shapes[0]) > 2:
+            raise ValueError(f"the coefficients must be matrices of one shape, not of {shapes}")
+
+    @property
+    def degree(self) -> int:
+        return len(self.coefficients) - 1
+
+    @property
+    def order(self) -> int:
+        """N, the length of a vector."""
+        return int(self.coefficients[0].shape[0])
+
+    def converted(self) -> list[Matrix | Band]:
+        """As the library takes them."""
+        return [_converted(given, f"a{power}") for power, given in enumerate(self.coefficients)]
+
+    def __repr__(self) -> str:
+        return f"<Polynomial of degree {self.degree} and order {self.order}>"
+
+
+Operand = Union[Matrix, Band, Lattice, Polynomial]
 
 
 class Stack:
@@ -161,12 +198,16 @@ class Stack:
     def __init__(self, a: Any, b: Any) -> None:
         if isinstance(b, Lattice) or (isinstance(a, Lattice) and b is not None):
             raise ValueError("A and B of a pencil must both be matrices, not lattices")
+        if isinstance(b, Polynomial) or (isinstance(a, Polynomial) and b is not None):
+            raise ValueError("a polynomial takes no b")
         self.shape: tuple[int, ...] = ()
         self.types: list[np.dtype[Any]]
-        if isinstance(a, (Lattice, Matrix)):
+        if isinstance(a, (Lattice, Matrix, Polynomial)):
             self.given: list[Any] = [a]
             self.order = a.order
-            self.types = [(a.q if isinstance(a, Lattice) else a.values).dtype]
+            self.types = [array.dtype for array in (
+                a.coefficients if isinstance(a, Polynomial)
+                else [a.q if isinstance(a, Lattice) else a.values])]
             return
         arrays = [square_array(a, "a")] + ([] if b is None else [square_array(b, "b")])
         self.order = arrays[0].shape[-1]
@@ -196,6 +237,6 @@ class Stack:
         return self.complex_type if self.is_complex else self.real_type
 
     def __getitem__(self, index: tuple[int, ...]) -> list[Operand]:
-        return [given if isinstance(given, (Lattice, Matrix))
+        return [given if isinstance(given, (Lattice, Matrix, Polynomial))
                 else _converted(given[index] if given.ndim > 2 else given, name)
                 for given, name in zip(self.given, "ab")]

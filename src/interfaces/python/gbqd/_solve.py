@@ -224,11 +224,11 @@ def solve(a: Any, b: Any = None, *, vectors: str | bool | None = None, left: boo
           tol: float | None = None, relative: bool = False, max_bits: int | None = None,
           method: str = "auto", workers: int | None = None, progress: bool | Report | None = None,
           comm: Any = None, vector_rows: Any = None, select: str | None = None) -> Result:
-    """The eigenvalues of a matrix, of the pencil a x = w b x or of a lattice, with their errors.
+    """The eigenvalues of a matrix, or of the pencil a x = w b x, with their errors.
 
     Parameters
     ----------
-    a, b : sparse matrix, (..., N, N) array, or for `a` a Lattice
+    a, b : sparse matrix, (..., N, N) array, or for `a` a Polynomial or a Lattice
         Real or complex, of any numeric type. They are not changed. A stack is solved in parallel.
     select : str, optional
         Only some eigenvalues, with none missing, in a time that is linear in the order. The K

@@ -7,13 +7,22 @@ from typing import Any
 import numpy as np
 
 from . import _library as c
-from ._problem import Band, Lattice, Matrix, Operand
+from ._problem import Band, Lattice, Matrix, Operand, Polynomial
 from ._result import Form, Result
 from ._waiting import Watch
 
 
 def _address(array: Any) -> int | None:
     return None if array is None else int(array.__array_interface__["data"][0])
+
+
+def _described(matrix: Matrix | Band) -> ctypes.Structure:
+    if isinstance(matrix, Band):
+        order, stride = matrix.values.shape
+        return c.Band(order, stride - 1 - matrix.upper, matrix.upper, _address(matrix.values),
+                      stride)
+    return c.Entries(matrix.order, len(matrix.values),
+                     *map(_address, (matrix.rows, matrix.columns, matrix.values)))
 
 
 class Stopped(Exception):
@@ -78,14 +87,7 @@ class Solver:
             self._do("set", key.encode(), value.encode())
 
     def _give_matrix(self, matrix: Matrix | Band, is_b: bool) -> None:
-        described: ctypes.Structure
-        if isinstance(matrix, Band):
-            order, stride = matrix.values.shape
-            layout, described = "band", c.Band(order, stride - 1 - matrix.upper, matrix.upper,
-                                               _address(matrix.values), stride)
-        else:
-            layout, described = "entries", c.Entries(matrix.order, len(matrix.values), *map(
-                _address, (matrix.rows, matrix.columns, matrix.values)))
+        layout, described = "band" if isinstance(matrix, Band) else "entries", _described(matrix)
         is_complex = matrix.values.dtype == complex
         if is_b:
             self._do(f"set_b_{layout}", described, c.COMPLEX if is_complex else c.REAL)
@@ -99,10 +101,21 @@ class Solver:
         self._do("set_complex_lattice" if lattice.q.dtype == complex else "set_lattice", factors,
                  0, n if self._is_root else 0)
 
+    def _give_polynomial(self, given: Polynomial) -> None:
+        matrices = Polynomial(given.coefficients).converted()  # they may have been replaced
+        listed = (c.Coefficient * len(matrices))()
+        for coefficient, matrix in zip(listed, matrices):
+            setattr(coefficient, "band" if isinstance(matrix, Band) else "entries",
+                    ctypes.pointer(_described(matrix)))
+            coefficient.field = c.COMPLEX if matrix.values.dtype == complex else c.REAL
+        self._do("set_coefficients", listed, len(matrices))
+
     def solve(self, operands: list[Operand]) -> None:
         for place, operand in enumerate(operands):
             if isinstance(operand, Lattice):
                 self._give_lattice(operand)
+            elif isinstance(operand, Polynomial):
+                self._give_polynomial(operand)
             else:
                 self._give_matrix(operand, place > 0)
         self._do("solve")
