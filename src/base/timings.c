@@ -127,6 +127,11 @@ double seconds_chase_by_diagonals(int width, bool is_real, instruction_set instr
             BY_DIAGONALS_ENTRY * width * narrow_vector_factor(instructions));
 }
 
+double seconds_division_row(int width, bool is_real)
+{
+    return (is_real ? 1 : 3.5) * width * (2e-7 + width * (2e-8 + 2e-10 * width));
+}
+
 double seconds_chase_messages(void)
 {
     return 2e-6;

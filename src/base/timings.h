@@ -56,6 +56,9 @@ double seconds_bookkeeping(gbqd_index estimates);
  * a step; and copying and balancing so many words. */
 double seconds_chase_by_lanes(int width, bool is_real);
 double seconds_chase_by_diagonals(int width, bool is_real, instruction_set instructions);
+/* What one rank alone does for a row of a pencil that is divided. */
+double seconds_division_row(int width, bool is_real);
+
 double seconds_chase_messages(void);
 double seconds_between_stages(double words);
 

@@ -59,7 +59,7 @@ static evaluator *create_evaluator(const solve_task *task, const refinement_requ
     if (is_on_factors(task, request)) {
         return evaluator_for_factors(task, error);
     }
-    if (request->auxiliary && !task->problem->pencil) {
+    if (request->auxiliary && !prepared_is_pencil(request->auxiliary)) {
         const prepared *similar = request->auxiliary;
         return evaluator_in_expansions(similar, 2, similar->entries + similar->size,
                                        task->options->instructions, task->ranks, error);

@@ -10,8 +10,8 @@ typedef struct {
     const span *segments; /* NULL for the whole matrix, or with `by_parts` for each of its parts */
     gbqd_index segment_count;
     bool by_parts;
-    /* In place of the prepared matrix, unless NULL: for a pencil one with a regular B, and for a
-     * matrix a similar one in double-double, whose second terms follow its entries. */
+    /* In place of the prepared matrix, unless NULL: a pencil with a regular B; or a matrix with
+     * the same eigenvalues in double-double, whose second terms follow its entries. */
     const prepared *auxiliary;
     bool own_digits; /* errors count relative to each eigenvalue, whatever the settings say */
     bool tentative;  /* these three are as in roots/refine.h */

@@ -186,7 +186,7 @@ static double block_seconds(const chase_kernel *kernel, int width)
 {
     const column_shape shape = {.width = width, .is_real = true};
     const gbqd_index places = (((CHASED_BLOCKS + 1L) * width / BATCH + 2) | 1) * BATCH;
-    const chase_rules rules = {width, true, 0, places};
+    const chase_rules rules = {width, true, .places = places};
     const gbqd_index column = chase_steps_of(kernel->slices, column_words(&shape), places).item;
     const gbqd_index size = places * column_words(&shape) * kernel->slices;
     double *start = random_numbers(size);

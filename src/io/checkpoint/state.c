@@ -145,6 +145,9 @@ gbqd_status state_to_record(const solve_state *state, const journal *log, record
     if (reduction->tridiagonal) {
         record_put(fields, "tridiagonal", reduction->tridiagonal, reduction->size, error);
     }
+    if (reduction->part.front) {
+        record_put(fields, "front", reduction->part.front, reduction->part.front_size, error);
+    }
     if (decay->couplings) {
         record_put(fields, "couplings", decay->couplings, decay->count, error);
     }
@@ -268,6 +271,7 @@ gbqd_status state_from_checkpoint(checkpoint *saved, gbqd_index order, solve_sta
     get_estimates(fields, "dithered", order, &reduction->dithered, error);
     get_estimates(fields, "earlier", order, &reduction->earlier, error);
     reduction->tridiagonal = get_array(fields, "tridiagonal", &reduction->size, error);
+    reduction->part.front = get_array(fields, "front", &reduction->part.front_size, error);
     reduction->part.columns = saved->slices[SLICE_COLUMNS];
     state->vectors[0].numbers = saved->slices[SLICE_VECTORS];
     state->vectors[1].numbers = saved->slices[SLICE_LEFT_VECTORS];

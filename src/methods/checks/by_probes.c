@@ -31,7 +31,8 @@ probe_verdict check_by_probes(const solve_task *task, bool stable, int slices, g
                                                    task->ranks, error);
     estimates_rescale(task->estimates, streamed ? 0 : given->exponent);
     if (team_agree(task->ranks, error) == GBQD_OK) {
-        probe(&(probing){&task->runner, f, stable}, task->estimates->items, &verdict, error);
+        probe(&(probing){&task->runner, f, .stable = stable}, task->estimates->items, &verdict,
+              error);
     }
     evaluator_destroy(f);
     task_time(task, TIMER_PROBES, started);
@@ -67,7 +68,8 @@ probe_verdict check_by_inner_probes(const solve_task *task, gbqd_error *error)
                                   : evaluator_in_expansions(&given->matrix, terms, given->low, set,
                                                             task->ranks, error);
         if (team_agree(task->ranks, error) == GBQD_OK) {
-            probe_within(&(probing){&task->runner, f, false}, items, &verdict, error);
+            probe_within(&(probing){&task->runner, f, .is_pencil = given->pencil != NULL}, items,
+                         &verdict, error);
         }
         evaluator_destroy(f);
     }

@@ -143,8 +143,8 @@ static void place_near_probes(probe_set *set)
 
 /* Sets the relative mismatch at a probe, and the one that independent errors would give. The
  * errors that a stable route knows of need not be independent: the rotations of QR shrink all
- * eigenvalues alike. What they can explain is taken off. */
-static void compare(const probe_set *set, int j, double *mismatch, double *expected)
+ * eigenvalues alike. What they can explain is taken off. Returns f over the estimates' product. */
+static scaled compare(const probe_set *set, int j, double *mismatch, double *expected)
 {
     scaled product = {1, 0};
     double squares = (double)set->job->f->rows * DBL_EPSILON * DBL_EPSILON;
@@ -162,6 +162,7 @@ static void compare(const probe_set *set, int j, double *mismatch, double *expec
     *mismatch = complex_modulus(scaled_value(scaled_ratio(set->f[j], product)) - 1);
     *mismatch = isnan(*mismatch) ? INFINITY : fmax(0, *mismatch - drift);
     *expected = sqrt(squares);
+    return scaled_ratio(set->f[j], product);
 }
 
 /* An error has two parts. One takes the mismatch as spread over all estimates by their sensitivity.
@@ -274,15 +275,33 @@ static void place_inner_probes(probe_set *set)
     }
 }
 
-static void judge_inner_probes(const probe_set *set, probe_verdict *verdict)
+/* The probe that the errors disturb least gives it. Returns that probe's expected mismatch. */
+static double divide_by_leading_coefficient(probe_set *set)
 {
+    scaled leading = {1, 0};
+    double least = INFINITY;
+    for (int j = 0; j < INNER_PROBES; j++) {
+        double expected = 0;
+        const scaled ratio = compare(set, j, &(double){0}, &expected);
+        leading = expected < least ? ratio : leading;
+        least = fmin(least, expected);
+    }
+    for (int j = 0; j < INNER_PROBES; j++) {
+        set->f[j] = scaled_ratio(set->f[j], leading);
+    }
+    return least;
+}
+
+static void judge_inner_probes(probe_set *set, probe_verdict *verdict)
+{
+    const double of_leading = set->job->is_pencil ? divide_by_leading_coefficient(set) : 0;
     double level = 0;
     for (int j = 0; j < INNER_PROBES; j++) {
         double mismatch = 0;
         double expected = 0;
         compare(set, j, &mismatch, &expected);
-        if (mismatch / expected >= level) {
-            level = mismatch / expected;
+        if (mismatch / (expected + of_leading) >= level) {
+            level = mismatch / (expected + of_leading);
             *verdict = (probe_verdict){level <= EXPLAINABLE, mismatch, set->slots[j]};
         }
     }

@@ -13,7 +13,8 @@
 typedef struct {
     const job_runner *runner;
     const evaluator *f;
-    bool stable; /* the estimates come from a backward stable method */
+    bool stable;    /* the estimates come from a backward stable method */
+    bool is_pencil; /* f has an unknown factor; only for probe_within() */
 } probing;
 
 typedef struct {

@@ -95,7 +95,8 @@ static gbqd_status climb(const solve_task *task, const prepared *auxiliary, span
     iteration_state *state = task->iteration;
     const prepared *matrix = auxiliary ? auxiliary : &task->problem->matrix;
     const int levels = count_levels(task, matrix);
-    const bool may_need_bits = !task->problem->positive && (!auxiliary || task->problem->pencil);
+    const bool may_need_bits =
+        !task->problem->positive && (!auxiliary || prepared_is_pencil(auxiliary));
     if (state->levels_left == 0 && levels > 1) {
         state->levels_left = levels - 1;
         task_safe_point(task, error);

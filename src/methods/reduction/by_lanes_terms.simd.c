@@ -6,7 +6,8 @@
 KERNEL void pass_block_of(const chase_rules *rules, double *block, double *transforms, strides in)
 {
     const int width = rules->width;
-    for (int j = width - 2; j >= 0; j--) {
+    for (int done = 0; done < width - 1; done++) {
+        const int j = rules->descends ? done : width - 2 - done;
         const transform t = transform_load(transforms, j, in);
         double *x = block + j * in.numbers.item;
         double *y = x + in.numbers.item;

@@ -19,6 +19,7 @@ typedef struct {
     bool is_real;
     /* A pair that is smaller than this is dropped, if a transform would be nearly singular. */
     double negligible;
+    bool descends;     /* the transforms of a block go from its first row down; only by lanes */
     gbqd_index places; /* for columns, in the array of a single slice */
 } chase_rules;
 

@@ -11,7 +11,8 @@ enum {
     DAMPED_DIVISOR = 3
 };
 
-static void load_number(const column_source *source, gbqd_index i, gbqd_index j, double *number)
+void source_number(const column_source *source, bool of_b, gbqd_index i, gbqd_index j,
+                   double *number)
 {
     const band *part = source->part;
     const gbqd_index row = source->reversed ? part->order - 1 - i : i;
@@ -19,7 +20,7 @@ static void load_number(const column_source *source, gbqd_index i, gbqd_index j,
     if (row - column > part->lower || column - row > part->upper) {
         return;
     }
-    gbqd_index place = band_at(part, row, column) - part->entries;
+    gbqd_index place = band_at(part, row, column) - part->entries + of_b * part->to_b;
     for (int plane = 0; plane < (part->to_imag ? 2 : 1); plane++, place += part->to_imag) {
         const double high = part->entries[place];
         double low = source->low ? source->low[place] : 0;
@@ -38,9 +39,9 @@ void columns_load(const column_shape *shape, const column_source *source, slice 
     for (gbqd_index c = columns.first; c < span_end(columns); c++) {
         double *entry = column_at(shape, store, c);
         for (gbqd_index d = 0; d <= shape->width && c + d < shape->order; d++) {
-            load_number(source, c + d, c, entry + d * SIDES * words);
+            source_number(source, false, c + d, c, entry + d * SIDES * words);
             if (d > 0) {
-                load_number(source, c, c + d, entry + (d * SIDES + 1) * words);
+                source_number(source, false, c, c + d, entry + (d * SIDES + 1) * words);
             }
         }
     }

@@ -52,9 +52,13 @@ typedef struct {
     const band *part;
     const double *low; /* the second terms of its entries, laid out as they are; or NULL */
     bool reversed;     /* the rows and columns are taken from the last to the first */
-    int pattern;       /* of evaluate/dither.h, */
+    int pattern;       /* of determinant/dither.h, */
     double dither;     /* and its relative size */
 } column_source;
+
+/* Sets the words of entry (i, j) of A or B, unless that is outside the band. */
+void source_number(const column_source *source, bool of_b, gbqd_index i, gbqd_index j,
+                   double *number);
 
 /* Fills the columns that `store` holds, which are zero. */
 void columns_load(const column_shape *shape, const column_source *source, slice *store);

@@ -3,6 +3,7 @@
 #include "base/batch.h"
 #include "base/random.h"
 #include "base/timings.h"
+#include "methods/reduction/division.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -21,7 +22,7 @@ typedef struct {
     pipeline_stage stage;
     pipeline_layout layout;
     int slices;
-    gbqd_index length; /* of a slice between steps: its blocks, less the column still to come */
+    gbqd_index length; /* of a slice between steps: its blocks, but for a column on its way */
     gbqd_index before; /* the columns before the first block that the stage changes */
     gbqd_index words;  /* of a column */
     gbqd_index chain;  /* the words of a block's transforms */
@@ -38,9 +39,11 @@ static void try_kernel(const column_shape *shape, pipeline_stage stage, int rank
 {
     for (int workers = 1; workers <= ranks; workers++) {
         const gbqd_index slices = (gbqd_index)workers * kernel->slices;
-        const gbqd_index length = (shape->order - stage.first + slices - 1) / slices;
-        const gbqd_index blocks = index_max(FEWEST_BLOCKS, length / shape->width + 1);
         const gbqd_index steps = stage.sweeps + slices - 1;
+        const gbqd_index length =
+            (shape->order - stage.first + stage.divides * steps + slices - 1) / slices;
+        const gbqd_index blocks =
+            index_max(stage.divides ? 1 : FEWEST_BLOCKS, length / shape->width + 1);
         const double seconds = (double)steps * ((double)blocks * block_seconds +
                                                 (workers > 1 ? seconds_chase_messages() : 0));
         if (seconds < best->seconds) {
@@ -58,8 +61,10 @@ pipeline_layout pipeline_lay_out(const column_shape *shape, pipeline_stage stage
                seconds_chase_by_lanes(shape->width, shape->is_real) *
                    narrow_vector_factor(instructions) * by_lanes->slices / BATCH,
                &best);
-    try_kernel(shape, stage, ranks, SIMD_CHOOSE(chase_by_diagonals, instructions),
-               seconds_chase_by_diagonals(shape->width, shape->is_real, instructions), &best);
+    if (!stage.divides) {
+        try_kernel(shape, stage, ranks, SIMD_CHOOSE(chase_by_diagonals, instructions),
+                   seconds_chase_by_diagonals(shape->width, shape->is_real, instructions), &best);
+    }
     return best;
 }
 
@@ -89,10 +94,11 @@ static gbqd_index origin_of(const worker *self, int lane)
            ((gbqd_index)self->line->ranks->rank * self->slices + lane) * self->length;
 }
 
-/* The first slice of all also has the columns that it has left behind. */
+/* Of a slice whose blocks start at place `step`. The first slice of all also has the columns that
+ * it has left behind. */
 static gbqd_index first_place(const worker *self, int lane, gbqd_index step)
 {
-    return self->line->ranks->rank == 0 && lane == 0 ? -self->before : step;
+    return self->line->ranks->rank == 0 && lane == 0 && !self->stage.divides ? -self->before : step;
 }
 
 static span words_at_step(const worker *self, gbqd_index step)
@@ -216,23 +222,85 @@ static void run_step(const worker *self, gbqd_index step, post *mail)
     }
 }
 
+/* Everything goes down here, so one letter has a column and the transforms, as a start does. */
+static void run_dividing_step(const worker *self, gbqd_index step, post *mail)
+{
+    const team *ranks = self->line->ranks;
+    const int slices = self->slices;
+    const bool goes_on = step + 1 < self->layout.steps;
+    const gbqd_index sweep = step - (gbqd_index)ranks->rank * slices;
+    double *first = column_in_window(self, -step);
+    team_finish(ranks, &mail->transforms_in);
+    const double *start = ranks->rank == 0 && step < self->stage.sweeps
+                              ? self->line->starts + step * (self->words + self->chain)
+                              : mail->transforms_in.data;
+    if (step > 0) {
+        memcpy(first + 1, column_in_window(self, self->length - step),
+               (size_t)(self->words * slices - 1) * sizeof(double));
+    }
+    if (step > 0 || ranks->rank == 0) {
+        put_words(first, start, self->words, slices);
+    }
+    memmove(self->transforms + 1, self->transforms,
+            (size_t)(self->chain * slices - 1) * sizeof(double));
+    put_words(self->transforms, start + self->words, self->chain, slices);
+    if (ranks->rank > 0 && goes_on) {
+        team_start_receive(ranks, &mail->transforms_in);
+    }
+    for (gbqd_index block = 0;
+         sweep >= 0 && sweep - (slices - 1) < self->stage.sweeps && block < self->layout.blocks;
+         block++) {
+        self->layout.kernel->pass_block(&self->rules,
+                                        first + block * self->rules.width * self->in_window.item,
+                                        self->transforms);
+    }
+    if (ranks->rank + 1 < self->layout.workers && goes_on) {
+        message *letter = &mail->transforms_out;
+        team_finish(ranks, letter);
+        *letter = message_of(letter->data, self->words + self->chain, letter->peer);
+        take_words(letter->data, column_in_window(self, self->length - step - 1) + slices - 1,
+                   self->words, slices);
+        take_words((double *)letter->data + self->words, self->transforms + slices - 1, self->chain,
+                   slices);
+        team_start_send(ranks, letter);
+    }
+}
+
+/* A slice that has no sweep yet, or no more, applies transforms that only tidy some numbers. With
+ * all of them tidy, the result does not depend on the count of slices. */
+static void tidy(const slice *plain)
+{
+    for (double *number = plain->numbers; number < plain->numbers + plain->held.count;
+         number += 2) {
+        for (int pass = 0; pass < 2; pass++) {
+            const double high = number[0] + number[1];
+            number[1] = number[1] - (high - number[0]) + 0;
+            number[0] = high + 0;
+        }
+    }
+}
+
 static void run_steps(worker *self)
 {
     const team *ranks = self->line->ranks;
+    const bool divides = self->stage.divides;
+    const gbqd_index downwards = self->chain + divides * self->words;
+    const gbqd_index last = divides ? 1 - self->layout.steps : self->layout.steps;
     double *columns = self->letters + 2 * self->chain;
-    post mail = {message_of(self->letters, self->chain, ranks->rank - 1),
-                 message_of(self->letters + self->chain, self->chain, ranks->rank + 1),
+    post mail = {message_of(self->letters, downwards, ranks->rank - 1),
+                 message_of(self->letters + downwards, downwards, ranks->rank + 1),
                  message_of(columns, self->words, ranks->rank + 1),
                  message_of(columns + self->words, self->words, ranks->rank - 1)};
     memset(self->window, 0, (size_t)(self->plain.numbers - self->window) * sizeof(double));
     transpose(self, 0, true);
     for (gbqd_index step = 0; step < self->layout.steps; step++) {
-        run_step(self, step, &mail);
+        (divides ? run_dividing_step : run_step)(self, step, &mail);
     }
     team_finish(ranks, &mail.transforms_out);
     team_finish(ranks, &mail.column_out);
-    self->plain.held = words_at_step(self, self->layout.steps);
-    transpose(self, self->layout.steps, false);
+    self->plain.held = words_at_step(self, last);
+    transpose(self, last, false);
+    tidy(&self->plain);
 }
 
 /* A single slice has a vector to spare in each row, and an odd count of cache lines, so that its
@@ -240,7 +308,7 @@ static void run_steps(worker *self)
 static void find_room(worker *self, gbqd_error *error)
 {
     pipeline_space *space = self->line->space;
-    const gbqd_index passed = self->before + self->layout.steps;
+    const gbqd_index passed = self->before + (self->stage.divides ? 0 : self->layout.steps);
     const gbqd_index places = passed + self->length;
     self->rules.places = self->slices > 1 ? places : ((places / BATCH + 2) | 1) * BATCH;
     self->in_window = chase_steps_of(self->slices, self->words, self->rules.places);
@@ -271,11 +339,13 @@ gbqd_status pipeline_run(const pipeline *line, pipeline_stage stage, slice *resu
                    .stage = stage,
                    .layout = layout,
                    .slices = layout.kernel->slices,
-                   .length = layout.blocks * shape->width - 1,
-                   .before = stage.stir ? shape->width - 1 : 1,
+                   .length = layout.blocks * shape->width + (stage.divides ? 1 : -1),
+                   .before = stage.divides ? layout.steps
+                             : stage.stir  ? shape->width - 1
+                                           : 1,
                    .words = column_words(shape),
                    .chain = (shape->width - 1) * transform_words(shape),
-                   .rules = {shape->width, shape->is_real, line->negligible, 0}};
+                   .rules = {shape->width, shape->is_real, line->negligible, stage.divides, 0}};
     if (line->ranks->rank < layout.workers) {
         find_room(&self, error);
     }

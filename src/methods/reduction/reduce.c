@@ -3,6 +3,7 @@
 #include "base/random.h"
 #include "base/team/thread_ranks.h"
 #include "base/timings.h"
+#include "methods/reduction/division.h"
 #include "methods/reduction/pipeline.h"
 
 #include <stdlib.h>
@@ -31,43 +32,55 @@ enum {
 
 static const double LEAST_SHARED_SECONDS = 0.005; /* that make up for starting threads */
 
+/* A reduction has stages that divide or stir, from the last rows up, and then those that reduce,
+ * from the first down. */
+typedef struct {
+    column_shape shape;
+    bool divides;
+    uint64_t stir;
+    int rising; /* stages */
+    int count;
+} schedule;
+
 typedef struct {
     const reduce_request *request;
-    column_shape shape;
+    schedule plan;
     reduce_progress *so_far;
     bool broken;
     gbqd_error *error;
 } reduction_job;
 
-static column_shape shape_of(const band *part, bool stirred)
+static schedule schedule_of(const band *part, uint64_t stir)
 {
     const int width = (int)index_max(1, index_max(part->lower, part->upper));
-    return (column_shape){part->order, width + (stirred && width > 1), !part->to_imag};
-}
-
-static int stirring_stages(const column_shape *shape, bool stirred)
-{
-    return stirred && shape->width > 1 ? (int)((shape->order - 2) / (shape->width - 1)) + 1 : 0;
-}
-
-static int count_stages(const column_shape *shape, bool stirred)
-{
-    const int sweeps = stirred ? STIRRED_SWEEPS : PLAIN_SWEEPS;
-    return shape->width == 1
-               ? 0
-               : stirring_stages(shape, stirred) + (int)((shape->order + sweeps - 3) / sweeps);
-}
-
-/* The stir goes from the last rows up, and the reduction from the first down. */
-static pipeline_stage stage_of(const column_shape *shape, uint64_t stir, int number)
-{
-    const int stirring = stirring_stages(shape, stir);
-    if (number < stirring) {
-        return (pipeline_stage){(stirring - 1L - number) * (shape->width - 1), 1, stir};
+    schedule plan = {
+        {part->order, width, !part->to_imag}, part->to_b != 0, .stir = width > 1 ? stir : 0};
+    if (plan.divides) {
+        plan.rising = (int)((part->order - 1) / PLAIN_SWEEPS) + 1;
+    } else if (plan.stir) {
+        plan.rising = (int)((part->order - 2) / width) + 1;
     }
-    const gbqd_index sweeps = stir ? STIRRED_SWEEPS : PLAIN_SWEEPS;
-    const gbqd_index done = (number - stirring) * sweeps;
-    return (pipeline_stage){done + 1, (int)index_min(sweeps, shape->order - 2 - done), 0};
+    plan.shape.width += plan.rising > 0;
+    const int sweeps = plan.stir ? STIRRED_SWEEPS : PLAIN_SWEEPS;
+    plan.count =
+        plan.shape.width > 1 ? plan.rising + (int)((part->order + sweeps - 3) / sweeps) : 0;
+    return plan;
+}
+
+static pipeline_stage stage_of(const schedule *plan, int number)
+{
+    const column_shape *shape = &plan->shape;
+    const gbqd_index sweeps = plan->stir ? STIRRED_SWEEPS : PLAIN_SWEEPS;
+    if (number < plan->rising && plan->divides) {
+        const gbqd_index left = shape->order - number * sweeps;
+        return (pipeline_stage){left - 1, (int)index_min(sweeps, left), .divides = true};
+    }
+    if (number < plan->rising) {
+        return (pipeline_stage){(plan->rising - 1L - number) * (shape->width - 1), 1,
+                                .stir = plan->stir};
+    }
+    const gbqd_index done = (number - plan->rising) * sweeps;
+    return (pipeline_stage){done + 1, .sweeps = (int)index_min(sweeps, shape->order - 2 - done)};
 }
 
 static double stage_seconds(const column_shape *shape, pipeline_stage stage, int workers,
@@ -75,15 +88,18 @@ static double stage_seconds(const column_shape *shape, pipeline_stage stage, int
 {
     return pipeline_lay_out(shape, stage, workers, instructions).seconds +
            seconds_between_stages((double)((shape->order - stage.first) * column_words(shape))) /
-               workers;
+               workers +
+           (stage.divides ? stage.sweeps * seconds_division_row(shape->width, shape->is_real) *
+                                narrow_vector_factor(instructions)
+                          : 0);
 }
 
 double reduce_seconds(const band *part, bool stirred, int workers, instruction_set instructions)
 {
-    const column_shape shape = shape_of(part, stirred);
+    const schedule plan = schedule_of(part, stirred);
     double seconds = 0;
-    for (int number = 0; number < count_stages(&shape, stirred); number++) {
-        seconds += stage_seconds(&shape, stage_of(&shape, stirred, number), workers, instructions);
+    for (int number = 0; number < plan.count; number++) {
+        seconds += stage_seconds(&plan.shape, stage_of(&plan, number), workers, instructions);
     }
     return seconds;
 }
@@ -92,8 +108,8 @@ double reduce_seconds(const band *part, bool stirred, int workers, instruction_s
  * they move on into. */
 double reduce_bytes(const band *part, int workers, instruction_set instructions)
 {
-    const column_shape shape = shape_of(part, false);
-    const pipeline_stage stage = {1, PLAIN_SWEEPS, 0};
+    const column_shape shape = schedule_of(part, 0).shape;
+    const pipeline_stage stage = {1, .sweeps = PLAIN_SWEEPS};
     const pipeline_layout layout = pipeline_lay_out(&shape, stage, workers, instructions);
     const int slices = layout.kernel->slices;
     const gbqd_index columns = shape.order / workers + 2 * layout.blocks * shape.width * slices +
@@ -134,8 +150,8 @@ static gbqd_status run_with_care(const pipeline *line, pipeline_stage stage, dou
         if (!repeats || repeat > MOST_REPEATS) {
             return slice_copy(line->ranks, &result, line->store, error);
         }
-        run_and_keep(line, (pipeline_stage){stage.first, 1, random_key(1, (uint64_t)repeat)},
-                     error);
+        run_and_keep(
+            line, (pipeline_stage){stage.first, 1, .stir = random_key(1, (uint64_t)repeat)}, error);
     }
 }
 
@@ -149,41 +165,78 @@ static void end_stage(const reduction_job *job, const team *ranks, int number, d
         job->so_far->stages_done = number + 1;
         job->so_far->usual_jump = usual_jump;
         runner->pacing->now.done = number + 1;
-        runner->pacing->now.total = count_stages(&job->shape, request->stir);
+        runner->pacing->now.total = job->plan.count;
         if (runner->work) {
-            *runner->work += stage_seconds(
-                &job->shape, stage_of(&job->shape, request->stir, number), 1, INSTRUCTIONS_AVX512);
+            *runner->work += stage_seconds(&job->plan.shape, stage_of(&job->plan, number), 1,
+                                           INSTRUCTIONS_AVX512);
         }
         pace_poll(runner->pacing, runner->ranks, error);
     }
     team_agree(ranks, error);
 }
 
+/* Rank 0 finds the starts of all the sweeps first. */
+static gbqd_status run_dividing(const reduction_job *job, pipeline line, pipeline_stage stage,
+                                gbqd_error *error)
+{
+    double *starts =
+        line.ranks->rank == 0
+            ? allocate_unset(error, stage.sweeps * start_words(&line.shape), sizeof *starts)
+            : NULL;
+    if (starts) {
+        SIMD_CHOOSE(division_kernel, line.instructions)
+            ->divide(&line.shape, &job->request->source,
+                     (span){stage.first + 1 - stage.sweeps, stage.sweeps}, job->so_far->front,
+                     starts);
+    }
+    line.starts = starts;
+    if (team_agree(line.ranks, error) == GBQD_OK) {
+        run_and_keep(&line, stage, error);
+    }
+    free(starts);
+    return error->status;
+}
+
+/* Returns whether the trace is still the one that the job has noted, after noting it if `is_new`.
+ */
+static bool keeps_trace(const reduction_job *job, const pipeline *line, bool is_new, double *work,
+                        gbqd_error *error)
+{
+    const exact_trace trace = columns_trace(line->ranks, &line->shape, 0, line->store, work);
+    if (is_new && error == job->error) {
+        job->so_far->trace = trace;
+    }
+    return trace_distance(is_new ? &trace : &job->so_far->trace, &trace) <= LARGEST_TRACE_ERROR;
+}
+
+/* The first rows of a band that is being divided must keep their scales, which the front has too.
+ */
+static gbqd_index first_balanced(const column_shape *shape, pipeline_stage stage)
+{
+    return stage.divides ? stage.first + 1 - stage.sweeps + shape->width
+                         : stage.first + stage.sweeps - 1;
+}
+
 /* Returns whether it has come to the end. */
 static bool run_stages(const reduction_job *job, const pipeline *line, double *work,
                        gbqd_error *error)
 {
-    const reduce_request *request = job->request;
-    const column_shape *shape = &job->shape;
     const int first = job->so_far->stages_done;
     double usual_jump = first > 0 ? job->so_far->usual_jump : 0;
-    if (first == 0) {
-        columns_load(shape, &request->source, line->store);
-        const exact_trace trace = columns_trace(line->ranks, shape, 0, line->store, work);
-        if (error == job->error) {
-            job->so_far->trace = trace;
-        }
+    if (first == 0 && !job->plan.divides) {
+        columns_load(&line->shape, &job->request->source, line->store);
+        keeps_trace(job, line, true, work, error);
     }
-    for (int number = first; number < count_stages(shape, request->stir); number++) {
-        const pipeline_stage stage = stage_of(shape, request->stir, number);
-        if ((stage.stir ? run_and_keep(line, stage, error)
-                        : run_with_care(line, stage, &usual_jump, work, error)) != GBQD_OK) {
+    for (int number = first; number < job->plan.count; number++) {
+        const pipeline_stage stage = stage_of(&job->plan, number);
+        if ((stage.divides ? run_dividing(job, *line, stage, error)
+             : stage.stir  ? run_and_keep(line, stage, error)
+                           : run_with_care(line, stage, &usual_jump, work, error)) != GBQD_OK) {
             return false;
         }
-        columns_balance(line->ranks, shape, stage.first + (stage.stir ? 0 : stage.sweeps - 1),
-                        line->store, work);
-        const exact_trace trace = columns_trace(line->ranks, shape, 0, line->store, work);
-        if (!(trace_distance(&job->so_far->trace, &trace) <= LARGEST_TRACE_ERROR)) {
+        columns_balance(line->ranks, &line->shape, first_balanced(&line->shape, stage), line->store,
+                        work);
+        if (!keeps_trace(job, line, stage.divides, work, error)) {
             return false;
         }
         end_stage(job, line->ranks, number, usual_jump, error);
@@ -204,13 +257,13 @@ static void take_part(void *context, const team *ranks)
     gbqd_error own = {0};
     gbqd_error *error =
         job->request->runner->ranks->size > 1 || ranks->rank == 0 ? job->error : &own;
-    slice store = {held->total, share_of(&job->shape, ranks), held->numbers};
+    slice store = {held->total, share_of(&job->plan.shape, ranks), held->numbers};
     store.numbers += store.held.first - held->held.first;
     pipeline_space space = {0};
-    const pipeline line = {ranks,      job->request->instructions,
-                           job->shape, job->request->stir ? NEGLIGIBLE : 0,
-                           &store,     &space};
-    double *work = allocate(error, 2 * job->shape.order, sizeof *work);
+    const pipeline line = {ranks,           job->request->instructions,
+                           job->plan.shape, job->request->stir ? NEGLIGIBLE : 0,
+                           &store,          .space = &space};
+    double *work = allocate(error, 2 * job->plan.shape.order, sizeof *work);
     if (team_agree(ranks, error) == GBQD_OK && !run_stages(job, &line, work, error) &&
         error == job->error) {
         job->broken = error->status == GBQD_OK;
@@ -223,9 +276,21 @@ static void take_part(void *context, const team *ranks)
 static gbqd_status take_share(const reduction_job *job, const team *ranks, gbqd_error *error)
 {
     reduce_progress *so_far = job->so_far;
-    slice share = {job->shape.order * column_words(&job->shape), share_of(&job->shape, ranks),
-                   NULL};
-    const bool goes_on = so_far->columns.total == share.total && so_far->stages_done > 0;
+    slice share = {job->plan.shape.order * column_words(&job->plan.shape),
+                   share_of(&job->plan.shape, ranks), NULL};
+    const column_shape *shape = &job->plan.shape;
+    const gbqd_index kept = job->plan.divides ? front_words(shape, FRONT_KEPT) : 0;
+    const bool goes_on =
+        team_least(ranks, so_far->columns.total == share.total && so_far->stages_done > 0 &&
+                              so_far->front_size == kept) > 0;
+    double *front =
+        kept > 0 ? allocate(error, front_words(shape, FRONT_SQUARES), sizeof *front) : NULL;
+    if (front && goes_on) {
+        memcpy(front, so_far->front, (size_t)kept * sizeof *front);
+    }
+    free(so_far->front);
+    so_far->front = front;
+    so_far->front_size = front ? kept : 0;
     share.numbers = allocate(error, share.held.count, sizeof(double));
     slice_copy(ranks, goes_on ? &so_far->columns : &(slice){0}, &share, error);
     free(so_far->columns.numbers);
@@ -239,7 +304,7 @@ gbqd_status reduce_band(const reduce_request *request, reduce_progress *so_far,
 {
     const team *ranks = request->runner->ranks;
     const band *part = request->source.part;
-    reduction_job job = {request, shape_of(part, request->stir), so_far, false, error};
+    reduction_job job = {request, schedule_of(part, request->stir), so_far, false, error};
     if (take_share(&job, ranks, error) != GBQD_OK) {
         return error->status;
     }
@@ -251,7 +316,7 @@ gbqd_status reduce_band(const reduce_request *request, reduce_progress *so_far,
     }
     *broken = job.broken;
     if (error->status == GBQD_OK && !job.broken) {
-        columns_gather(ranks, &job.shape, &so_far->columns, tridiagonal);
+        columns_gather(ranks, &job.plan.shape, &so_far->columns, tridiagonal);
     }
     if (error->status == GBQD_OK) {
         reduce_progress_free(so_far);
@@ -262,5 +327,6 @@ gbqd_status reduce_band(const reduce_request *request, reduce_progress *so_far,
 void reduce_progress_free(reduce_progress *so_far)
 {
     free(so_far->columns.numbers);
+    free(so_far->front);
     *so_far = (reduce_progress){0};
 }

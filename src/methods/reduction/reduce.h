@@ -1,5 +1,5 @@
 /* From a band to a tridiagonal with the same eigenvalues, in double-double and about 4 N^2 w
- * multiply-adds; docs/method.md has the method and its limits. */
+ * multiply-adds, or twice as many for a pencil; docs/method.md has the method and its limits. */
 #ifndef GBQD_REDUCTION_REDUCE_H
 #define GBQD_REDUCTION_REDUCE_H
 
@@ -13,6 +13,8 @@ typedef struct {
     exact_trace trace; /* at the start */
     double usual_jump; /* of the trace in a stage: about one in ten is larger */
     slice columns;
+    double *front; /* of division.h, on rank 0 while a pencil is divided */
+    gbqd_index front_size;
 } reduce_progress;
 
 typedef struct {
@@ -20,7 +22,7 @@ typedef struct {
     instruction_set instructions; /* one that the processor has */
     column_source source;
     /* If not 0, the key of a random similarity that first fills the outer diagonals. Without it the
-     * reduction breaks down on most patterns that are not symmetric. */
+     * reduction breaks down on most patterns that are not symmetric. Not for a pencil. */
     uint64_t stir;
 } reduce_request;
 

@@ -19,6 +19,7 @@
 enum {
     PLAIN_ATTEMPTS = 3, /* one more would repeat the course of an earlier one */
     MOST_ATTEMPTS = 6,
+    MOST_MISSING = 2,
     STIRRED_ATTEMPTS = 3, /* that the price of a stirred band allows for */
     /* If one in this many of the eigenvalues in doubt is not even fixed by the tridiagonal's own
      * numbers, it is that form which is ill-conditioned, and no attempt will do better. */
@@ -44,10 +45,15 @@ static double attempt_seconds(const solve_task *task, bool stirred)
             .order = part->order, .lower = 1, .upper = 1, .to_imag = part->to_imag};
         const double roots = expansion_factor(2) * price_of_evaluations(&narrow, ROOT_EVALUATIONS) +
                              seconds_secular_of_halving(part->order);
-        seconds += reduce_seconds(part, stirred, workers, costs->instructions) +
+        seconds += reduce_seconds(part, stirred && !part->to_b, workers, costs->instructions) +
                    roots / costs->vector_speed;
     }
     return seconds;
+}
+
+static bool is_entry(const band *part, gbqd_index i, gbqd_index j)
+{
+    return band_a(part, i, j) != 0 || band_b(part, i, j) != 0;
 }
 
 /* Then the first attempt is likely to break down, and stirred ones to follow. */
@@ -57,11 +63,30 @@ static bool has_lopsided_pattern(const prices *costs)
     bool differs = false;
     for (gbqd_index i = 0; part->entries && i < part->order && !differs; i++) {
         for (gbqd_index j = i + 1; j <= index_min(i + part->upper, part->order - 1); j++) {
-            differs |=
-                (band_a(part, i, j) != 0) != (j - i <= part->lower && band_a(part, j, i) != 0);
+            differs |= is_entry(part, i, j) != (j - i <= part->lower && is_entry(part, j, i));
         }
     }
     return differs;
+}
+
+/* Whether some cut between two rows is crossed by far fewer columns than the band is wide, as after
+ * most reorderings. A pencil's division then often fails. */
+static bool has_narrows(const band *part)
+{
+    bool found = false;
+    for (gbqd_index cut = part->upper; part->to_b && cut < part->order - part->upper && !found;
+         cut++) {
+        gbqd_index missing = 0;
+        for (gbqd_index i = cut - part->upper; i < cut; i++) {
+            gbqd_index j = i + part->upper;
+            while (j >= cut && !is_entry(part, i, j)) {
+                j--;
+            }
+            missing += j < cut;
+        }
+        found = missing > MOST_MISSING;
+    }
+    return found;
 }
 
 static price cost(const solve_task *task)
@@ -73,7 +98,8 @@ static price cost(const solve_task *task)
                                      : 2 * attempt_seconds(task, false)) +
         (each ? costs->settling : costs->probes * INNER_PROBES / PROBES);
     return (price){seconds, each, 1,
-                   .reserve = widest_side(costs->parts, costs->part_count) < NARROWEST_CHOSEN};
+                   .reserve = widest_side(costs->parts, costs->part_count) < NARROWEST_CHOSEN ||
+                              has_narrows(largest_part(costs->parts, costs->part_count))};
 }
 
 static memory_peak memory(const solve_task *task)
@@ -89,10 +115,24 @@ static memory_peak memory(const solve_task *task)
     return peak_with(&costs->room, peak_to_refine(task, 2), footprint_with_band(task, own));
 }
 
+static bool has_regular_b(const eigenproblem *given)
+{
+    bool regular = true;
+    for (gbqd_index k = 0; k < given->matrix.count; k++) {
+        const band *part = &given->matrix.parts[k];
+        regular &= given->pencil[k].degree == part->order;
+        for (gbqd_index i = 0; i < part->order; i++) {
+            regular &= band_b(part, i, i) != 0;
+        }
+    }
+    return regular;
+}
+
 static const char *refuses(const solve_task *task)
 {
     const gbqd_index bits = task->options->max_bits;
-    return problem_is_pencil(task->problem->input) ? "a pencil"
+    return task->problem->pencil && !has_regular_b(task->problem)
+               ? "a pencil whose B is singular or has a zero on its diagonal"
            : bits > 0 && bits < DOUBLE_DOUBLE_BITS ? "a solver.max_bits below 106"
                                                    : NULL;
 }
@@ -202,11 +242,12 @@ typedef enum {
     ATTEMPTS_BROKEN
 } attempt_verdict;
 
-/* Attempts beyond the first two may cost as much in all as another method would. */
+/* Attempts beyond the first two may cost as much in all as another method would. A pencil cannot be
+ * stirred. */
 static bool may_try_again(const solve_task *task, bool stirred)
 {
     const int attempt = ((const reduction_state *)task->own)->attempt;
-    return attempt + 1 < MOST_ATTEMPTS &&
+    return attempt + 1 < (task->problem->pencil ? PLAIN_ATTEMPTS : MOST_ATTEMPTS) &&
            (task->insisted || attempt * attempt_seconds(task, stirred) <= task->rival_seconds);
 }
 
@@ -275,7 +316,7 @@ static attempt_verdict make_attempt(const solve_task *task, const prepared *narr
                                         : weigh_roots(task, stir_next, error);
     if (verdict == ATTEMPT_AGAIN) {
         state->attempt++;
-        state->stirred = stir_next;
+        state->stirred = stir_next && !task->problem->pencil;
         state->parts_done = 0;
         state->has_starts = false;
         memset(state->tridiagonal, 0, (size_t)state->size * sizeof(double));

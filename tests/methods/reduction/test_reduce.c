@@ -16,6 +16,7 @@ typedef struct {
     int upper;
     bool is_complex;
     bool one_way; /* only the outermost diagonal on one side, and the innermost on the other */
+    bool is_pencil;
 } drawn;
 
 static band draw_band(drawn shape)
@@ -24,14 +25,16 @@ static band draw_band(drawn shape)
     band part = {0, shape.order, shape.lower, shape.upper, .entries = NULL};
     const gbqd_index size = shape.order * band_width(&part);
     part.to_imag = shape.is_complex ? size : 0;
-    part.entries = allocate(&error, 2 * size, sizeof(double));
+    part.to_b = shape.is_pencil ? size + part.to_imag : 0;
+    part.entries = allocate(&error, PLANES * size, sizeof(double));
     REQUIRE_OK(error.status, &error);
-    for (gbqd_index k = 0; k < size + part.to_imag; k++) {
+    for (gbqd_index k = 0; k < size + part.to_imag + part.to_b; k++) {
         const gbqd_index offset = k % band_width(&part) - shape.lower;
         const gbqd_index column = k % size / band_width(&part) + offset;
         const bool kept = !shape.one_way || offset == -shape.lower || offset == 0 || offset == 1;
         part.entries[k] =
             kept && column >= 0 && column < shape.order ? random_normal(7, (uint64_t)k) / 4 : 0;
+        part.entries[k] += shape.is_pencil && offset == 0 && k / size == part.to_b / size ? 2 : 0;
     }
     return part;
 }
@@ -63,7 +66,7 @@ static band reduced(const team *ranks, const band *part, instruction_set set, ui
 static scaled determinant(band part, double complex z)
 {
     gbqd_error error = {0};
-    const gbqd_index size = part.order * band_width(&part) * (part.to_imag ? 2 : 1);
+    const gbqd_index size = part.order * band_width(&part) + part.to_imag + part.to_b;
     const prepared matrix = {part.order, 1, &part, part.entries, .size = size};
     const team alone = team_alone();
     evaluator *f = evaluator_in_expansions(&matrix, 2, part.to_low ? part.entries + size : NULL,
@@ -78,11 +81,12 @@ static scaled determinant(band part, double complex z)
 static void expect_similar(const band *part, const band *narrow)
 {
     CU_ASSERT_PTR_NOT_NULL_FATAL(narrow->entries);
+    const scaled of_b =
+        part->to_b ? scaled_ratio(determinant(*part, I), determinant(*narrow, I)) : (scaled){1, 0};
     for (int k = 0; k < 3; k++) {
         const double complex z = complex_of(0.2 * k - 0.15, 0.1 * k);
-        ASSERT_AT_MOST(
-            cabs(scaled_value(scaled_ratio(determinant(*part, z), determinant(*narrow, z))) - 1),
-            1e-12);
+        const scaled ratio = scaled_ratio(determinant(*part, z), determinant(*narrow, z));
+        ASSERT_AT_MOST(cabs(scaled_value(scaled_ratio(ratio, of_b)) - 1), 1e-12);
     }
 }
 
@@ -91,11 +95,12 @@ static void every_shape_keeps_its_determinant_on_every_instruction_set(void)
     const team world = test_world();
     const int shapes[][3] = {{1, 0, 0},   {2, 1, 1},    {3, 2, 2},   {40, 1, 1},
                              {131, 2, 2}, {30, 29, 29}, {300, 2, 7}, {420, 5, 5}};
-    for (size_t k = 0; k < 4 * sizeof shapes / sizeof *shapes; k++) {
-        const int *shape = shapes[k / 4];
-        const band part = draw_band((drawn){shape[0], shape[1], shape[2], k % 2, false});
+    for (size_t k = 0; k < 6 * sizeof shapes / sizeof *shapes; k++) {
+        const int *shape = shapes[k / 6];
+        const band part = draw_band((drawn){shape[0], shape[1], shape[2], k % 2,
+                                            .is_pencil = k % 6 / 2 == 2 && shape[1] == shape[2]});
         for (instruction_set set = INSTRUCTIONS_PORTABLE; set <= INSTRUCTIONS_AVX512; set++) {
-            const band narrow = reduced(&world, &part, set, k % 4 / 2);
+            const band narrow = reduced(&world, &part, set, k % 6 / 2 == 1);
             expect_similar(&part, &narrow);
             free(narrow.entries);
         }
@@ -106,7 +111,7 @@ static void every_shape_keeps_its_determinant_on_every_instruction_set(void)
 static void expect_same_bits(const team *ranks, const band *part, instruction_set set)
 {
     const team alone = team_alone();
-    for (uint64_t stir = 0; stir < 2; stir++) {
+    for (uint64_t stir = 0; stir < (part->to_b ? 1U : 2U); stir++) {
         const band one = reduced(&alone, part, set, stir);
         const band several = reduced(ranks, part, set, stir);
         CU_ASSERT(one.entries && several.entries &&
@@ -123,10 +128,12 @@ static void ranks_and_threads_change_no_bit(void)
     team threads = team_alone();
     gbqd_error error = {0};
     REQUIRE_OK(team_add_threads(&threads, 3, &error), &error);
-    const band part = draw_band((drawn){900, 4, 4, false, false});
-    expect_same_bits(&world, &part, INSTRUCTIONS_AUTO);
-    expect_same_bits(&threads, &part, INSTRUCTIONS_AUTO);
-    free(part.entries);
+    for (int is_pencil = 0; is_pencil < 2; is_pencil++) {
+        const band part = draw_band((drawn){is_pencil ? 500 : 900, 4, 4, .is_pencil = is_pencil});
+        expect_same_bits(&world, &part, INSTRUCTIONS_AUTO);
+        expect_same_bits(&threads, &part, INSTRUCTIONS_AUTO);
+        free(part.entries);
+    }
     team_drop_threads(&threads);
 }
 
@@ -143,10 +150,10 @@ static void the_two_kernels_give_the_same_bits(void)
         const int lanes = SIMD_CHOOSE(chase_by_lanes, set)->slices;
         for (int is_complex = 0; is_complex < 2; is_complex++) {
             const column_shape shape = {lanes == 2 ? 150 : lanes * 44L, 37, !is_complex};
-            const pipeline_stage first = {1, 128, 0};
+            const pipeline_stage first = {1, .sweeps = 128};
             CU_ASSERT_EQUAL(pipeline_lay_out(&shape, first, 1, set).kernel->slices, lanes);
             CU_ASSERT_EQUAL(pipeline_lay_out(&shape, first, 3, set).kernel->slices, 1);
-            const band part = draw_band((drawn){shape.order, 37, 37, is_complex, false});
+            const band part = draw_band((drawn){shape.order, 37, 37, .is_complex = is_complex});
             expect_same_bits(&threads, &part, set);
             free(part.entries);
         }
@@ -157,7 +164,7 @@ static void the_two_kernels_give_the_same_bits(void)
 static void a_pattern_that_breaks_down_is_noticed_and_a_stir_cures_it(void)
 {
     const team world = test_world();
-    const band part = draw_band((drawn){200, 6, 6, false, true});
+    const band part = draw_band((drawn){200, 6, 6, .one_way = true});
     const band plain = reduced(&world, &part, INSTRUCTIONS_AUTO, 0);
     const band stirred = reduced(&world, &part, INSTRUCTIONS_AUTO, 1);
     CU_ASSERT_PTR_NULL(plain.entries);
@@ -172,7 +179,7 @@ static void a_pattern_that_breaks_down_is_noticed_and_a_stir_cures_it(void)
 static void a_stage_with_a_nearly_singular_transform_is_made_again(void)
 {
     const team world = test_world();
-    const band part = draw_band((drawn){300, 6, 6, false, false});
+    const band part = draw_band((drawn){300, 6, 6, .is_complex = false});
     *band_at(&part, 5, 0) = *band_at(&part, 6, 0) = *band_at(&part, 0, 5) = 0.25;
     *band_at(&part, 0, 6) = -0.25 * (1 + 1e-13);
     const band narrow = reduced(&world, &part, INSTRUCTIONS_AUTO, 0);
