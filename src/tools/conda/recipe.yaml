@@ -42,10 +42,10 @@ requirements:
     - zlib
   run:
     - h5py
+    - libopenblas
     - matplotlib-base >=3.6
     - numpy >=1.21
     - python >=3.9
-    - scalapack
     - scipy >=1.7
   ignore_run_exports:
     by_name: [python, python_abi]
