@@ -30,15 +30,16 @@ def test_serial_hdf5():
     assert done.returncode != 0 and "needs parallel HDF5" in done.stderr
 
 
-@pytest.mark.parametrize("setting, missing", [
-    ("OTHER_LIBS=-lminizip -lz", "MPFR"), ("OTHER_LIBS=-lz -lmpfr", "minizip"),
-    ("LAPACK_LIBS=-lopenblas", "LAPACKE"), ("CC=absent", "a C compiler"), ("MPICC=absent", "MPI"),
-    ("HDF5_CFLAGS=", "parallel HDF5"), ("MATIO_LIBS=-labsent", "matio"),
-    ("SCALAPACK_LIBS=", "ScaLAPACK")])
-def test_a_missing_library_is_named_before_its_users_are_compiled(setting, missing):
-    done = compiled("io/hdf5/hdf5_file", f"{Path.cwd()}/src/base/error.o", setting)
-    assert done.returncode != 0
-    assert re.findall("gbqd needs (.*), which is missing", done.stderr) == [missing]
+@pytest.mark.parametrize("user, settings, missing", [
+    ("base/error", ["CC=absent"], ["a C compiler"]),
+    ("base/error", ["LAPACK_LIBS=-lopenblas", "OTHER_LIBS=-lz"], ["LAPACKE", "MPFR", "minizip"]),
+    ("io/hdf5/hdf5_file", ["MPICC=absent"], ["MPI"]),
+    ("io/hdf5/hdf5_file", ["HDF5_CFLAGS=", "MATIO_LIBS=-labsent", "SCALAPACK_LIBS="],
+     ["parallel HDF5", "matio", "ScaLAPACK"])])
+def test_missing_libraries_are_named_before_their_users_are_compiled(user, settings, missing):
+    done = compiled(user, *settings)
+    assert done.returncode != 0 and "CC src" not in done.stdout
+    assert re.findall("gbqd needs (.*), which is missing", done.stderr) == missing
 
 
 @pytest.mark.parametrize("pkg_config", ["PKG_CONFIG=absent", "PKG_CONFIG_LIBDIR=/nowhere"])
