@@ -60,5 +60,8 @@ check_cluster() {
         report ScaLAPACK "libscalapack-$MPI_PACKAGE-dev" scalapack SCALAPACK_LIBS scalapack
 }
 
-"check_$1"
+case $1 in
+core) check_core ;;
+cluster) check_cluster ;;
+esac
 exit "$status"

@@ -3,7 +3,8 @@
 # Flags are looked up when first used, so that `make setup run` sees what `setup` installed.
 once = $(eval $(1) := $(2))$($(1))
 # The flags of the first of some packages that pkg-config knows.
-package = $(strip $(shell for name in $(2); do $(PKG_CONFIG) $(1) $$name 2>/dev/null && break; done))
+package = $(strip \
+    $(shell for name in $(2); do $(PKG_CONFIG) $(1) $$name 2>/dev/null && break; done))
 # A library may have no such file, or this pkg-config may see only those of a conda environment.
 # So the linker is asked too. What neither finds may be part of another library; the check decides.
 library = $(or $(call package,--libs,$(1)),\

@@ -37,7 +37,8 @@ def create(tmp_path):
     """Makes env/, and returns what runs a line in it. An environment takes a gigabyte or two."""
     def run(line, user=NEW_USER):
         Path("line.sh").write_text(line)
-        return shell(f"{os.environ['MICROMAMBA']} run --prefix '{tmp_path}/env' bash -e line.sh", user)
+        micromamba = os.environ["MICROMAMBA"]
+        return shell(f"{micromamba} run --prefix '{tmp_path}/env' bash -e line.sh", user)
 
     def create(packages):
         shell(f"{os.environ['CONDA_CREATE']} '{tmp_path}/env' {packages}", os.environ)

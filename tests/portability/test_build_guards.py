@@ -56,6 +56,7 @@ def test_an_undefined_symbol_stops_the_link():
     assert done.returncode != 0 and "mpfr_sub" in done.stderr
 
 
+@pytest.mark.skipif("sanitize" in BUILD.name, reason="sanitizers bring libraries of their own")
 @pytest.mark.parametrize("name", ["libgbqd-core.so", "gbqd_eig.mex"])
 def test_the_core_needs_three_libraries_beside_those_of_c(name):
     listed = subprocess.check_output(["readelf", "-d", BUILD / name], text=True)

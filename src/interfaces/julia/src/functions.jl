@@ -12,11 +12,12 @@ function settings(; select::AbstractString="all", tol::Union{Real,Nothing}=nothi
                   relative::Bool=false, max_bits::Union{Integer,Nothing}=nothing,
                   method::Union{Symbol,AbstractString}=:auto,
                   workers::Union{Integer,Nothing}=nothing)
-    given = (; select, tol=tol === nothing ? tol : Float64(tol), relative, max_bits, method, workers)
+    tol = tol === nothing ? tol : Float64(tol)
+    given = (; select, tol, relative, max_bits, method, workers)
     return [KEYS[word] => string(value) for (word, value) in pairs(given) if value !== nothing]
 end
 
-# `take` reads the answer from the solver. The library has no problems of order 0: `empty` is theirs.
+# `take` reads the answer from the solver. `empty` is that for order 0, which the library refuses.
 function solved(take, empty, matrices::Vector{Entries}, keys::Vector{Pair{String,String}})
     with_solver() do solver
         foreach(((key, value),) -> set!(solver, key, value), keys)
@@ -142,7 +143,8 @@ for name in (:eigvals, :eigen, :eigcount)
         $name(A::Operand, bound::Bound, more::Real...; options...) =
             $name(A, nothing, bound, more...; options...)
 
-        function $name(A::Operand, B::Union{Operand,Nothing}, bound::Bound, more::Real...; options...)
+        function $name(A::Operand, B::Union{Operand,Nothing}, bound::Bound, more::Real...;
+                       options...)
             haskey(options, :select) && throw(ArgumentError("give select or a range, not both"))
             return $name(A, B; select=selection(A, bound, more...), options...)
         end

@@ -71,7 +71,8 @@ in_keywords(message) = replace(message, (key => string(word) for (word, key) in 
 function with_solver(work)
     handle = Ref{Ptr{Cvoid}}(C_NULL)
     checked() do failure
-        ccall(entry(:gbqd_solver_create_local), Cint, (Ref{Ptr{Cvoid}}, Ptr{UInt8}), handle, failure)
+        ccall(entry(:gbqd_solver_create_local), Cint, (Ref{Ptr{Cvoid}}, Ptr{UInt8}),
+              handle, failure)
     end
     try
         return work(Solver(handle[]))
@@ -121,8 +122,8 @@ end
 
 function set_b!(solver::Solver, B::Entries{T}) where {T}
     GC.@preserve B checked() do failure
-        ccall(entry(:gbqd_solver_set_b_entries), Cint, (Ptr{Cvoid}, Ref{CEntries}, Cint, Ptr{UInt8}),
-              solver, described(B), field(T), failure)
+        ccall(entry(:gbqd_solver_set_b_entries), Cint,
+              (Ptr{Cvoid}, Ref{CEntries}, Cint, Ptr{UInt8}), solver, described(B), field(T), failure)
     end
 end
 

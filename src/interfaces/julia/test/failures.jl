@@ -25,7 +25,7 @@ end
 
 @testset "Ctrl-C stops a solve of minutes, and the next one works" begin
     A = toeplitz(300_000) + im * Diagonal(sin.(1:300_000))
-    GBQD.eigvals(Tridiagonal(A[1:3, 1:3]))  # so that the signal does not arrive while Julia compiles
+    GBQD.eigvals(Tridiagonal(A[1:3, 1:3]))  # compiled before the signal is sent
     Base.exit_on_sigint(false)
     sender = run(`sh -c "sleep 1; kill -INT $(getpid())"`; wait=false)
     seconds = @elapsed @test_throws InterruptException GBQD.eigvals(A)
