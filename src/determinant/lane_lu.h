@@ -10,6 +10,9 @@
 #endif
 
 enum {
+    /* Pentadiagonals, and the pencils of tridiagonal quadratics. */
+    NARROW_LOWER = 2,
+    NARROW_WIDTH = 6,
     /* From these lower bandwidths on, panels win. */
     REAL_PANEL_BAND = 19,
     COMPLEX_PANEL_BAND = 14
@@ -40,6 +43,35 @@ KERNEL scaled_cvec determinant_of(const band *matrix, span rows, number z, bool 
     return band_determinant((front){matrix->lower, PANEL, 0, real, (vec *)work}, matrix, rows, z);
 }
 
+/* A step on a narrow band mostly waits for its pivot, so several vectors of points take turns. */
+KERNEL void run_narrow(const band *matrix, span rows, const point_batch *z, int lane, bool real,
+                       scaled_batch *product)
+{
+    front f = {NARROW_LOWER, 1, band_width(matrix), real, NULL};
+    number shifts[CHAINS];
+    scaled_cvec determinants[CHAINS];
+    vec entries[CHAINS][2 * COMPONENT_VECTORS * (NARROW_LOWER + 1) * (NARROW_WIDTH + 2)] = {{{0}}};
+    for (int c = 0; c < CHAINS; c++) {
+        shifts[c] = number_of(cvec_load(z, lane + c * LANES));
+        determinants[c] = scaled_one();
+    }
+    for (gbqd_index k = 0; k < rows.count; k++) {
+        UNROLLED
+        for (int c = 0; c < CHAINS; c++) {
+            f.entries = entries[c];
+            fill_front(f, matrix, rows, k, shifts[c], &determinants[c], NULL);
+        }
+        UNROLLED
+        for (int c = 0; c < CHAINS; c++) {
+            f.entries = entries[c];
+            single_step(f, &determinants[c], NULL);
+        }
+    }
+    for (int c = 0; c < CHAINS; c++) {
+        scaled_join(product, lane + c * LANES, determinants[c]);
+    }
+}
+
 static void multiply(const band *matrix, span rows, const point_batch *z, double *work,
                      scaled_batch *f)
 {
@@ -53,7 +85,12 @@ static void multiply(const band *matrix, span rows, const point_batch *z, double
     if (is_tridiagonal) {
         multiply_tridiagonal(&own, rows, z, real, f);
     }
-    for (int lane = 0; !is_tridiagonal && lane < BATCH; lane += LANES) {
+    const bool is_narrow =
+        COMPONENT_VECTORS == 1 && own.lower == NARROW_LOWER && band_width(&own) <= NARROW_WIDTH;
+    for (int lane = 0; is_narrow && lane < BATCH; lane += CHAINS * LANES) {
+        real ? run_narrow(&own, rows, z, lane, true, f) : run_narrow(&own, rows, z, lane, false, f);
+    }
+    for (int lane = 0; !is_tridiagonal && !is_narrow && lane < BATCH; lane += LANES) {
         const number shift = number_of(cvec_load(z, lane));
         scaled_join(f, lane,
                     real ? determinant_of(&own, rows, shift, true, work)

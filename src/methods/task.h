@@ -34,6 +34,7 @@ typedef struct {
     int levels_left;        /* of halving, below the whole; 0 before its leaves are solved */
     int round;              /* of the refinement under way */
     int bits;               /* the working precision, once it is above double's */
+    bool polished;          /* some values have their digits from residuals in double-double */
     double work;            /* of all shared jobs; see job_runner */
     double work_limit;      /* for more bits; 0 for none */
 } iteration_state;

@@ -213,7 +213,9 @@ gbqd_status run_finish(solve_run *run, solution *result, gbqd_error *error)
     }
     result->route = run->way->id;
     result->bits = (int)index_max(run->state->iteration.bits,
-                                  run->way->wants_low_parts ? DOUBLE_DOUBLE_BITS : DOUBLE_BITS);
+                                  run->way->wants_low_parts || run->state->iteration.polished
+                                      ? DOUBLE_DOUBLE_BITS
+                                      : DOUBLE_BITS);
     result->may_raise_bits = run_may_raise_bits(run);
     result->symmetry = run->problem.structure.kind;
     result->slow_blas = run->costs.slow_blas;

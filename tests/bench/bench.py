@@ -13,7 +13,7 @@ from kinds import complex_and_pencils, hard, hermitian, precision
 from measure import alternate, compare, ours, peer, program, ratio, show, sweeps_only, timed
 from selected import ROWS, selected, selected_scaling, show_rows
 from small import python
-from wide import grid, matrices, wide
+from wide import grid, large_matrices, matrices, quadratic, wide, wide_pencil
 
 SWEEP_RATE = program.BUILD / "tests" / "bench" / "sweep_rate"
 
@@ -141,7 +141,8 @@ def accuracy():
 
 def main():
     sections = {section.__name__: section for section in (
-        dgeev, complex_and_pencils, hermitian, hard, precision, wide, grid, matrices, python,
+        dgeev, complex_and_pencils, hermitian, hard, precision, wide, grid, matrices,
+        large_matrices, wide_pencil, quadratic, python,
         eigenvectors, selected, selected_scaling, scalapack, structured, kernels, scaling, threads,
         growth, memory, critical_path, node_memory, accuracy)}
     rows = {f"selected.{row}": row for row in ROWS}

@@ -2,7 +2,7 @@
  *
  *   peer SOLVER FILE
  *   peer SOLVER GENERATOR N P THETA
- *   peer dggev3 A_FILE B_FILE
+ *   peer dggev3|zggev3|dsygv A_FILE B_FILE
  *
  * SOLVER is dgeev, zgeev, scalapack (under mpirun), dsbev, dsterf or dlasq2. Prints the
  * eigenvalues, and the seconds of the solver alone on standard error. */
@@ -116,6 +116,36 @@ static int by_dggev3(const problem *input, double *real, double *imag)
     return info;
 }
 
+static int by_zggev3(const problem *input, double *real, double *imag)
+{
+    const int n = (int)problem_order(input);
+    void *a = densify(input, 2);
+    void *b = densify(input + 1, 2);
+    double complex *alpha = (double complex *)numbers(4L * n);
+    int info = LAPACKE_zggev3(LAPACK_COL_MAJOR, 'N', 'N', n, a, n, b, n, alpha, alpha + n, NULL, 1,
+                              NULL, 1);
+    for (int k = 0; k < n; k++) {
+        real[k] = creal(alpha[k] / alpha[n + k]);
+        imag[k] = cimag(alpha[k] / alpha[n + k]);
+    }
+    free(a);
+    free(b);
+    free(alpha);
+    return info;
+}
+
+static int by_dsygv(const problem *input, double *real, double *imag)
+{
+    const int n = (int)problem_order(input);
+    double *a = densify(input, 1);
+    double *b = densify(input + 1, 1);
+    memset(imag, 0, (size_t)n * sizeof *imag);
+    int info = LAPACKE_dsygv(LAPACK_COL_MAJOR, 1, 'N', 'L', n, a, n, b, n, real);
+    free(a);
+    free(b);
+    return info;
+}
+
 /* Of the lower triangle. */
 static int by_dsterf(const problem *input, double *real, double *imag)
 {
@@ -205,9 +235,9 @@ static peer_solver *solver_named(const char *name)
     static const struct {
         const char *name;
         peer_solver *solve;
-    } solvers[] = {{"dgeev", by_dgeev},         {"zgeev", by_zgeev}, {"dggev3", by_dggev3},
-                   {"scalapack", by_scalapack}, {"dsbev", by_dsbev}, {"dsterf", by_dsterf},
-                   {"dlasq2", by_dlasq2}};
+    } solvers[] = {{"dgeev", by_dgeev},         {"zgeev", by_zgeev},   {"dggev3", by_dggev3},
+                   {"scalapack", by_scalapack}, {"dsbev", by_dsbev},   {"dsterf", by_dsterf},
+                   {"dlasq2", by_dlasq2},       {"zggev3", by_zggev3}, {"dsygv", by_dsygv}};
     for (size_t k = 0; k < sizeof solvers / sizeof *solvers; k++) {
         if (strcmp(name, solvers[k].name) == 0) {
             return solvers[k].solve;
@@ -219,7 +249,8 @@ static peer_solver *solver_named(const char *name)
 int main(int argc, char **argv)
 {
     peer_solver *solve = argc > 2 ? solver_named(argv[1]) : NULL;
-    if (!solve || (solve == by_dggev3 ? argc != 4 : argc != 3 && argc != 6)) {
+    const bool takes_b = solve == by_dggev3 || solve == by_zggev3 || solve == by_dsygv;
+    if (!solve || (takes_b ? argc != 4 : argc != 3 && argc != 6)) {
         fputs("usage: peer SOLVER FILE [B_FILE] | peer SOLVER GENERATOR N P THETA\n", stderr);
         return 2;
     }

@@ -23,11 +23,12 @@ typedef enum {
     REAL_MATRICES,
     COMPLEX_AND_PENCILS,
     DELICATE,
-    WIDE_BANDS
+    WIDE_BANDS,
+    WIDE_PENCILS
 } family;
 
 static const char *const FAMILY_NAMES[] = {"lattices", "real matrices", "complex and pencils",
-                                           "delicate", "wide bands"};
+                                           "delicate", "wide bands",    "wide pencils"};
 
 typedef struct {
     family drawn_from;
@@ -143,11 +144,11 @@ static void try_lattice(uint64_t seed, trial *counts)
 static void try_matrix(uint64_t seed, trial *counts)
 {
     const bool plain = counts->drawn_from == REAL_MATRICES;
-    drawn_matrix drawn = counts->drawn_from == DELICATE
-                             ? draw_delicate_matrix(seed, LARGEST_DELICATE)
-                         : counts->drawn_from == WIDE_BANDS
-                             ? draw_wide_matrix(seed, seed % 4 == 0)
-                             : draw_matrix(seed, !plain && seed % 3 != 0, !plain && seed % 3 != 1);
+    drawn_matrix drawn =
+        counts->drawn_from == DELICATE ? draw_delicate_matrix(seed, LARGEST_DELICATE)
+        : counts->drawn_from >= WIDE_BANDS
+            ? draw_wide_matrix(seed, seed % 4 == 0, counts->drawn_from == WIDE_PENCILS)
+            : draw_matrix(seed, !plain && seed % 3 != 0, !plain && seed % 3 != 1);
     if (strcmp(counts->route, "hermitian") == 0 && !drawn.is_hermitian) {
         drawn_matrix_free(&drawn);
         return;
@@ -226,6 +227,7 @@ static void every_forced_route_and_check_is_right_and_honest(void)
         }
     }
     try_seeds((trial){WIDE_BANDS, "reduction", "auto", .max_bits = "auto"}, 2);
+    try_seeds((trial){WIDE_PENCILS, "reduction", "auto", .max_bits = "auto"}, 2);
     try_seeds((trial){REAL_MATRICES, "reduction", "auto", .max_bits = "auto"}, 3);
     try_seeds((trial){REAL_MATRICES, "hermitian", "auto", .max_bits = "auto"}, 1);
     try_seeds((trial){COMPLEX_AND_PENCILS, "hermitian", "auto", .max_bits = "auto"}, 1);

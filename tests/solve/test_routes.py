@@ -56,7 +56,6 @@ def kind_of_problem(kind):
     a = (a + a.conj().T if "Hermitian" in kind else a) + np.diag(1.5 ** np.arange(24)[::-1] / 999)
     b = np.eye(24) + 0.1 * np.eye(24, k=1) if "pencil" in kind else None
     refusing = ({"qd", "split"} if b is not None or "complex" in kind else set()) | (
-        {"reduction"} if b is not None else set()) | (
         set() if "Hermitian" in kind else {"hermitian"})
     files = [write_matrix("a.mtx", a)] + ([] if b is None else [write_matrix("b.mtx", b)])
     return files, scipy.linalg.eigvals(a, b), refusing

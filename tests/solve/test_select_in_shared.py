@@ -9,16 +9,10 @@ import pytest
 
 from choices import (BY_IMAGINARY_PARTS, REGIONS, SEARCH, disagreement, miscount, parsed,
                      requests_for, searched)
-from program import MATRICES, gbqd
+from program import gbqd, shared_problems
 
 pytestmark = pytest.mark.slow
 
-FOLDERS = "cases", "reported", "matrices", "corpus"
-ENDINGS = ".lattice", ".mtx", ".mtx.gz", ".rua"
-PENCILS = {"bfw62a": "bfw62b", "lund_a": "lund_b", "bcsstk11": "bcsstm11", "mhd1280a": "mhd1280b",
-           "boundary_rows_a": "boundary_rows_b", "free_beam_a": "free_beam_b",
-           "orr_sommerfeld_a": "orr_sommerfeld_b", "damped_beam_0": "damped_beam_2"}
-ONLY_IN_PENCILS = set(PENCILS.values()) - {"mhd1280b"}
 SMALL = "example1", "lossy_chain", "walls", "rw136"
 TIME_LIMIT = 300  # seconds for a request
 # By file, the kinds of request for which the search is known to give way.
@@ -32,8 +26,7 @@ GIVING_WAY = {
     # Eigenvalues that differ in their last digits alone.
     "weak_cycle": ("interval", "outside")}
 
-FILES = {path.name.split(".")[0]: path for folder in FOLDERS
-         for path in sorted((MATRICES.parent / folder).glob("*")) if path.name.endswith(ENDINGS)}
+FILES = shared_problems()
 
 
 def cause_of(run):
@@ -46,7 +39,7 @@ class Trial:
 
     def __init__(self, name):
         self.name, self.faults = name, []
-        self.files = [FILES[name]] + ([FILES[PENCILS[name]]] if name in PENCILS else [])
+        self.files = FILES[name]
         whole = gbqd(*self.files)
         finite = np.isfinite(whole.table[:, 0])
         self.exact, self.slack = whole.values[finite], 10 * whole.errors[finite]
@@ -76,7 +69,7 @@ class Trial:
 
 @pytest.mark.parametrize("name", [
     pytest.param(name, marks=[] if name in SMALL else pytest.mark.campaign)
-    for name in FILES if name not in ONLY_IN_PENCILS])
+    for name in FILES])
 def test_every_kind_of_request_agrees_with_the_whole_spectrum(name):
     started = time.perf_counter()
     trial = Trial(name)

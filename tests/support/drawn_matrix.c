@@ -248,7 +248,7 @@ drawn_matrix draw_matrix(uint64_t seed, bool is_complex, bool is_pencil)
     return drawn;
 }
 
-drawn_matrix draw_wide_matrix(uint64_t seed, bool is_complex)
+drawn_matrix draw_wide_matrix(uint64_t seed, bool is_complex, bool is_pencil)
 {
     static const kind kinds[] = {{"gaussian", gaussian},
                                  {"integers", integers},
@@ -262,10 +262,18 @@ drawn_matrix draw_wide_matrix(uint64_t seed, bool is_complex)
                                  {"scattered sizes", scattered_sizes}};
     dice die = {random_key(seed, 2), 0, NULL};
     const kind *chosen = &kinds[integer(&die, 0, sizeof kinds / sizeof *kinds - 1)];
-    const int order = integer(&die, 20, LARGEST_ORDER);
+    const int order = integer(&die, 20, is_pencil ? LARGEST_PENCIL : LARGEST_ORDER);
     style all = {&die, is_complex, order, WIDEST_WIDE_SIDE, .key = die.key};
-    return (drawn_matrix){chosen->name, "none", is_complex, false, order, fill(&all, chosen->rule),
-                          NULL};
+    drawn_matrix drawn = {chosen->name, "none", is_complex,
+                          false,        order,  .a = fill(&all, chosen->rule)};
+    if (is_pencil) {
+        static const kind of_b[] = {
+            {"definite", definite}, {"gaussian", gaussian}, {"graded", graded}};
+        chosen = &of_b[integer(&die, 0, sizeof of_b / sizeof *of_b - 1)];
+        drawn.b_kind = chosen->name;
+        drawn.b = fill(&all, chosen->rule);
+    }
+    return drawn;
 }
 
 void drawn_matrix_free(drawn_matrix *drawn)

@@ -115,6 +115,20 @@ def public_files(name):
     return []
 
 
+def shared_problems():
+    """The files of each matrix, lattice or pencil that is at hand, by its name."""
+    files = {path.name.split(".")[0]: path for folder in (MATRICES.parent / "cases", REPORTED,
+                                                          MATRICES, CORPUS)
+             for path in sorted(folder.glob("*"))
+             if path.name.endswith((".lattice", ".mtx", ".mtx.gz", ".rua"))}
+    pencils = {"bfw62a": "bfw62b", "lund_a": "lund_b", "bcsstk11": "bcsstm11",
+               "mhd1280a": "mhd1280b", "damped_beam_0": "damped_beam_2",
+               **{f"{stem}_a": f"{stem}_b"
+                  for stem in ("boundary_rows", "free_beam", "orr_sommerfeld")}}
+    return {name: [path] + ([files[pencils[name]]] if name in pencils else [])
+            for name, path in files.items() if name not in set(pencils.values()) - {"mhd1280b"}}
+
+
 def random_band(order, width, seed, kind=float):
     parts = np.random.default_rng(seed).normal(size=(2, 2 * width + 1, order))
     diagonals = parts[0] + 1j * parts[1] if kind is complex else parts[0]

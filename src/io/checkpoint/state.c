@@ -32,6 +32,7 @@ static const stored_member STATE_MEMBERS[] = {
     {"round", OF_STATE(iteration.round), STORED_INT},
     {"relative", OF_STATE(relative), STORED_BOOL},
     {"bits", OF_STATE(iteration.bits), STORED_INT},
+    {"polished", OF_STATE(iteration.polished), STORED_BOOL},
     {"work", OF_STATE(iteration.work), STORED_DOUBLE},
     {"work_limit", OF_STATE(iteration.work_limit), STORED_DOUBLE},
     {"estimates_exponent", OF_STATE(iteration.estimates.exponent), STORED_INT},

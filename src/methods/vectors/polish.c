@@ -179,6 +179,7 @@ static gbqd_index take_values(const polishing *work, const polished *found, gbqd
                 fmax(found[k].sensitivity, DBL_EPSILON * complex_size(found[k].value));
         }
     }
+    work->task->iteration->polished |= fixed > 0;
     task_note(work->task, "polish: %lld of %lld eigenvalues are settled by their vectors",
               (long long)fixed, (long long)(fixed + open));
     return open;

@@ -28,6 +28,16 @@ def test_each_route_gives_the_closed_form(route, ranks, factor):
     assert f"# route: {route}," in run.out and "going on by" not in run.out
 
 
+@pytest.mark.parametrize("unit", [1, 1j])
+def test_a_large_dense_pencil_with_a_singular_b_is_divided_by_a_shifted_a(unit):
+    a, b = (random_band(120, 3, seed).toarray() for seed in (1, 2))
+    b[:, ::4] = 0
+    run = solve_matrix(unit * a, b, solver__route="dense")
+    assert "# route: dense," in run.out and np.isinf(run.values).sum() == 30
+    assert_right_and_honest(run, solve_matrix(unit * a, b, solver__route="halving").values,
+                            pencil=True, slack=1e-12)
+
+
 def test_badly_scaled_rows_and_columns_change_nothing():
     a, b, exact = string(120)
     rows, columns = 2.0 ** np.random.default_rng(1).integers(-200, 200, (2, 120))

@@ -23,7 +23,7 @@ def test_help_lists_the_keys_and_version_is_one_line():
 
 @pytest.mark.parametrize("words, cause", [
     ([], "no config"), ([EXAMPLE, "--frobnicate"], "--frobnicate"), ([EXAMPLE, "--set"], "--set"),
-    ([EXAMPLE, "--set", "tolerance"], "section.key=value"), ([EXAMPLE] * 3, "A and B"),
+    ([EXAMPLE, "--set", "tolerance"], "section.key=value"), ([EXAMPLE] * 3, "must be matrices"),
     ([EXAMPLE, "--set", "solver.tolerence=1"], "solver.tolerance"), (["absent.ini"], "absent.ini"),
     ([EXAMPLE, "--set", "output.csv=no/folder.csv"], "no/folder.csv"),
     ([EXAMPLE, "--set", f"output.csv={EXAMPLE}"], "example1.lattice"),

@@ -10,6 +10,40 @@ def octave(code):
     return shell("octave-cli --norc --no-history script.m")
 
 
+def expect_refusals(code):
+    """`code` sets `calls`, with rows of a count of outputs, arguments, and perhaps a message."""
+    octave(code + """
+for k = 1:rows(calls)
+  outputs = cell(1, calls{k, 1});
+  try
+    [outputs{:}] = gbqd_eig(calls{k, 2}{:});
+    error('call %d was taken', k);
+  catch failure
+    assert(strcmp(failure.identifier, 'gbqd:input'), failure.message);
+    assert(columns(calls) < 3 || !isempty(strfind(failure.message, calls{k, 3})), failure.message);
+  end
+end
+""")
+
+
+def test_a_polynomial_has_the_eigenpairs_of_polyeig():
+    octave("""
+randn('seed', 2);
+A = {randn(6), sparse(1i * randn(6)), randn(6), eye(6)};
+[X, L] = gbqd_eig(A{:});
+e = diag(L);
+assert(size(X), [6 18]);
+assert(max(min(abs(e - polyeig(A{1}, full(A{2}), A{3:4}).'))) < 1e-10);
+assert(norm(A{1} * X + A{2} * X * L + A{3} * X * L ^ 2 + X * L ^ 3) < 1e-11);
+assert(gbqd_eig(A, 'select', 'largest:2'), e(1:2), 1e-12);
+assert([gbqd_eig({6, 2}); gbqd_eig(6, 2, 0)], [-3; Inf; -3]);
+""")
+    expect_refusals("""
+calls = {1, {{eye(2)}}, 'two coefficients'; 1, {eye(2), eye(2), eye(3)}, 'one size';
+         1, {{1, 'a'}}, 'square matrices'; 1, {1, 2, 3, 'hermitian'}, 'not for a polynomial'};
+""")
+
+
 def test_values_and_vectors_are_those_of_eig():
     octave("""
 randn('seed', 1);
@@ -119,7 +153,7 @@ assert(descending, flipud(verr));
 
 
 def test_bad_requests_for_vectors_are_errors():
-    octave("""
+    expect_refusals("""
 S = [2 1; 1 2];
 calls = {1, {[2 1; 4 2], 'hermitian'}; 1, {S, [2 1; 0 2], 'hermitian'};
          1, {S, diag([1 -1]), 'hermitian'}; 2, {S, diag([1 -1]), 'hermitian'};
@@ -128,15 +162,6 @@ calls = {1, {[2 1; 4 2], 'hermitian'}; 1, {S, [2 1; 0 2], 'hermitian'};
          2, {S, 'rows', 1.5}; 2, {S, 'rows', NaN}; 2, {S, 'rows', []}; 2, {S, 'rows', '1'};
          2, {S, 'rows', true}; 1, {S, 'rows', 1}; 1, {S, 'vector_errors'};
          3, {S, 'errors', 'vector_errors'}; 4, {S}; 6, {S, 'vector_errors'}};
-for k = 1:rows(calls)
-  outputs = cell(1, calls{k, 1});
-  try
-    [outputs{:}] = gbqd_eig(calls{k, 2}{:});
-    error('call %d was taken', k);
-  catch failure
-    assert(strcmp(failure.identifier, 'gbqd:input'), failure.message);
-  end
-end
 """)
 
 
@@ -180,23 +205,13 @@ assert(gbqd_eig(none{:}, 'count'), 0);
 
 
 def test_bad_selections_and_an_indefinite_b_are_explained():
-    octave("""
+    expect_refusals("""
 S = [2 1; 1 2];
 calls = {1, {S, diag([1 -1]), 'hermitian'}, 'B is not positive definite';
          2, {S, diag([1 -1]), 'hermitian', 'select', 'index:0,0'}, 'B is not positive definite';
          1, {S, S, 'hermitian', 'method', 'qd'}, 'cannot take';
          1, {S, 'select', 'largest:0'}, 'is not one of'; 1, {S, 'select'}, 'with a value';
          2, {S, 'count'}, 'one output'; 1, {S, 'count', 'errors'}, 'one output'};
-for k = 1:rows(calls)
-  outputs = cell(1, calls{k, 1});
-  try
-    [outputs{:}] = gbqd_eig(calls{k, 2}{:});
-    error('call %d was taken', k);
-  catch failure
-    assert(strcmp(failure.identifier, 'gbqd:input'), failure.message);
-    assert(!isempty(strfind(failure.message, calls{k, 3})), failure.message);
-  end
-end
 """)
 
 

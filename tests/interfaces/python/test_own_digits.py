@@ -214,8 +214,6 @@ def test_a_public_stiffness_and_mass_meet_the_tolerance_and_the_estimates(struct
     assert np.all(abs(values[:len(lowest)] - lowest) <= errors[:len(lowest)] + EPS * lowest)
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError,
-                   reason="by default they are right to 3e-10 only; relative=True gives all digits")
 def test_the_lowest_modes_of_a_public_stiffness_and_mass(structure):
     values, _, lowest = structure
     assert_own_digits(values[:len(lowest)], lowest, VALUES)

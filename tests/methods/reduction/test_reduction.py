@@ -22,13 +22,14 @@ def assert_by_reduction_alone(run):
     assert run.code == 0 and "# status: converged" in run.out
 
 
+def chain(order, below, above):
+    modes = 2 * np.sqrt(complex(below * above)) * np.cos(
+        np.arange(1, order + 1) * np.pi / (order + 1))
+    return scipy.sparse.diags([below, above], [-1, 1], (order, order)), modes
+
+
 def convection(side, length, drift):
     """A grid with a flow along it, twisted so that no real scaling makes it symmetric."""
-    def chain(order, below, above):
-        modes = 2 * np.sqrt(complex(below * above)) * np.cos(
-            np.arange(1, order + 1) * np.pi / (order + 1))
-        return scipy.sparse.diags([below, above], [-1, 1], (order, order)), modes
-
     (across, first), (along, second) = chain(side, -1, 0.25), chain(length, 1 + drift, 1 - drift)
     return scipy.sparse.kronsum(across, along), np.add.outer(first, second).ravel()
 
@@ -87,9 +88,38 @@ def test_a_wide_band_takes_it_by_default_and_a_narrow_one_does_not():
     assert "reduction" not in in_double.out
 
 
-def test_a_pencil_is_refused():
-    run = solve_matrix(random_band(9, 2, 1), random_band(9, 2, 2), code=2, **FORCED)
-    assert "cannot take a pencil" in run.complaints[0]
+def grid_with_mass(side, length, unit=1):
+    """A and B are polynomials in the same two chains, which gives the spectrum."""
+    (across, first), (along, second) = chain(side, -1, 0.5), chain(length, 1.25, 0.75)
+    mass = scipy.sparse.kron(along + 4 * scipy.sparse.eye(length),
+                             across + 4 * scipy.sparse.eye(side))
+    exact = np.add.outer(second, first + 5) / np.outer(second + 4, first + 4)
+    stiffness = scipy.sparse.kronsum(across + 5 * scipy.sparse.eye(side), along)
+    return unit * stiffness, mass, unit * exact.ravel()
+
+
+@pytest.mark.parametrize("unit, ranks, threads", [(1, 1, 1), (1, 1, 3), (1j, 3, 1)])
+def test_a_pencil_is_divided_first(unit, ranks, threads):
+    a, b, exact = grid_with_mass(14, 22, unit)
+    run = solve_matrix(a, b, ranks=ranks, parallel__threads=threads, **FORCED)
+    assert_by_reduction_alone(run)
+    assert_right_and_honest(run, exact, pencil=True)
+
+
+def test_it_resumes_in_the_middle_of_a_division():
+    files = list(map(write_matrix, ["a.mtx", "b.mtx"], grid_with_mass(8, 40)))
+    for done, ranks in enumerate([2, 1], 1):
+        assert stage_of(stop_early(*files, ranks=ranks, **FORCED)) == "reduction"
+        with h5py.File(CHECKPOINT) as file:
+            assert file["state/stages_done"][0] == done and file["state/front"][:].any()
+    run = gbqd(*files, ranks=3, **FORCED, **RESUMING)
+    assert np.array_equal(run.table, gbqd(*files, **FORCED).table) and "# resumed: " in run.out
+
+
+def test_a_singular_b_is_refused():
+    b = scipy.sparse.diags(np.arange(9.0))
+    run = solve_matrix(random_band(9, 2, 1), b, code=2, **FORCED)
+    assert "cannot take a pencil whose B is singular" in run.complaints[0]
 
 
 @pytest.mark.slow
