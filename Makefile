@@ -66,8 +66,6 @@ $(CORE_OBJECTS): INCLUDES = $(CORE_INCLUDES)
 $(CORE_OBJECTS): | $(BUILD)/core.found
 $(patsubst %.c,$(BUILD)/%.o,$(CLUSTER_SOURCES) $(APP_SOURCES)): | $(BUILD)/cluster.found
 
-# Newer versions of matio add a const to their callback's type, and GCC 14 makes that an error.
-$(BUILD)/src/io/hdf5/%.o: LANGUAGE += $(if $(CI),,-Wno-error=incompatible-pointer-types)
 
 .PHONY: all setup run test test-unit test-cli test-slow lint format clean
 .DELETE_ON_ERROR:

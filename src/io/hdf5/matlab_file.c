@@ -225,7 +225,8 @@ static void read_chosen(mat_t *file, const file_request *request, matrix_builder
 void matrix_read_matlab(const file_request *request, matrix_builder *builder)
 {
     listener = builder;
-    Mat_LogInitFunc("gbqd", hear_complaint);
+    /* Newer versions of matio add a const to the callback's type. */
+    Mat_LogInitFunc("gbqd", __extension__(void *) hear_complaint);
     mat_t *file = Mat_Open(request->path, MAT_ACC_RDONLY);
     if (!file) {
         builder_refuse(builder, "the MAT-file is damaged or cut short");

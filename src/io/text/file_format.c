@@ -24,9 +24,9 @@ enum {
 
 static bool is_hdf5(int file)
 {
-    static const char signature[8] = "\x89HDF\r\n\x1a\n";
+    static const char signature[] = "\x89HDF\r\n\x1a\n";
     bool found = false;
-    char bytes[sizeof signature];
+    char bytes[sizeof signature - 1];
     for (off_t at = 0; !found && pread(file, bytes, sizeof bytes, at) == sizeof bytes;
          at = at > 0 ? 2 * at : LEAST_USER_BLOCK) {
         found = memcmp(bytes, signature, sizeof bytes) == 0;

@@ -10,6 +10,9 @@ enum {
     /* On the larger difference from two; or on that from one that agrees on every eigenvalue, since
      * a poor computation spoils many. */
     JOINT_FACTOR = 16,
+    /* On the whole difference from a lone run that disagrees on others. Then some errors are just
+     * above what the root finder resolves, and two such are often alike. */
+    WHOLE_FACTOR = 64,
     /* The root finder leaves a simple root where it is when it is within this share of its error.
      */
     UNRESOLVED_SHARE = 4
@@ -60,6 +63,8 @@ gbqd_status errors_by_agreement(const other_runs *others, estimate_set *judged, 
             least = fmin(least, error_by(item, &exact[k], LONE_FACTOR));
             least = fmin(least, fmax(error_by(item, &dithered[k], JOINT_FACTOR),
                                      error_by(item, &exact[k], JOINT_FACTOR)));
+        } else if (!agrees_on_all) {
+            least = fmax(least, WHOLE_FACTOR * dithered[k].distance);
         }
         item->error = least;
         item->sensitivity = fmax(dithered[k].distance, DBL_EPSILON * complex_size(item->value));
