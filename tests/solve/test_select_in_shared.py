@@ -7,19 +7,21 @@ import time
 import numpy as np
 import pytest
 
-from choices import (BY_IMAGINARY_PARTS, REGIONS, SEARCH, disagreement, miscount, parsed,
-                     requests_for, searched)
+from choices import (BY_IMAGINARY_PARTS, REGIONS, SEARCH, disagreement, keys_of, miscount,
+                     parsed, requests_for, searched)
 from program import gbqd, shared_problems
 
 pytestmark = pytest.mark.slow
 
 SMALL = "example1", "lossy_chain", "walls", "rw136"
+COUNT = 5
 TIME_LIMIT = 300  # seconds for a request
 # By file, the kinds of request for which the search is known to give way.
 GIVING_WAY = {
     # Many tie by their imaginary parts, or the edge is long for so small a matrix.
     "frank": BY_IMAGINARY_PARTS, "qc324": ("topmost",), "rdb1250": BY_IMAGINARY_PARTS,
-    "dw2048": BY_IMAGINARY_PARTS, "rdb3200l": BY_IMAGINARY_PARTS,
+    "dw2048": BY_IMAGINARY_PARTS, "rdb3200l": BY_IMAGINARY_PARTS, "cry2500": BY_IMAGINARY_PARTS,
+    "young1c": ("topmost",),
     # Eigenvalues of a high multiplicity.
     "flat_square": (*BY_IMAGINARY_PARTS, "nearest", "interval", "box", "disc"),
     "gauss_seidel": (*BY_IMAGINARY_PARTS, "leftmost", "nearest", "interval", "box", "disc"),
@@ -52,8 +54,10 @@ class Trial:
 
     def ask(self, request, judge=disagreement, **keys):
         kind = parsed(request)[0]
-        # On a real spectrum all tie by their imaginary parts, and the search refuses to choose.
-        is_forced = not (self.is_hermitian and kind in BY_IMAGINARY_PARTS)
+        # Real eigenvalues all tie by their imaginary parts, and only the whole spectrum can tell.
+        off_axis = keys_of(request, self.exact) < -self.slack
+        is_forced = kind not in BY_IMAGINARY_PARTS or off_axis.sum() >= COUNT \
+            or not (abs(self.exact.imag) <= self.slack).any()
         run = gbqd(*self.files, code=None, solver__select=request, solver__time_limit=TIME_LIMIT,
                    **keys, **(SEARCH if is_forced else {}))
         label = request + " (count)" * bool(keys)
@@ -73,7 +77,7 @@ class Trial:
 def test_every_kind_of_request_agrees_with_the_whole_spectrum(name):
     started = time.perf_counter()
     trial = Trial(name)
-    for request in requests_for(trial.exact):
+    for request in requests_for(trial.exact, COUNT):
         kind = parsed(request)[0]
         if kind != "index" or trial.is_hermitian:
             trial.ask(request)

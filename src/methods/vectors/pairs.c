@@ -78,8 +78,8 @@ static void add_pair(survey *work, gbqd_index i, gbqd_index group)
                     {system->kind == SYSTEM_ADJOINT ? conj(value) : value},
                     is_infinite ? creal(value) / 2 : error_of(work, i),
                     is_infinite ? creal(value) : way_to_unknown(work, i),
-                    work->real && cimag(value) == 0,
-                    is_infinite,
+                    .is_real = work->real && cimag(value) == 0,
+                    .is_infinite = is_infinite,
                     .copies = group,
                     .unit = group};
 }

@@ -18,21 +18,20 @@ typedef struct {
     gbqd_index places[2]; /* among the chosen: its own, and its conjugate's */
     span parts;           /* of the system, where its vector can be other than zero */
     span home;            /* the rows of those whose eigenvalue it may be */
-    double complex
-        shift[MOST_TERMS]; /* the eigenvalue, in the system's unit; a huge one for infinity */
-    double radius;         /* its error */
-    double gap;            /* to the nearest eigenvalue that is not among its copies */
+    /* The eigenvalue, in the system's unit; a huge one for infinity. */
+    double complex shift[MOST_TERMS];
+    double radius;     /* its error */
+    double gap;        /* to the nearest eigenvalue that is not among its copies */
+    gbqd_index copies; /* the same number for pairs that cannot be told apart */
+    gbqd_index unit;   /* the same for pairs whose vectors are finished together */
     bool is_real;
     bool is_infinite;
     bool is_bracketed; /* in double-double, by inertia */
-    gbqd_index copies; /* the same number for pairs that cannot be told apart */
-    gbqd_index unit;   /* the same for pairs whose vectors are finished together */
-
-    bool has_company; /* in its unit */
+    bool has_company;  /* in its unit */
 
     /* As far as they have been found. */
-    double complex found[MOST_TERMS]; /* the eigenvalue, by Newton's method in double precision */
     bool is_one_of_many; /* a Hermitian copy, which any other vector of the space could replace */
+    double complex found[MOST_TERMS]; /* the eigenvalue, by Newton's method in double precision */
     double *vector;
     double measures[VECTOR_MEASURES];
 } eigenpair;

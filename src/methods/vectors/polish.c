@@ -181,7 +181,7 @@ static gbqd_index take_values(const polishing *work, const polished *found, gbqd
     }
     work->task->iteration->polished |= fixed > 0;
     task_note(work->task, "polish: %lld of %lld eigenvalues are settled by their vectors",
-              (long long)fixed, (long long)(fixed + open));
+              (long long)fixed, (long long)fixed + open);
     return open;
 }
 
