@@ -1,4 +1,6 @@
 """Taking the examples out of the manual, and running them as a reader would."""
+import contextlib
+import io
 import os
 import re
 import subprocess
@@ -10,6 +12,8 @@ from program import BUILD, ENVIRONMENT, ROOT
 
 ON_PATH = {**ENVIRONMENT, "PATH": f"{BUILD}{os.pathsep}{os.environ['PATH']}"}
 
+GALLERY = sorted(f"gallery/{path.name}" for path in (ROOT / "docs" / "gallery").glob("*.md"))
+
 
 def page(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
@@ -17,6 +21,27 @@ def page(name):
 
 def listings(name, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL)
+
+
+def run_python(name):
+    """Runs a page's listings here. Returns their names, what they print, and their figures."""
+    import matplotlib.pyplot as plt  # Not every user of this module has it.
+
+    plt.switch_backend("agg")
+    names = {}
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        for listing in listings(name, "python"):
+            if "mpi4py" not in listing:
+                exec(listing, names)
+    figures = [plt.figure(number) for number in plt.get_fignums()]
+    plt.close("all")
+    return names, printed.getvalue(), figures
+
+
+def pictures(name):
+    """The files that a page shows."""
+    folder = (ROOT / "docs" / name).parent
+    return [folder / file for file in re.findall(r"!\[.*?\]\((.*?)\)", page(name))]
 
 
 def commands(name, *programs):

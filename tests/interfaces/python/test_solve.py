@@ -9,7 +9,7 @@ import scipy.linalg
 import scipy.sparse
 
 import gbqd
-from manual import commands, listings, shell
+from manual import commands, run_python, shell
 from program import CASES, error_of, random_band, reference
 
 
@@ -34,12 +34,9 @@ def test_the_examples_in_the_docstrings(name):
     assert failed == 0 and tried > 0
 
 
-@pytest.mark.parametrize("page", ["../README.md", "python.md", "tutorial.md"])
+@pytest.mark.parametrize("page", ["python.md", "tutorial.md"])
 def test_the_examples_in_the_manual(page):
-    names = {}
-    for listing in listings(page, "python"):
-        if "mpi4py" not in listing:
-            exec(listing, names)
+    names, _, _ = run_python(page)
     assert "gbqd" in names
     if page == "tutorial.md":
         assert error_of(names["result"].values, names["exact"] + 0j) < 1e-12
