@@ -11,6 +11,7 @@ declare -A sets=(
         python3-mpmath python3-matplotlib clang libclang-rt-dev clang-format clang-tidy shellcheck
         flake8 mypy libflint-arb-dev python3-mpi4py python3-setuptools python3-wheel python3-build
         python3-pytest-xdist ccache octave octave-dev"
+    [docs]="mkdocs mkdocs-material python3-pymdownx"
     [mpich]="mpich libmpich-dev libhdf5-mpich-dev libscalapack-mpich-dev"
     [aarch64]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"
     [hosts]="iproute2"
