@@ -1,6 +1,8 @@
 """The pages against each other and against the program."""
 import re
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 from manual import page, shell
@@ -36,3 +38,10 @@ def test_keys_and_defaults_are_those_of_the_program():
             documented |= {f"{section}.{key}": default for key in re.findall(r"\w+", keys)}
     listed = re.findall(r"^  (\w+\.\w+) = (\S+)", shell("gbqd_mpi --help"), re.MULTILINE)
     assert documented == dict(listed)
+
+
+def test_the_measure_on_the_page_of_inputs_gives_its_gauss_nodes():
+    section = page("input.md").split("## Moments and measures")[1].split("##")[0]
+    Path("measure").write_text("".join(re.findall(r"^    (.*\n)", section, re.MULTILINE)))
+    nodes = np.loadtxt(shell("gbqd_mpi measure").splitlines())[:, 0]
+    assert np.abs(nodes - 2 - np.array([1, -1]) / np.sqrt(3)).max() < 1e-12

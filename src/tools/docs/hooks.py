@@ -41,7 +41,7 @@ def call_of(name: str, function: ast.FunctionDef) -> str:
 
 
 def list_item(item: re.Match[str]) -> str:
-    kind = f" ({item[2]})" if item[2] else ""
+    kind = f", *{item[2]}*" if item[2] else ""
     return f"- `{item[1]}`{kind}: {' '.join(item[3].split())}\n"
 
 
@@ -80,7 +80,8 @@ def reference(markdown: str) -> str:
 
 
 def on_files(files: Any, config: Any) -> Any:
-    files.append(File("README.md", str(ROOT), config["site_dir"], config["use_directory_urls"]))
+    for folder, name in ((ROOT, "README.md"), (Path(__file__).parent, "site.css")):
+        files.append(File(name, str(folder), config["site_dir"], config["use_directory_urls"]))
     return files
 
 

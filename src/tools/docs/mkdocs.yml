@@ -2,6 +2,7 @@ site_name: gbqd
 docs_dir: ../../../docs
 use_directory_urls: false  # So the site also opens from a folder.
 hooks: [hooks.py]
+extra_css: [site.css]
 
 theme:
   name: material
