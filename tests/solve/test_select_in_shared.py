@@ -21,7 +21,7 @@ GIVING_WAY = {
     # Many tie by their imaginary parts, or the edge is long for so small a matrix.
     "frank": BY_IMAGINARY_PARTS, "qc324": ("topmost",), "rdb1250": BY_IMAGINARY_PARTS,
     "dw2048": BY_IMAGINARY_PARTS, "rdb3200l": BY_IMAGINARY_PARTS, "cry2500": BY_IMAGINARY_PARTS,
-    "young1c": ("topmost",),
+    "young1c": ("topmost",), "pores_2": BY_IMAGINARY_PARTS,
     # Eigenvalues of a high multiplicity.
     "flat_square": (*BY_IMAGINARY_PARTS, "nearest", "interval", "box", "disc"),
     "gauss_seidel": (*BY_IMAGINARY_PARTS, "leftmost", "nearest", "interval", "box", "disc"),

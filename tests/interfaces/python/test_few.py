@@ -106,8 +106,13 @@ def test_counts_are_those_of_the_closed_forms(searched):
 def test_progress_names_the_stages_of_a_search(monkeypatch):
     monkeypatch.setattr("gbqd._waiting.SECONDS_BETWEEN_REPORTS", 1e-3)
     stages = set()
-    gbqd.eigs(random_band(20000, 1, 1, complex), 10, sigma=0, return_eigenvectors=False, workers=1,
-              progress=lambda stage, *_: stages.add(stage.split(",")[0]))
+    a = random_band(20000, 1, 1, complex)
+    # Reports are samples, and on a busy machine one call may show a short stage in none.
+    for _ in range(20):
+        gbqd.eigs(a, 10, sigma=0, return_eigenvectors=False, workers=1,
+                  progress=lambda stage, *_: stages.add(stage.split(",")[0]))
+        if "count" in stages:
+            break
     assert {"search", "count"} <= stages
 
 
