@@ -11,8 +11,7 @@ static const double BYTES_A_PAIR = sizeof(eigenpair) + 128;
 /* Of the memory, that the threads' factors may take before they use narrower vectors. */
 static const double FACTORS_SHARE = 0.25;
 
-/* Of a thread, for each lane: an LU in double precision, or a tridiagonal's arrays. */
-static double lane_bytes(const solve_task *task)
+double vector_lane_bytes(const solve_task *task)
 {
     const prices *costs = task->costs;
     const bool is_real =
@@ -32,7 +31,7 @@ instruction_set vector_instructions(const solve_task *task)
                         task->ranks->threads;
     instruction_set set = task->costs->instructions;
     while (set > INSTRUCTIONS_PORTABLE &&
-           SIMD_CHOOSE(lane_kernels, set)->lanes * lane_bytes(task) > most) {
+           SIMD_CHOOSE(lane_kernels, set)->lanes * vector_lane_bytes(task) > most) {
         set--;
     }
     return set;
@@ -62,7 +61,7 @@ memory_peak eigenvectors_peak(const solve_task *task, const vector_request *requ
     const bool several = task->ranks->size > 1;
     const double factors = task->ranks->threads *
                            SIMD_CHOOSE(lane_kernels, vector_instructions(task))->lanes *
-                           lane_bytes(task);
+                           vector_lane_bytes(task);
     const footprint own = {system,
                            (several ? 2 : 1) * vectors / task->ranks->size + factors +
                                BYTES_A_PAIR * (double)task_slots(task),

@@ -12,6 +12,10 @@ enum {
     LEAST_SEPARATION = 256 /* gap over sensitivity; below it the kernel would refuse the LU */
 };
 
+/* Each lane of each worker keeps a whole LU, where a refinement keeps only its front. So large
+ * bands are left to that, and the ranks of a node hold little more than their one copy. */
+static const double MOST_LANE_BYTES = 16e6;
+
 typedef struct {
     double complex value;
     double error; /* 0 if it has not been found */
@@ -32,6 +36,7 @@ static bool is_possible(const solve_task *task)
     const vector_request one = {.choice = {SELECT_LARGEST, .count = 1}};
     return !given->positive && !prepared_hides_parts(&given->matrix) &&
            precision_above(task, DOUBLE_BITS) == DOUBLE_DOUBLE_BITS &&
+           vector_lane_bytes(task) <= MOST_LANE_BYTES &&
            peak_fits(&task->costs->room, eigenvectors_peak(task, &one, 1, false));
 }
 

@@ -50,7 +50,10 @@ static inline vector_outlet raw_layout(const vector_system *system, const eigenp
                            .real = pair->is_real};
 }
 
-/* memory.c. The widest whose factors fit. */
+/* memory.c. Of a thread, for each lane: an LU in double precision, or a tridiagonal's arrays. */
+double vector_lane_bytes(const solve_task *task);
+
+/* The widest whose factors fit. */
 instruction_set vector_instructions(const solve_task *task);
 
 void worker_free(vector_worker *worker);
