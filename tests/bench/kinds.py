@@ -14,7 +14,7 @@ HARD = ["skin", "frank", "gauss_seidel", "bessel", "flat_ribbon", "weak_cycle", 
 
 
 def values_of(run):
-    return np.loadtxt(io.StringIO(run.out), ndmin=2) @ [1, 1j]
+    return np.loadtxt(io.StringIO(run.out), ndmin=2).view(complex)[:, 0]
 
 
 def complex_and_pencils():
